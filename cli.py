@@ -1,34 +1,32 @@
 """The `refpoints` command."""
 
+import importlib
 import io
 import sys
 from typing import Annotated
 
 import typer
+from typer.core import TyperGroup
 
-import refpoints.agestructured.commands
-import refpoints.datalimited.commands
-import refpoints.reporting.commands
-import refpoints.workflow.commands
-import refpoints.workflow.grids.commands
-import safe.commands
-import species.commands
-import species.screening_commands
 from refpoints import InputError, __version__
+from refpoints.core import registry
 from refpoints.reporting.options import BAD_INPUT, tell
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in (
-    species.commands,
-    refpoints.reporting.commands,
-    safe.commands,
-    species.screening_commands,
-    refpoints.datalimited.commands,
-    refpoints.workflow.commands,
-    refpoints.workflow.grids.commands,
-    refpoints.agestructured.commands,
-):
-    app.add_typer(module.app)
+# The order of `--help`, from the least data to the most. A command that is not named here comes after them.
+_ORDER = (
+    "example species estimate report table safe screen catch-curve lengths catch-only index-proxy steepness "
+    "fit diagnose compare project simulate grid calibrate convert"
+)
+
+
+class _InOrder(TyperGroup):
+    def list_commands(self, ctx: object) -> list[str]:
+        return list(dict.fromkeys([*(name for name in _ORDER.split() if name in self.commands), *self.commands]))
+
+
+app = typer.Typer(cls=_InOrder, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for path in registry.source_files("commands.py"):
+    app.add_typer(importlib.import_module(registry.module_name(path)).app)
 
 
 def _print_version(wanted: bool) -> None:

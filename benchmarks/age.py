@@ -36,8 +36,8 @@ def ss3_seconds(executable: Path, folder: Path, *options: str) -> float:
 
 
 def gradient_seconds(folder: Path) -> float:
-    from refpoints.agestructured.loading import loader
-    from refpoints.workflow.surface import Surface
+    from refpoints.agestructured.age_loader import loader
+    from refpoints.inference.objective import Surface
 
     problem = loader.folder(folder).problem()
     surface = Surface(problem)

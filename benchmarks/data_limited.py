@@ -9,13 +9,13 @@ import numpy as np
 from measure import ROOT, best_time, command, show
 
 from refpoints import Result
-from refpoints.datalimited.ages.analysis import catch_curve
-from refpoints.datalimited.catches import reduction
-from refpoints.datalimited.catches.analysis import catch_only
-from refpoints.datalimited.catches.index_proxy import index_proxy
-from refpoints.datalimited.sizes.analysis import lengths
+from refpoints.datalimited.catch_curve.analysis import catch_curve
+from refpoints.datalimited.catch_only import reduction
+from refpoints.datalimited.catch_only.analysis import catch_only
+from refpoints.datalimited.index_proxy.analysis import index_proxy
+from refpoints.datalimited.lengths.analysis import lengths
 from refpoints.production.curves import schaefer
-from refpoints.riskbased import steepness_model
+from refpoints.riskbased.steepness import equations as steepness_model
 from tests.datalimited import simulate
 
 TARGET = "50× or more"

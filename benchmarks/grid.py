@@ -114,8 +114,8 @@ def ensemble(folder: Path, ss3: float) -> None:
 
 def final_year(result: refpoints.Result, equilibrium: str) -> dict[str, np.ndarray]:
     """From 2,000 of the draws. The equilibrium formula changes the reference points, and not the posterior."""
-    from refpoints.workflow.evaluation import evaluate
-    from refpoints.workflow.grids.projection import members
+    from refpoints.inference.evaluation import evaluate
+    from refpoints.scenarios.members import members
 
     found = []
     for model, thetas in members(result, 2000, 1):

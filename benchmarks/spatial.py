@@ -20,7 +20,7 @@ from safe.geometry.raster import Grid
 from safe.inputs.ranges import RangeReader
 from safe.mortality import draw_inputs
 from safe.study import expose, read_grounds, yearly_figures
-from species.screening_settings import ScreeningSettings
+from species.screening.settings import ScreeningSettings
 
 SPECIES = {
     "BSH-N": "Prionace glauca",

@@ -1,10 +1,6 @@
 """Current fishing mortality from a distribution and a fishing footprint (SAFE)."""
 
-from refpoints.core import registry
-from refpoints.core.lazy import lazy_exports
+import lazy_loader
 
-_EXPORTS = {"fishing_mortality": "safe.assessment"}
-__all__ = list(_EXPORTS)
-__getattr__ = lazy_exports(__name__, _EXPORTS)
-
-registry.provide_views("safe.views")
+# The public names are listed in __init__.pyi, where editors see them too. Each loads on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,18 +1,6 @@
 """The stock library, and what joins the analyses of one stock or many: reports, screening and tiered tables."""
 
-from refpoints.core import registry
-from refpoints.core.lazy import lazy_exports
+import lazy_loader
 
-_EXPORTS = {
-    "load": "species.library",
-    "stocks": "species.library",
-    "write_template": "species.templates",
-    "report": "species.advice",
-    "table": "species.advice",
-    "screen": "species.screening",
-}
-__all__ = list(_EXPORTS)
-__getattr__ = lazy_exports(__name__, _EXPORTS)
-
-registry.provide("stock library", "species.library:load")
-registry.provide_views("species.views")
+# The public names are listed in __init__.pyi, where editors see them too. Each loads on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

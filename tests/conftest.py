@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 import cli
+import refpoints
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -62,3 +63,13 @@ def run(capsys):
         return Outcome(stopped.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def production_file(examples):
+    return examples / "production" / "model.toml"
+
+
+@pytest.fixture(scope="session")
+def production_fit(production_file):
+    return refpoints.fit(production_file)

@@ -19,10 +19,10 @@ def convert(
     at: Annotated[Path | None, typer.Option("--at", metavar="PARFILE", help="Take the values from a par file.")] = None,
 ) -> None:
     """Write a Stock Synthesis model as a readable TOML file with CSV tables."""
-    from refpoints.agestructured import loading
+    from refpoints.agestructured import age_loader
 
     source = folder.parent if folder.is_file() else folder
-    written, notes = loading.convert(folder, out or Path(f"{source.resolve().name}-toml"), at=at)
+    written, notes = age_loader.convert(folder, out or Path(f"{source.resolve().name}-toml"), at=at)
     for note in notes:
         tell(f"Warning: {note}")
     tell(f"Wrote {written}")

@@ -12,9 +12,9 @@ from refpoints.agestructured.engine.outputs import Curves, Fits
 from refpoints.agestructured.observations import Frequencies, Rows
 from refpoints.agestructured.settings.model import bin_middles
 from refpoints.core.arrays import FloatArray
-from refpoints.workflow.evaluation import evaluate
-from refpoints.workflow.model import Problem
-from refpoints.workflow.solution import thinned
+from refpoints.inference.evaluation import evaluate
+from refpoints.inference.model import Problem
+from refpoints.inference.solution import thinned
 
 if TYPE_CHECKING:
     from refpoints.agestructured.model import AgeModel

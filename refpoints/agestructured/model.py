@@ -11,21 +11,21 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from refpoints.agestructured import details, forms, keys, observations, simulation
+from refpoints.agestructured import details, dotted_keys, forms, observations, simulation
 from refpoints.agestructured.engine import outputs, projection
 from refpoints.agestructured.engine.assembly import Data, State, Structure, assemble
 from refpoints.agestructured.engine.parameters import Ledger
 from refpoints.agestructured.observations import Catches, Frequencies, Indices, Rows
+from refpoints.agestructured.reparameterisation import straightened
 from refpoints.agestructured.settings.model import AgeSettings
-from refpoints.agestructured.straightening import straightened
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.core.result import FBasis, plain
 from refpoints.core.tables import Table
 from refpoints.core.tables.write import plain_rows, to_csv
 from refpoints.core.toml import to_toml
-from refpoints.workflow.compiled import compiled
-from refpoints.workflow.model import Policy, Problem
+from refpoints.inference.compiled import compiled
+from refpoints.inference.model import Policy, Problem
 
 MODEL_FILE = "model.toml"
 _F_BASES: dict[str, FBasis] = {
@@ -72,7 +72,7 @@ class AgeModel:
             if key not in rows:
                 rows[key], more = observations.read(key, table or observations.open_table(source, file), settings)
                 notes += more
-            content = keys.with_key(content, key, file)
+            content = dotted_keys.with_key(content, key, file)
         model = cls({"model": cls.kind, **plain(content)}, settings, rows, name, tuple(dict.fromkeys(notes)))
         try:
             model.problem()
@@ -151,7 +151,7 @@ class AgeModel:
     def changed(self, changes: Mapping[str, Any], folder: Path = Path()) -> Self:
         content = self.content
         for key, value in changes.items():
-            content = keys.with_key(content, key, value)
+            content = dotted_keys.with_key(content, key, value)
         kept = {key: rows for key, rows in self.tables.items() if not _names_file(key, changes)}
         return self.parse(content, self.name, folder, notes=self.notes, previous=replace(self, tables=kept))
 

@@ -1,56 +1,52 @@
-"""How a lower layer calls on a higher one without importing it.
+"""The one look-up by name: from a saved result or a model file to the code for its kind.
 
-A package offers a service by name when it is first imported, and the module behind it loads only when used.
+A file is found by its name, in whichever subject's folder it is. So nothing lists the analyses or the kinds of model:
+
+- `ANALYSIS_view.py` has `plot(result)` and `describe(result, page)` for `Result(analysis="ANALYSIS")`;
+- `KIND_loader.py` has the `loader` of a file that says `model = "KIND"`.
 """
 
 import importlib
-import importlib.util
+from functools import cache
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from refpoints.core.errors import InputError
 
-_services: dict[str, str] = {}
-_view_packages: list[str] = []
+_ROOT = Path(__file__).parents[2]
+_PACKAGES = ("refpoints", "safe", "species")
 
 
-def provide(name: str, target: str) -> None:
-    """Offer the object at `target`, written "module:attribute", under `name`."""
-    _services[name] = target
+def source_files(ending: str = ".py") -> list[Path]:
+    """The product's own files whose names end so, in the same order on every system."""
+    paths = (path for package in _PACKAGES for path in (_ROOT / package).rglob(f"*{ending}"))
+    # A wheel has the examples inside the package.
+    return sorted((path for path in paths if _ROOT / "refpoints" / "examples" not in path.parents), key=Path.as_posix)
 
 
-def provide_views(package: str) -> None:
-    """Offer a package that holds one module for each analysis, with `plot(result)` and `describe(result, page)`."""
-    _view_packages.append(package)
+def module_name(path: Path) -> str:
+    return ".".join(path.relative_to(_ROOT).with_suffix("").parts)
 
 
-def service(name: str) -> Any:
-    if name not in _services:
-        _import_installed_packages()
-    if name not in _services:
-        raise InputError(f"the {name} is not available. Install shark-refpoints with pip, or `import species` first.")
-    module, attribute = _services[name].split(":")
-    return getattr(importlib.import_module(module), attribute)
+@cache
+def offered(role: str) -> dict[str, str]:
+    """The module of each file called NAME_ROLE.py, by NAME. A name from a user's file can select only these."""
+    return {path.stem.removesuffix(f"_{role}"): module_name(path) for path in source_files(f"_{role}.py")}
+
+
+def load(name: str, role: str) -> ModuleType:
+    if name not in offered(role):
+        raise InputError(f'this version has no {role} for "{name}". A later release may have written it: upgrade.')
+    return importlib.import_module(offered(role)[name])
 
 
 def view(analysis: str) -> ModuleType:
     """The module that plots and describes results of an analysis."""
-    # The name may come from a saved file, so it can only select a module within the packages offered.
-    if analysis.isidentifier():
-        if not _find_view(analysis):
-            _import_installed_packages()
-        if name := _find_view(analysis):
-            return importlib.import_module(name)
-    raise InputError(f'this version has no plot or page for the analysis "{analysis}".')
+    if analysis not in offered("view"):
+        raise InputError(f'this version has no plot or page for the analysis "{analysis}".')
+    return load(analysis, "view")
 
 
-def _find_view(analysis: str) -> str | None:
-    names = (f"{package}.{analysis}" for package in _view_packages)
-    return next((name for name in names if importlib.util.find_spec(name)), None)
-
-
-def _import_installed_packages() -> None:
-    from importlib.metadata import entry_points
-
-    for entry in entry_points(group="shark_refpoints.packages"):
-        entry.load()
+def service(name: str) -> Any:
+    return {"stock library": importlib.import_module("species.library.catalogue").load}[name]

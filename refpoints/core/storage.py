@@ -36,6 +36,7 @@ def to_bytes(result: Result) -> bytes:
         for group, arrays in groups.items()
     }
     record = {name: getattr(result, name) for name in _RECORDED} | {
+        "notes": result.notes,
         "rows": _table_record(result.rows),
         "tables": {name: _table_record(table) for name, table in result.tables.items()},
         "groups": renamed,
@@ -67,6 +68,7 @@ def load(path: PathLike) -> Result:
         record["warnings"] = tuple(record["warnings"])
         return Result(
             **{name: record[name] for name in _RECORDED},
+            notes=tuple(record.get("notes", ())),
             rows=_table(record["rows"]),
             tables={name: _table(table) for name, table in record["tables"].items()},
             draws=groups.pop(_DRAWS),

@@ -1,7 +1,7 @@
 """TOML files, with a format version."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from refpoints.core.errors import InputError
@@ -40,3 +40,16 @@ def to_toml(content: Mapping[str, Any]) -> str:
     import tomli_w
 
     return tomli_w.dumps({"format_version": SETTINGS_FORMAT_VERSION, **content})
+
+
+def flattened(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """TOML reads `growth.female.k = 0.1` as nested tables, which must not replace the rest of `growth`."""
+
+    def leaves(key: str, value: Any, whole: bool) -> Iterator[tuple[str, Any]]:
+        if not isinstance(value, Mapping) or not value or whole or "dist" in value:
+            yield key, None if isinstance(value, Mapping) and not value else value
+        else:
+            for name, item in value.items():
+                yield from leaves(f"{key}.{name}", item, False)
+
+    return dict(leaf for key, value in changes.items() for leaf in leaves(key, value, "." in key))

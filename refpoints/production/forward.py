@@ -8,8 +8,8 @@ import xarray as xr
 
 from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError, suggest
+from refpoints.inference.model import Policy
 from refpoints.production import densities, dynamics
-from refpoints.workflow.model import Policy
 
 if TYPE_CHECKING:
     from refpoints.production.model import ProductionModel

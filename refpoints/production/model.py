@@ -16,13 +16,13 @@ from refpoints.core.errors import InputError
 from refpoints.core.result import FBasis
 from refpoints.core.tables.write import to_csv
 from refpoints.core.toml import to_toml
+from refpoints.inference.evaluation import evaluate
+from refpoints.inference.model import Policy, Problem
 from refpoints.production import densities, details, forward, likelihood
+from refpoints.production.reparameterisation import straightened
 from refpoints.production.series import Series, select
 from refpoints.production.settings import FLAT_IN_Q, ProductionSettings
-from refpoints.production.straightening import straightened
 from refpoints.production.tables import Cell
-from refpoints.workflow.evaluation import evaluate
-from refpoints.workflow.model import Policy, Problem
 
 RECORD_VERSION = 1
 _LEAST_CENTRED_SD = 0.02
@@ -161,7 +161,7 @@ class ProductionModel:
         return details.arrays(self, state), {"priors": details.prior_table(self)}, list(details.warnings(self, state))
 
     def changed(self, changes: Mapping[str, Any], folder: Path = Path()) -> "ProductionModel":
-        from refpoints.production.loading import change
+        from refpoints.production.production_loader import change
 
         return change(self, changes, folder)
 

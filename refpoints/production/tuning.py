@@ -8,10 +8,10 @@ import numpy as np
 from refpoints.core.defaults import SEED
 from refpoints.core.distributions import Fixed
 from refpoints.core.errors import InputError
+from refpoints.inference.prior_predictive import filter_prior
 from refpoints.production.model import ProductionModel
 from refpoints.production.priors import fit_lognormal
 from refpoints.production.settings import PriorFilter
-from refpoints.workflow.predictive import filter_prior
 
 _FILTERED = ("r", "K", "initial_depletion")
 _RATIO, _AIM = (1.1, 1.5), 1.3
@@ -33,8 +33,8 @@ def filtered(model: ProductionModel, limits: PriorFilter) -> ProductionModel:
 
 def reweighted(model: ProductionModel, indices: Sequence[str], name: str) -> ProductionModel:
     """With each index's SD 1.1 to 1.5 times that of its residuals at the mode (ISC 2014, §4.2.3)."""
-    from refpoints.workflow.optimise import minimise
-    from refpoints.workflow.surface import Surface
+    from refpoints.inference.objective import Surface
+    from refpoints.inference.optimise import minimise
 
     if "process_sd" in model.structure.estimated:
         raise InputError(f"{name}: reweighting needs a fixed process_sd. Fix it, or estimate observation_sd as well.")

@@ -1,1 +1,1 @@
-"""Plots, pages and command-line output, made from a Result and nothing else."""
+"""The page, the style, progress and output folders. Nothing here knows any one analysis."""

@@ -8,7 +8,7 @@ from refpoints.core.files import PAGE_FILE, RESULT_FILE, PathLike, write_files
 from refpoints.core.result import Result
 from refpoints.core.storage import to_bytes
 from refpoints.core.tables.write import to_csv
-from refpoints.reporting.earlier import LIST_FILE, EarlierOutput
+from refpoints.reporting.manifest import LIST_FILE, EarlierOutput
 from refpoints.reporting.page import Page, file_stem
 
 

@@ -3,11 +3,11 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import typer
 
-from refpoints.reporting.earlier import EarlierOutput
+from refpoints.reporting.manifest import EarlierOutput
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,3 +75,8 @@ def emit(result: "Result", format: Format, out: Path | None, *, shown: "pd.DataF
         tell(f"Wrote {write_report(result, out)}")
     if not result.converged:
         raise typer.Exit(NOT_CONVERGED)
+
+
+def keywords(arguments: dict[str, Any]) -> dict[str, Any]:
+    """A command's flags are its function's keywords, but for the file and how to print."""
+    return {name: value for name, value in arguments.items() if name not in ("file", "format", "out")}

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 # Okabe & Ito's palette, which readers with any common colour blindness can tell apart.
@@ -43,3 +44,13 @@ def symbol(quantity: str) -> str:
     """A quantity's name with its subscripts set: "F/F_msy" or "SB_msy"."""
     parts = (part.partition("_") for part in quantity.split("/"))
     return "/".join(rf"{base}$_\mathrm{{{sub}}}$" if sub else base for base, _, sub in parts)
+
+
+def legend_above(figure: Figure) -> None:
+    """One legend above all panels."""
+    entries: dict[str, Artist] = {}
+    for axes in figure.axes:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(label, handle)
+    columns = len(entries) if len(entries) <= 5 else 4
+    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns, frameon=False)

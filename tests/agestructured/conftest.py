@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from refpoints.workflow.sources import load_model
+from refpoints.inference.sources import load_model
 
 
 @pytest.fixture(scope="session")

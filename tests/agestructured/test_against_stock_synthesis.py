@@ -9,10 +9,10 @@ import pytest
 
 import refpoints
 from refpoints import InputError
-from refpoints.agestructured.loading import convert, loader
-from refpoints.workflow.optimise import optimise
-from refpoints.workflow.sources import load_model
-from refpoints.workflow.surface import Surface
+from refpoints.agestructured.age_loader import convert, loader
+from refpoints.inference.objective import Surface
+from refpoints.inference.optimise import optimise
+from refpoints.inference.sources import load_model
 from tests.agestructured.ss3_report import Report
 
 SHARKS = ["whitetip_2025", "blue_indian", "mako_natl", "blue_npac_2022"]

@@ -2,8 +2,8 @@ import pytest
 
 import refpoints
 from refpoints import InputError
-from refpoints.workflow.sources import load_model
-from refpoints.workflow.surface import Surface
+from refpoints.inference.objective import Surface
+from refpoints.inference.sources import load_model
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from refpoints import InputError
-from refpoints.workflow.sources import load_model
+from refpoints.inference.sources import load_model
 
 
 def test_the_fixture_opens(model):

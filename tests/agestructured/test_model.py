@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from refpoints import InputError
-from refpoints.agestructured.loading import loader
-from refpoints.workflow.compiled import compilations
-from refpoints.workflow.model import Policy
-from refpoints.workflow.optimise import optimise
-from refpoints.workflow.sources import load_model
-from refpoints.workflow.surface import Surface
+from refpoints.agestructured.age_loader import loader
+from refpoints.inference.compiled import compilations
+from refpoints.inference.model import Policy
+from refpoints.inference.objective import Surface
+from refpoints.inference.optimise import optimise
+from refpoints.inference.sources import load_model
 
 M, R0, H, SIGMA = 0.2, np.exp(4.5), 0.5, 0.2
 DEVIATIONS = 0.2 * np.sin(np.arange(10.0))

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from refpoints.agestructured.loading import loader
-from refpoints.workflow.surface import Surface
+from refpoints.agestructured.age_loader import loader
+from refpoints.inference.objective import Surface
 from tests.agestructured.ss3_options import MODELS, OPTIONS, RECORDED, write_model
 
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from refpoints import InputError
-from refpoints.agestructured.loading import loader
-from refpoints.workflow.sources import load_model
+from refpoints.agestructured.age_loader import loader
+from refpoints.inference.sources import load_model
 
 FILES = ["starter.ss", "forecast.ss", "shark.dat", "shark.ctl"]
 

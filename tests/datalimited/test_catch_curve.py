@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import refpoints
 from refpoints import InputError
-from refpoints.datalimited.ages import estimators
-from refpoints.datalimited.ages.analysis import catch_curve
+from refpoints.datalimited.catch_curve import estimators
+from refpoints.datalimited.catch_curve.analysis import catch_curve
 from tests.datalimited import simulate
 
 COUNTS = [39, 93, 112, 45, 58, 12, 8]

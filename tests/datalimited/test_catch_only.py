@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 import refpoints
 from refpoints import InputError
 from refpoints.core.distributions import Normal, Uniform
-from refpoints.datalimited.catches import reduction
-from refpoints.datalimited.catches.analysis import catch_only
+from refpoints.datalimited.catch_only import reduction
+from refpoints.datalimited.catch_only.analysis import catch_only
 from refpoints.production.curves import schaefer
 from tests.datalimited import simulate
 

@@ -4,7 +4,7 @@ import pytest
 
 import refpoints
 from refpoints import InputError
-from refpoints.datalimited.catches.index_proxy import index_proxy, scatter
+from refpoints.datalimited.index_proxy.analysis import index_proxy, scatter
 from tests.datalimited import simulate
 
 TRUTH = simulate.managed_fishery()

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import refpoints
 from refpoints import InputError
 from refpoints.datalimited.frequencies import read_frequencies
-from refpoints.datalimited.sizes import equilibrium, fits
-from refpoints.datalimited.sizes.analysis import lengths
-from refpoints.datalimited.sizes.composition import compose
+from refpoints.datalimited.lengths import equilibrium, fits
+from refpoints.datalimited.lengths.analysis import lengths
+from refpoints.datalimited.lengths.composition import compose
 from tests.datalimited import simulate
 
 GROWTH = simulate.GROWTH | {"draws": 200}

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from refpoints.workflow.sources import load_model
+from refpoints.inference.sources import load_model
 
 
 @pytest.fixture(scope="session")

@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from refpoints import InputError
-from refpoints.production.loading import loader
+from refpoints.inference.sources import load_model
+from refpoints.production.production_loader import loader
 from refpoints.production.series import select
 from refpoints.production.settings import Selection
 from refpoints.production.tables import read_cells
-from refpoints.workflow.sources import load_model
 
 CATCH = "year,LL,PS\n2001,10,1\n2002,0,0\n2003,30,3\n2004,40,4\n"
 INDEX = "year,A,B\n2001,1.5,\n2002,1.4,7\n2004,1.1,6\n"

@@ -3,8 +3,8 @@ import pytest
 from scipy import integrate, stats
 
 from refpoints.core.distributions import as_distribution
+from refpoints.inference.evaluation import evaluate
 from refpoints.production import densities
-from refpoints.workflow.evaluation import evaluate
 
 CATCH, INDEX = np.array([50, 80, 0, 120, 60]), np.array([2.1, 1.7, np.nan, 1.9, 1.4])
 R, K, X = 0.35, 600.0, np.array([0.85, 0.75, 0.7, 0.8, 0.6])

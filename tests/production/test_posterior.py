@@ -4,11 +4,11 @@ import pytest
 from scipy import stats
 
 import refpoints
-from refpoints.workflow.evidence import compare
-from refpoints.workflow.fitting import choose_method
-from refpoints.workflow.simulation import simulate
-from refpoints.workflow.solution import solve
-from refpoints.workflow.sources import load_model
+from refpoints.diagnostics.bayes_factors.analysis import compare
+from refpoints.inference.fitting import choose_method
+from refpoints.inference.solution import solve
+from refpoints.inference.sources import load_model
+from refpoints.scenarios.simulation import simulate
 
 
 def last(result, quantity):

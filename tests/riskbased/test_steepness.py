@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 import refpoints
 from refpoints import InputError
-from refpoints.riskbased import steepness_model as model
-from refpoints.riskbased.steepness import steepness
-from refpoints.riskbased.steepness_inputs import BLUE_SHARK
+from refpoints.riskbased.steepness import equations as model
+from refpoints.riskbased.steepness.analysis import steepness
+from refpoints.riskbased.steepness.inputs import BLUE_SHARK
 
 SIMPLE = {"linf": 300, "k": 0.1, "t0": -2, "m": 0.15, "max_age": 30, "age_maturity": 8}
 SIMPLE |= {"litter_size": 10, "reproductive_cycle": 2}

@@ -4,4 +4,4 @@ Each file has a frozen class of arrays, a function that builds it from the setti
 run over sex, then age or length.
 """
 
-import refpoints.workflow.compiled  # noqa: F401  It turns on float64, before any array is made.
+import refpoints.inference.compiled  # noqa: F401  It turns on float64, before any array is made.

@@ -1,0 +1,127 @@
+"""An age-structured model's fit."""
+
+from collections.abc import Callable
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from refpoints.agestructured import composition_plots, plots
+from refpoints.core.errors import InputError, suggest
+from refpoints.core.result import Result
+from refpoints.inference import fit_plots
+from refpoints.inference.fit_text import how_fitted, series, status_sentence, status_table
+from refpoints.reporting import style
+from refpoints.reporting.page import Page
+
+_F_MEANINGS = {
+    "summed apical": "the sum of the fleets' apical F",
+    "harvest rate": "the year's catch over the stock at its start",
+    "mean over ages": "the mean over the chosen ages",
+}
+
+
+def plot(result: Result, kind: str = "trajectories") -> Figure:
+    """`kind` is "trajectories", "kobe", "majuro", "fishing", "yield", "recruitment", "biology", "selectivity",
+    "selectivity_at_age", "indices", "residuals", or a set of compositions alone or with "_residuals" or "_means".
+    """
+    makers = _plots(result)
+    if kind not in makers:
+        raise InputError(f'this fit has no plot "{kind}". {suggest(kind, makers)}')
+    return makers[kind]()
+
+
+def _plots(result: Result) -> dict[str, Callable[[], Figure]]:
+    makers: dict[str, Callable[[Result], Figure]] = {
+        "trajectories": _trajectories,
+        "fishing": plots.fishing,
+        "yield": plots.yield_curve,
+        "recruitment": plots.recruitment,
+        "biology": plots.biology,
+        "selectivity": plots.selectivity,
+        "selectivity_at_age": partial(plots.selectivity, along="age"),
+    }
+    if len(series(result, "F/F_msy")) == len(series(result, "SB/SB_msy")) > 0:
+        makers |= {"kobe": fit_plots.kobe, "majuro": fit_plots.majuro}
+    fitted = result.tables.get("fitted")
+    if fitted is not None and (index := fitted["component"] == "index").any():
+        makers["indices"] = fit_plots.index_fits
+        makers |= {"residuals": fit_plots.residuals} if (index & fitted["used"]).any() else {}
+    ready: dict[str, Callable[[], Figure]] = {kind: partial(draw, result) for kind, draw in makers.items()}
+    for name in composition_plots.sets(result) if fitted is not None else ():
+        ready.setdefault(name, partial(composition_plots.pooled, result, name))
+        ready[f"{name}_residuals"] = partial(composition_plots.bubbles, result, name)
+        ready[f"{name}_means"] = partial(composition_plots.means, result, name)
+    return ready
+
+
+def describe(result: Result, page: Page) -> None:
+    makers, interval = _plots(result), f"{100 * result.settings['interval']:g}%"
+
+    def show(kind: str, caption: str) -> None:
+        if kind in makers:
+            page.figure(makers[kind](), kind, caption)
+
+    page.title(": ".join(filter(None, (result.rows["stock"].iloc[0], "age-structured assessment"))))
+    page.lead(status_sentence(result))
+    page.paragraph(
+        f"SB is spawning output at the start of the year, and F is {_F_MEANINGS[str(result.f_basis)]}. "
+        f"Intervals are {interval}. {how_fitted(result)}"
+    )
+    if result.draws:
+        page.paragraph("Curves that have no interval are those of one draw, with reference points near the medians.")
+    page.heading("Stock status")
+    show("kobe", "Kobe plot: the stock's track against the reference points of MSY.")
+    show("majuro", "Majuro plot. The limit is half of SB_msy.")
+    show("trajectories", f"Estimates, with {interval} intervals where there are standard errors or draws.")
+    table = status_table(result).drop(columns=["stock", "method", "mean"])
+    caption = "Reference points and the last year. F_lim holds SB at half of SB_msy; F_crash removes it."
+    page.table(table, f"{caption} {_catch_units(result)}")
+    page.heading("Fishing, yield and recruitment")
+    show("fishing", "Dead catch and F by fleet.")
+    show("yield", "Equilibrium yield, with the fleets' shares and selectivity in the reference years.")
+    show("recruitment", "The stock-recruit relation with each year's recruitment, and the deviations from it.")
+    page.heading("Biology and selectivity")
+    show("biology", "At the start of the year. The bands hold 95% of the sharks of each age.")
+    show("selectivity", "Selectivity at length. Fleets that mirror another are left out, and earlier years are faint.")
+    show("selectivity_at_age", "Selectivity at age in mid-year, from length and age together.")
+    if "indices" in makers:
+        page.heading("Fit to the indices")
+        show("indices", "Observations with their assumed 95% errors, and the expected index. Open points are unfitted.")
+        show("residuals", "Log residuals over their SD. 95% should be in the band.")
+    for name in composition_plots.sets(result) if "fitted" in result.tables else ():
+        page.heading(f"Fit to the {name} compositions")
+        show(name, "Observed (grey) and expected shares, pooled over years.")
+        show(f"{name}_means", "The mean of each sample, with the 95% interval that its sample size implies.")
+        show(f"{name}_residuals", "Pearson residuals: blue where more were seen than expected. Females are at left.")
+    _describe_estimation(result, page)
+
+
+def _catch_units(result: Result) -> str:
+    weight = plots.with_unit(result, "weight", "biomass")
+    if (result.arrays["population"]["catch_unit"] == "numbers").all():
+        return f"MSY is in {weight}, but catch is in {plots.with_unit(result, 'numbers', 'numbers')}."
+    return f"MSY and catch are in {weight}."
+
+
+def _describe_estimation(result: Result, page: Page) -> None:
+    page.heading("Estimation")
+    captions = {
+        "optima": "The distinct optima that the starts reached.",
+        "components": "The parts of the objective: negative log likelihoods and penalties, with their weights.",
+        "objective_by_fleet": "The parts that belong to each fleet.",
+        "convergence": "Rank-normalised R-hat and effective sample sizes.",
+        "parameters": "The estimated parameters.",
+    }
+    for name, caption in captions.items():
+        if name in result.tables:
+            table = result.tables[name]
+            # Four figures would not tell two optima apart.
+            shown = {key: table[key].map("{:.3f}".format) for key in ("objective", "value") if key in table}
+            page.table(table.assign(**shown), caption)
+
+
+def _trajectories(result: Result) -> Figure:
+    labels = {"SB": "Spawning output", "SB/SB0": "SB/SB0", "biomass": plots.with_unit(result, "Biomass", "biomass")}
+    labels["recruitment"] = plots.with_unit(result, "Recruits", "numbers")
+    labels |= {"F": "F (per year)", "F/F_msy": style.symbol("F/F_msy"), "SPR": "Spawning potential ratio"}
+    return fit_plots.trajectories(result, labels | {"SB/SB_unfished": "SB over SB with no fishing"})

@@ -1,0 +1,43 @@
+"""The `catch-curve` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from refpoints.core import defaults
+from refpoints.datalimited.command_options import SampleSize, Sheet, emit_estimate
+from refpoints.reporting.options import (
+    DrawsOption,
+    Format,
+    FormatOption,
+    IntervalOption,
+    OutOption,
+    SeedOption,
+    keywords,
+)
+from refpoints.riskbased.command_options import Mortality, Sex, Stock
+
+app = typer.Typer()
+
+
+@app.command("catch-curve")
+def catch_curve(
+    file: Annotated[Path, typer.Argument(help="Counts at age, or single ages.")],
+    first_age: Annotated[int | None, typer.Option(help="The first fully selected age. Default: the commonest.")] = None,
+    stock: Stock = None,
+    sex: Sex = "both",
+    m: Mortality = None,
+    sample_size: SampleSize = None,
+    sheet: Sheet = None,
+    seed: SeedOption = defaults.SEED,
+    draws: DrawsOption = defaults.DRAWS,
+    interval: IntervalOption = defaults.INTERVAL,
+    format: FormatOption = Format.table,
+    out: OutOption = None,
+) -> None:
+    """Total mortality from ages, and with a stock F and its risk."""
+    options = keywords(locals())
+    from refpoints.datalimited.catch_curve.analysis import catch_curve
+
+    emit_estimate(catch_curve(file, **options), format, out)

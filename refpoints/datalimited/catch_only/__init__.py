@@ -1,0 +1,1 @@
+"""Stock status from catches alone."""

@@ -1,1 +1,0 @@
-"""Stock status from catches, alone or with an index."""

@@ -1,0 +1,1 @@
+"""Catch over an index as a proxy for F."""

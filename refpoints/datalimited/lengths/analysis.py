@@ -1,0 +1,181 @@
+"""The length-based estimators (Zhou et al. 2019, §3.4 and §4.2), as a Result."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from refpoints.core import defaults
+from refpoints.core.arrays import FloatArray
+from refpoints.core.errors import InputError
+from refpoints.core.result import Result
+from refpoints.core.tables import TableSource
+from refpoints.datalimited.biology import Given, Sampling, Stock, chosen_methods, recorded
+from refpoints.datalimited.findings import Findings, in_year, percent
+from refpoints.datalimited.frequencies import read_frequencies
+from refpoints.datalimited.lengths import fits
+from refpoints.datalimited.lengths import methods as estimators
+from refpoints.datalimited.lengths.composition import SPELLINGS, Composition, compose
+from refpoints.datalimited.lengths.equilibrium import midpoints
+from refpoints.datalimited.lengths.growth import draw_growth
+from refpoints.riskbased.stocks import StockSource
+
+_METHODS = {
+    "beverton_holt": (estimators.beverton_holt, ("linf",)),
+    "length_converted": (estimators.length_converted, ("linf",)),
+    "lbspr": (estimators.lbspr, ("linf", "mk")),
+    "lbb": (estimators.lbb, ()),
+    "caddy": (estimators.caddy, ("linf", "length_maturity")),
+}
+_ASSUMPTIONS = (
+    "The stock is at equilibrium: recruitment, growth and mortality have been steady for a lifetime. "
+    "In a long-lived shark, lengths lag a change in F by many years.",
+    "Selectivity does not fall at large sizes. If large fish escape the gear or live elsewhere, F is too high.",
+    "Growth follows the von Bertalanffy curve given, and M is the same at every length. A high L∞ makes F too high.",
+    "The fish are a random sample of the catch, measured in the same way as the growth curve.",
+    "Fish longer than L∞ count in the mean length and in LB-SPR. The length-converted curve stops at 0.9 L∞, "
+    "and LBB at 0.95 L∞.",
+)
+_MAX_DRAWS = 100_000
+_MAX_YEAR_DRAWS = 1_000_000
+_FEW_FISH = 100
+
+
+def lengths(
+    table: TableSource,
+    *,
+    stock: StockSource | None = None,
+    length_type: str | None = None,
+    sex: str = "both",
+    linf: Given = None,
+    k: Given = None,
+    m: Given = None,
+    mk: Given = None,
+    length_maturity: Given = None,
+    length_maturity_95: Given = None,
+    cv_linf: float = 0.1,
+    first_length: float | None = None,
+    bin_width: float | None = None,
+    bin_labels: str | None = None,
+    sample_size: float | None = None,
+    methods: Sequence[str] | str | None = None,
+    sheet: str | None = None,
+    seed: int = defaults.SEED,
+    draws: int = defaults.DRAWS,
+    interval: float = defaults.INTERVAL,
+) -> Result:
+    """Mortality (per year), SPR and Caddy's traffic light from lengths (cm), raw or binned, for one year or many.
+
+    The life history comes from `stock`, whose curves of `length_type` are used and which adds the risk, or from
+    `linf`, `k`, `m` or `mk` (M/K) and the lengths at 50% and 95% maturity, each a number or a distribution. A method
+    that lacks an input is skipped. `first_length` is where selection is complete. `bin_labels` says whether a file's
+    classes are named by their "mid" or "lower" length. `sample_size` is the number of fish behind each year's figures.
+    """
+    sampling = Sampling(seed, draws, interval)
+    if draws > _MAX_DRAWS:
+        raise InputError(f"draws is {draws:,}. For lengths, use at most {_MAX_DRAWS:,}.")
+    if not 0.01 <= cv_linf <= 0.3:
+        raise InputError(f"cv_linf is {cv_linf:g}. Use a share from 0.01 to 0.3; 0.1 is usual.")
+    wanted = chosen_methods(methods, list(_METHODS))
+    read = read_frequencies(table, "length", SPELLINGS, sample_size=sample_size, sheet=sheet)
+    sampling.check_size(len(read.samples), "years", _MAX_YEAR_DRAWS)
+    composition = compose(read, bin_width, bin_labels)
+    first = composition.first_length(first_length)
+    findings = Findings(sampling, Stock.load(stock, sex, sampling), [*read.notes, *composition.notes])
+    if first_length is not None and not np.isclose(first, first_length):
+        findings.warnings.append(f"The first length was moved to the nearest edge of a class, {first:g} cm.")
+    given = {"linf": linf, "k": k, "m": m, "mk": mk}
+    given |= {"length_maturity": length_maturity, "length_maturity_95": length_maturity_95}
+    biology = draw_growth(findings.stock, given, length_type, read.heading, sampling)
+    findings.warnings += biology.notes
+    values, runnable = biology.values, _runnable(wanted, biology.values, findings)
+    if "linf" in values:
+        values["linf"] = _plausible_linf(values["linf"], composition, first, read.name, findings)
+    else:
+        values["linf"] = np.full(draws, _linf_from_lengths(composition, values, read.name, findings))
+    years = [estimators.YearOfLengths(year, composition, first, values, cv_linf, findings) for year in read.samples]
+    for year in years:
+        if (fish := year.counts.sum()) < _FEW_FISH:
+            findings.warnings.append(f"Only {fish:.0f} fish were measured{in_year(year.year)}, which is few.")
+        for method in runnable:
+            _METHODS[method][0](year)
+    if findings.is_empty:
+        raise InputError(f"{read.name}: no method could use these lengths. {' '.join(findings.all_warnings[-3:])}")
+    return findings.result(
+        "lengths",
+        assumptions=_ASSUMPTIONS,
+        inputs={"table": read.name},
+        settings=recorded(**given, length_type=length_type, sex=sex, cv_linf=cv_linf, methods=runnable)
+        | {"first_length": first, "bin_width": composition.width, "bin_labels": bin_labels, "sample_size": sample_size},
+        tables={"lengths": pd.concat(map(_classes, years), ignore_index=True)},
+        diagnostics={
+            "samples": [{"year": year.year, "fish": float(year.counts.sum()), **year.record} for year in years],
+            "median": {name: float(np.nanmedian(values[name])) for name in given if name in values},
+        },
+    )
+
+
+def _runnable(wanted: list[str], values: dict[str, FloatArray], findings: Findings) -> list[str]:
+    lacking = {method: [name for name in _METHODS[method][1] if name not in values] for method in wanted}
+    skipped = "; ".join(f"{method} (needs {', '.join(names)})" for method, names in lacking.items() if names)
+    runnable = [method for method in wanted if not lacking[method]]
+    if not runnable:
+        raise InputError(f"no method can run: {skipped}. Give them, or a stock.")
+    if skipped:
+        findings.warnings.append(f"Skipped {skipped}.")
+    if "lbspr" in runnable and "length_maturity" not in values:
+        findings.warnings.append("lbspr gives no SPR without length_maturity.")
+    if "lbb" in runnable and "mk" not in values:
+        findings.warnings.append(f"lbb took M/K as {estimators.LBB_MK} ± 10%, which may not suit a shark. Give mk.")
+    return runnable
+
+
+def _plausible_linf(
+    linf: FloatArray, composition: Composition, first: float, name: str, findings: Findings
+) -> FloatArray:
+    """NaN for the draws that the fully selected fish are on average longer than."""
+    pooled, edges = composition.pooled, composition.edges
+    mean = np.average(midpoints(edges), weights=pooled * (edges[1:] > first))
+    mend = "Check that both are in cm and of one length type."
+    if (linf <= mean).all():
+        raise InputError(f"{name}: the fully selected fish average {mean:.4g}, and L∞ is {linf.max():.4g}. {mend}")
+    if edges[-1] < 0.15 * np.median(linf):
+        raise InputError(f"{name}: the longest fish is {edges[-1]:.4g}, and L∞ is {np.median(linf):.4g}. {mend}")
+    if (short := float(np.mean(linf <= mean))) > 0:
+        findings.warnings.append(
+            f"{percent(short)} of draws were left out, since their L∞ is below the mean length, {mean:.4g} cm. {mend}"
+        )
+    linf = np.where(linf > mean, linf, np.nan)
+    if np.nanmax(linf) > 10 * edges[-1]:
+        raise InputError(f"some draws of L∞ are {np.nanmax(linf):.4g}, over ten times the longest fish. Narrow them.")
+    middle = np.nanmedian(linf)
+    if (longer := pooled[midpoints(edges) > middle].sum() / pooled.sum()) > 0:
+        findings.warnings.append(
+            f"{percent(longer)} of the fish are longer than L∞, {middle:.4g} cm. They count in the mean length and in "
+            "LB-SPR, but not in the length-converted curve or LBB."
+        )
+    return linf
+
+
+def _linf_from_lengths(composition: Composition, values: dict[str, FloatArray], name: str, findings: Findings) -> float:
+    """LBB's own prior for L∞, from all years together."""
+    longest, mk = composition.edges[-1], float(np.median(values.get("mk", estimators.LBB_MK)))
+    counts = np.sum(list(composition.counts.values()), axis=0)
+    fit = fits.fit_lbb(composition.edges, counts, 1.02 * longest, mk, 0.1, linf_cv=0.1)
+    if fit is None:
+        raise InputError(f"{name}: L∞ cannot be estimated from these lengths. Give --linf, or --stock.")
+    linf = float(1.02 * longest * np.exp(fit.theta[3]))
+    findings.warnings.append(
+        f"lbb estimated L∞ from the lengths as {linf:.4g} cm. That follows the longest fish, and can make F much "
+        "too high. Give linf if it is known."
+    )
+    return linf
+
+
+def _classes(year: estimators.YearOfLengths) -> pd.DataFrame:
+    """Observed and fitted numbers, from the class before the shortest fish of any year."""
+    table = pd.DataFrame({"length": midpoints(year.composition.edges), "count": year.counts})
+    table.insert(0, "year", pd.array([year.year] * len(table), "Int64"))
+    for method, expected in year.fitted.items():
+        table[method] = pd.Series(expected)
+    return table.iloc[max(np.flatnonzero(year.composition.pooled)[0] - 1, 0) :]

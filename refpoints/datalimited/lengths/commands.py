@@ -1,0 +1,57 @@
+"""The `lengths` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from refpoints.core import defaults
+from refpoints.datalimited.command_options import SampleSize, Sheet, emit_estimate
+from refpoints.reporting.options import (
+    DrawsOption,
+    Format,
+    FormatOption,
+    IntervalOption,
+    OutOption,
+    SeedOption,
+    keywords,
+)
+from refpoints.riskbased.command_options import Mortality, Sex, Stock
+
+app = typer.Typer()
+
+
+@app.command()
+def lengths(
+    file: Annotated[Path, typer.Argument(help="Lengths in cm, raw or binned, for one year or many.")],
+    stock: Stock = None,
+    length_type: Annotated[str | None, typer.Option(help="How the fish were measured: TL, FL or PCL.")] = None,
+    sex: Sex = "both",
+    linf: Annotated[str | None, typer.Option(help="Asymptotic length (cm): a number or a distribution.")] = None,
+    k: Annotated[str | None, typer.Option("--k", help="The growth coefficient, per year.")] = None,
+    m: Mortality = None,
+    mk: Annotated[str | None, typer.Option(help="M/K, in place of --m.")] = None,
+    length_maturity: Annotated[str | None, typer.Option("--length-maturity", "--l50", help="At 50% (cm).")] = None,
+    length_maturity_95: Annotated[str | None, typer.Option("--length-maturity-95", "--l95", help="At 95%.")] = None,
+    cv_linf: Annotated[float, typer.Option(help="How L∞ varies between fish, for LB-SPR.")] = 0.1,
+    first_length: Annotated[
+        float | None, typer.Option("--first-length", "--lc", help="Where selection is complete. Default: the mode.")
+    ] = None,
+    bin_width: Annotated[float | None, typer.Option(help="Group the lengths in classes this wide (cm).")] = None,
+    bin_labels: Annotated[str | None, typer.Option(help="What names the file's classes: mid or lower.")] = None,
+    sample_size: SampleSize = None,
+    methods: Annotated[
+        str | None, typer.Option(help="Any of beverton_holt, length_converted, lbspr, lbb and caddy, with commas.")
+    ] = None,
+    sheet: Sheet = None,
+    seed: SeedOption = defaults.SEED,
+    draws: DrawsOption = defaults.DRAWS,
+    interval: IntervalOption = defaults.INTERVAL,
+    format: FormatOption = Format.table,
+    out: OutOption = None,
+) -> None:
+    """Mortality, SPR and a traffic light from lengths."""
+    options = keywords(locals())
+    from refpoints.datalimited.lengths.analysis import lengths
+
+    emit_estimate(lengths(file, **options), format, out)

@@ -1,0 +1,31 @@
+"""The `compare` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from refpoints.core import defaults
+from refpoints.reporting.options import (
+    Format,
+    FormatOption,
+    OutOption,
+    SeedOption,
+    emit,
+)
+
+app = typer.Typer()
+
+
+@app.command()
+def compare(
+    fits: Annotated[list[Path], typer.Argument(metavar="RESULT...", help="Saved fits, the reference run first.")],
+    seed: SeedOption = defaults.SEED,
+    format: FormatOption = Format.table,
+    out: OutOption = None,
+) -> None:
+    """Bayes factors between production models fitted to the same indices."""
+    from refpoints.diagnostics.bayes_factors.analysis import compare
+
+    result = compare(fits, seed=seed)
+    emit(result, format, out, shown=result.tables["Bayes factors"])

@@ -1,0 +1,241 @@
+"""Simulation-based calibration (Talts et al. 2018, as used by Neubauer & Large 2025, §2.4.10).
+
+If data are simulated from the prior and fitted rightly, each true value is just another draw from its posterior, so
+its rank among the draws is uniform.
+"""
+
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from refpoints.core import defaults
+from refpoints.core.arrays import FloatArray, IntArray, stream
+from refpoints.core.errors import InputError
+from refpoints.core.files import PathLike
+from refpoints.core.result import Result, plain
+from refpoints.core.summary import summary_frame
+from refpoints.core.toml import flattened
+from refpoints.diagnostics.calibration import ranks
+from refpoints.inference.evaluation import evaluate
+from refpoints.inference.model import Model
+from refpoints.inference.quantities import Names
+from refpoints.inference.sampling import LEAST_ESS, Sampling
+from refpoints.inference.solution import Method, as_sampled
+from refpoints.inference.sources import ModelSource, load_model
+from refpoints.parallel.batches import Batch, UnbuiltError, Venue, batch_progress
+from refpoints.parallel.runs import Job, Run
+from refpoints.reporting.progress import Progress
+
+SIMULATIONS = 400
+MIN_SIMULATIONS, MAX_SIMULATIONS = 20, 10_000
+FALSE_ALARM = 0.01
+"""The most often that a model which is right is flagged, for any of its quantities."""
+MAX_UNCONVERGED = 0.1
+_SAMPLING = {"draws": 1000, "max_draws": 8000, "min_ess": LEAST_ESS, "max_rhat": 1.02}
+_PRIOR_BATCH, _MOST_BATCHES = 500, 200
+
+
+def calibrate(
+    model: ModelSource,
+    *,
+    simulations: int = SIMULATIONS,
+    fit_with: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    store: PathLike | None = None,
+    progress: bool = False,
+    seed: int = defaults.SEED,
+    interval: float = defaults.INTERVAL,
+) -> Result:
+    """Simulate data sets from a model's priors, sample each, and test whether the true values rank uniformly.
+
+    `diagnostics["passed"]` says whether they do. `fit_with` changes the fitted model, by dotted key, from the one that
+    is simulated, to show what a wrong assumption costs. `workers`, `scheduler` and `store` are as for `grid`.
+    """
+    defaults.check_interval(interval)
+    if not MIN_SIMULATIONS <= simulations <= MAX_SIMULATIONS:
+        raise InputError(f"simulations is {simulations:,}. Use between {MIN_SIMULATIONS} and {MAX_SIMULATIONS:,}.")
+    venue, changes = Venue(workers=workers, scheduler=scheduler, store=store), flattened(fit_with or {})
+    with batch_progress(progress) as show:
+        loaded = as_sampled(load_model(model))
+        thetas = _true_parameters(loaded, simulations, seed)
+        batch, runs = _fit_all(loaded, thetas, changes, seed, venue, show)
+    drawn = [number for number, run in enumerate(runs) if run.quantities]
+    truths, posteriors = _compared(loaded, thetas[drawn], [runs[number] for number in drawn])
+    ranked = {name: ranks.ranks(truths[name], posteriors[name], stream(seed, "ties")) for name in truths}
+    # Quantities that are multiples of each other, as F_msy and r can be, are one test.
+    level = FALSE_ALARM / max(len({own.tobytes() for own in ranked.values()}), 1)
+    table = pd.DataFrame(
+        [_row(name, truths[name], posteriors[name], own, level, interval) for name, own in ranked.items()]
+    )
+    flagged = [name for name, own in ranked.items() if ranks.p_value(own) < level]
+    unconverged = sum(not run.converged for run in runs)
+    converged = bool(ranked) and unconverged <= MAX_UNCONVERGED * simulations
+    return Result(
+        analysis="calibration",
+        rows=summary_frame({"stock": loaded.stock, **row} for row in _summary_rows(table)),
+        arrays=_arrays(truths, posteriors, ranked, drawn, level) if ranked else {},
+        tables={"calibration": table, "simulations": _simulation_table(runs)},
+        diagnostics={"passed": not flagged if ranked else None, "flagged": flagged}
+        | {"verdict": _verdict(table, flagged, len(drawn)), "p_threshold": level}
+        | {"simulations": simulations, "ranked": len(drawn), "unconverged": unconverged},
+        warnings=(*loaded.notes, *_warnings(loaded, runs), *batch.store.warnings),
+        inputs={"file": str(model) if isinstance(model, str | os.PathLike) else None, "kind": loaded.kind}
+        | {"model": loaded.record(), "work": batch.work},
+        settings={"interval": interval, "simulations": simulations, "stock": loaded.stock}
+        | {"fit_with": {key: str(plain(value)) for key, value in changes.items()}, "year": int(loaded.years[-1])},
+        seed=seed,
+        converged=converged,
+        f_basis=loaded.f_basis,
+    )
+
+
+def _true_parameters(model: Model, count: int, seed: int) -> FloatArray:
+    """Draws from the prior, given the catch. More simulations begin with the same ones, whose fits are then reused."""
+    problem, rng = model.problem(), stream(seed, "calibration")
+    if not problem.start.size or not model.fitted(problem.start)["used"].any():
+        raise InputError("the model fits no observation or estimates nothing, so there is nothing to calibrate.")
+    kept = np.zeros((0, problem.start.size))
+    for _ in range(_MOST_BATCHES):
+        thetas = model.draw_prior(rng, _PRIOR_BATCH)
+        if not problem.sampled:
+            # Catches are in the likelihood and are not simulated, so a stock that misses them is no draw of the truth.
+            parts = evaluate(problem.components, problem, thetas)
+            misfit = parts.get("catch", 0) + parts.get("equilibrium_catch", 0)
+            thetas = thetas[(misfit < rng.exponential(size=len(thetas))) & np.isfinite(sum(parts.values()))]
+        if len(kept := np.vstack([kept, thetas])) >= count:
+            return kept[:count]
+    raise InputError(
+        f"only {len(kept):,} of {_PRIOR_BATCH * _MOST_BATCHES:,} draws from the priors can supply the catches. "
+        "Give the parameters priors that make the stock plausible."
+    )
+
+
+def _fit_all(
+    model: Model, thetas: FloatArray, changes: Mapping[str, Any], seed: int, venue: Venue, progress: Progress
+) -> tuple[Batch, list[Run]]:
+    if changes:
+        # A slip in the changes stops here. Data that the changed model refuses fail only their own fit.
+        model.changed(changes)
+
+    def job(number: int) -> Job:
+        simulated = model.simulated(thetas[number], stream(seed, "calibration", number))
+        try:
+            fitted = simulated.changed(changes) if changes else simulated
+        except InputError as error:
+            raise UnbuiltError(f"The model cannot be built: {error}") from None
+        method = Method(kind="mcmc", sampling=Sampling.of(fitted.problem(), **_SAMPLING), starts=1)
+        return Job(model=fitted, method=method, keep=ranks.DRAWS, brief=True)
+
+    batch = Batch(job, seed, venue, progress)
+    runs = dict(batch.run(range(len(thetas))))
+    return batch, [runs[number] for number in range(len(thetas))]
+
+
+def _compared(model: Model, thetas: FloatArray, runs: list[Run]) -> tuple[dict[str, FloatArray], dict[str, FloatArray]]:
+    """The truths and their posterior draws: every scalar that has a proper prior, and the last year's status."""
+    if len(runs) < MIN_SIMULATIONS // 2:
+        return {}, {}
+    problem = model.problem()
+    found = evaluate(problem.quantities, problem, thetas)
+    names, flat = Names.among(found), {name.partition(" ")[2] for name in problem.improper or ()}
+    truths = {name: values for name, values in found.items() if values.ndim == 1 and name not in flat}
+    truths |= {name: found[name][:, -1] for name in (names.depletion, names.over_msy, "F/F_msy")}
+    truths = {name: values for name, values in truths.items() if _varies(values) and name in runs[0].quantities}
+    return truths, {name: np.array([run.quantities[name] for run in runs]) for name in truths}
+
+
+def _varies(values: FloatArray) -> bool:
+    finite = values[np.isfinite(values)]
+    return bool(finite.size and np.ptp(finite) > 1e-9 * np.abs(finite).max())
+
+
+def _row(
+    name: str, truths: FloatArray, draws: FloatArray, ranked: IntArray, level: float, interval: float
+) -> dict[str, Any]:
+    places, p = (ranked + 0.5) / (ranks.DRAWS + 1), ranks.p_value(ranked)
+    prior, pooled = (float(np.median(values[np.isfinite(values)])) for values in (truths, draws))
+    return {
+        "quantity": name,
+        "p": p,
+        "mean rank": places.mean(),
+        "coverage": np.mean(np.abs(places - 0.5) < interval / 2),
+        "prior median": prior,
+        "posterior median": pooled,
+        "verdict": "uniform" if p >= level else _fault(places),
+    }
+
+
+def _fault(places: FloatArray) -> str:
+    """Whichever of the ranks' centre and spread is the more standard errors from that of uniform ones."""
+    shift, spread = (places.mean() - 0.5) * 12**0.5, (places.var() - 1 / 12) * 180**0.5
+    if abs(shift) >= abs(spread):
+        return "estimates too low" if shift > 0 else "estimates too high"
+    return "intervals too narrow" if spread > 0 else "intervals too wide"
+
+
+def _summary_rows(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    for row in table.to_dict("records"):
+        for column, quantity in (("p", "uniformity_p"), ("mean rank", "mean_rank"), ("coverage", "coverage")):
+            yield {"method": row["quantity"], "quantity": quantity, "estimate": row[column]}
+
+
+def _verdict(table: pd.DataFrame, flagged: list[str], count: int) -> str:
+    if table.empty:
+        return f"Only {count} data sets could be fitted, which is too few to judge."
+    if not flagged:
+        return (
+            f"Over {count:,} simulated data sets, the ranks of all {len(table)} quantities are uniform: no bias shows."
+        )
+    faults = table[table["quantity"].isin(flagged)].groupby("verdict", sort=False)["quantity"]
+    listed = "; ".join(f"{fault} for {', '.join(names)}" for fault, names in faults)
+    return f"Over {count:,} simulated data sets, the fit is biased: {listed}."
+
+
+def _arrays(
+    truths: dict[str, FloatArray],
+    posteriors: dict[str, FloatArray],
+    ranked: dict[str, IntArray],
+    drawn: list[int],
+    level: float,
+) -> dict[str, xr.Dataset]:
+    by_simulation = ("quantity", "simulation")
+    low, high = ranks.band(len(drawn), level)
+    variables = {
+        "truth": (by_simulation, np.array(list(truths.values()))),
+        "posterior": ((*by_simulation, "sample"), np.array(list(posteriors.values()))),
+        "rank": (by_simulation, np.array(list(ranked.values()))),
+        "below": (("quantity", "share"), np.array([ranks.counts_below(own) for own in ranked.values()]) / len(drawn)),
+        "lower": ("share", low / len(drawn)),
+        "upper": ("share", high / len(drawn)),
+    }
+    labels = {"quantity": list(truths), "simulation": np.add(drawn, 1), "share": ranks.SHARES}
+    return {"calibration": xr.Dataset(variables, labels)}
+
+
+def _simulation_table(runs: list[Run]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"simulation": number, "converged": run.converged}
+        | {name: run.diagnostics.get(name, np.nan) for name in ("max_rhat", "min_ess", "divergences")}
+        | {"reason": "" if run.converged else " ".join(run.warnings)}
+        for number, run in enumerate(runs, 1)
+    )
+
+
+def _warnings(model: Model, runs: list[Run]) -> Iterator[str]:
+    if broken := [run for run in runs if not run.quantities]:
+        yield f"{len(broken):,} of {len(runs):,} data sets could not be fitted or ranked. {broken[0].warnings[0]}"
+    if poor := sum(not run.converged for run in runs) - len(broken):
+        yield (
+            f"{poor:,} of {len(runs):,} fits did not converge. Their ranks are kept, since leaving out the hard data "
+            "sets would itself bias the test."
+        )
+    if tilted := [name.partition(" ")[2] for name in model.problem().improper or () if name.startswith("uniform ")]:
+        yield (
+            f"The prior of {', '.join(tilted)} is flat in q, which cannot be simulated from and favours a small stock. "
+            "Any bias in K may come from that alone."
+        )

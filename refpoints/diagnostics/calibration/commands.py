@@ -1,0 +1,60 @@
+"""The `calibrate` command."""
+
+import tomllib
+from typing import Annotated, Any
+
+import typer
+
+from refpoints.core import defaults
+from refpoints.core.errors import InputError
+from refpoints.inference.command_options import ModelArgument
+from refpoints.parallel.command_options import SchedulerOption, StoreOption, WorkersOption, tell_work
+from refpoints.reporting.options import Format, FormatOption, IntervalOption, OutOption, SeedOption, emit, tell
+
+app = typer.Typer()
+
+
+@app.command()
+def calibrate(
+    model: ModelArgument,
+    simulations: Annotated[int, typer.Option(help="How many data sets to simulate and fit.")] = 400,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--fit-with", metavar="KEY=VALUE", help="Fit with another setting than the simulated one."),
+    ] = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    store: StoreOption = None,
+    seed: SeedOption = defaults.SEED,
+    interval: IntervalOption = defaults.INTERVAL,
+    format: FormatOption = Format.table,
+    out: OutOption = None,
+) -> None:
+    """Test a model and its sampler for bias, on data simulated from its priors."""
+    from refpoints.diagnostics.calibration.analysis import calibrate
+
+    result = calibrate(
+        model,
+        simulations=simulations,
+        fit_with=dict(map(_setting, changes or [])),
+        workers=workers,
+        scheduler=scheduler,
+        store=store,
+        progress=True,
+        seed=seed,
+        interval=interval,
+    )
+    tell_work(result)
+    tell(result.diagnostics["verdict"])
+    emit(result, format, out, shown=result.tables["calibration"])
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    key, _, value = (part.strip() for part in text.partition("="))
+    if not key or not value:
+        raise InputError(f'--fit-with is "{text}". Give a key and a value, such as --fit-with observation_sd=0.1.')
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        # The shell has taken the quotes off a word. The model says if it is none that it knows.
+        return key, value

@@ -1,0 +1,46 @@
+"""The two checks that share the refits without the last years."""
+
+import pandas as pd
+
+from refpoints.diagnostics import retrospective
+from refpoints.diagnostics.check import Finding, Study, series_names, summary_rows
+
+RHO_RANGE = (-0.15, 0.2)
+"""The usual rule of thumb for long-lived species."""
+
+_NEARLY_CONSTANT = 0.01
+
+
+def retrospective_bias(study: Study) -> Finding:
+    if not (peels := study.peeled):
+        return Finding(None, "The series are too short to peel.")
+    errors = pd.concat([peel.errors for peel in peels], ignore_index=True)
+    table = retrospective.mohn_table(errors)
+    series = [retrospective.trajectories(study.base, 0, study.options.interval), *(peel.series for peel in peels)]
+    rho = table.set_index("quantity")["Mohn's rho"].dropna()
+    outside = rho[~rho.between(*RHO_RANGE)]
+    verdict = f"Over {len(peels)} peels, Mohn's rho is {'outside' if len(outside) else 'within'} -0.15 to 0.20 for "
+    verdict += ", ".join(f"{name} ({value:+.2f})" for name, value in (outside if len(outside) else rho).items()) + "."
+    refits = pd.DataFrame([{"peel": peel.years, "converged": peel.converged, **peel.diagnostics} for peel in peels])
+    tables = {"retrospective": table, "retrospective errors": errors, "peels": refits}
+    tables["retrospective series"] = pd.concat(series, ignore_index=True)
+    columns = {"Mohn's rho": "mohn_rho", "predictive coverage": "predictive_coverage"}
+    return Finding(outside.empty, verdict, summary_rows(table, table["quantity"], columns), tables)
+
+
+def hindcast_skill(study: Study) -> Finding:
+    found = [peel.forecasts for peel in study.peeled if len(peel.forecasts)]
+    if not found:
+        return Finding(None, "The years left out hold no observation to predict.")
+    forecasts = pd.concat(found[::-1], ignore_index=True)
+    table = retrospective.skill_table(forecasts)
+    names, poor = series_names(table), ~(table["MASE"] < 1)
+    listed = ", ".join(f"{name} ({mase:.2f})" for name, mase in zip(names, table["MASE"], strict=True))
+    verdict = (
+        f"A year ahead, the model beats the last value for {(~poor).sum()} of {len(table)} series. MASE: {listed}."
+    )
+    if len(still := names[poor & (table["naive error"] < _NEARLY_CONSTANT)]):
+        verdict += f" The last value is hard to beat for {', '.join(still)}, where it is within 1% of the next."
+    fitted = study.base.fitted(study.options.interval)
+    tables = {"hindcast": table, "hindcast predictions": forecasts, "fitted": fitted}
+    return Finding(not poor.any(), verdict, summary_rows(table, names, {"MASE": "MASE"}), tables)

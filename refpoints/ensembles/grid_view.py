@@ -1,0 +1,183 @@
+"""A weighted grid of model runs."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from refpoints.core.errors import InputError, suggest
+from refpoints.core.result import Result
+from refpoints.core.summary import WEIGHT
+from refpoints.inference import fit_plots
+from refpoints.inference.fit_text import names_in, series, status_sentence, status_table
+from refpoints.reporting import style
+from refpoints.reporting.page import Page
+
+_CLOUD = 3000
+_QUADRANTS = {
+    "green": (False, False, style.GREEN),
+    "orange": (False, True, style.ORANGE),
+    "yellow": (True, False, style.YELLOW),
+    "red": (True, True, style.VERMILION),
+}
+"""Whether biomass is under that at MSY, whether F is over F_MSY, and the colour."""
+_BOX = {"whislo": "2.5%", "q1": "25%", "med": "median", "q3": "75%", "whishi": "97.5%"}
+
+
+def plot(result: Result, kind: str = "kobe") -> Figure:
+    """`kind` is "kobe", "trajectories" or "axes"."""
+    if not result.draws:
+        raise InputError("no run of this grid converged, so there is nothing to plot.")
+    plots = {"kobe": _kobe, "trajectories": _trajectories} | ({"axes": _boxes} if "levels" in result.tables else {})
+    if kind not in plots:
+        raise InputError(f'this grid has no plot "{kind}". {suggest(kind, plots)}')
+    return plots[kind](result)
+
+
+def describe(result: Result, page: Page) -> None:
+    page.title(f"{result.settings['stock']}: model ensemble")
+    page.lead(status_sentence(result) if result.draws else "No run with any weight converged.")
+    page.paragraph(_how_made(result))
+    if result.draws:
+        _describe_status(result, page)
+    if "levels" in result.tables:
+        _describe_axes(result, page)
+    if "model types" in result.tables:
+        page.heading("Model types")
+        table = result.tables["model types"]
+        caption = "Each is summarised alone, since F and biomass mean different things in each kind of model."
+        bases = table.drop_duplicates(["model", "F basis"])
+        caption += "".join(
+            f" F of the {kind} model: {basis}." for kind, basis in bases[["model", "F basis"]].to_numpy()
+        )
+        page.table(table.drop(columns="F basis").round(2), caption)
+    if len(failed := result.tables["failed runs"]):
+        page.heading("Failed runs")
+        page.table(failed, "These are left out, and the other runs' weights are scaled up to make 1.")
+
+
+def _period(result: Result) -> str:
+    first, last = result.settings["years"]
+    return f"{first}–{last}" if first < last else str(last)
+
+
+def _how_made(result: Result) -> str:
+    found, settings = result.diagnostics, result.settings
+    design = "every combination of the levels" if settings["design"] == "factorial" else "one change at a time"
+    spread = (
+        "Each was sampled by NUTS, so intervals hold the uncertainty within runs and between them."
+        if settings["method"] == "mcmc"
+        else "Each is one optimum, so intervals and probabilities hold only the differences between runs."
+    )
+    lost = f"{len(found['failed_runs']):,} failed, with {100 * found['weight_lost']:.3g}% of the weight"
+    return (
+        f"{found['runs']:,} runs of the {result.inputs['kind']} model, with {design}; "
+        f"{lost if found['failed_runs'] else 'all converged'}. {spread} Intervals are {100 * settings['interval']:g}%."
+    )
+
+
+def _describe_status(result: Result, page: Page) -> None:
+    page.heading("Stock status")
+    caption = f"The median track, and the ensemble in {_period(result)} with each quadrant's share of the weight."
+    page.figure(_kobe(result), "kobe", caption)
+    page.figure(_trajectories(result), "trajectories", "Weighted medians and intervals.")
+    table = status_table(result).drop(columns=["stock", "method"])
+    chances = table["quantity"].str.match(r"P(_recent)?\(")
+    page.table(table[~chances], "Reference points and status. The estimate is the weighted median.")
+    chances = table.loc[chances, ["quantity", "year", "estimate"]].round({"estimate": 3})
+    caption = "The chance of being past each reference point, and of being in each quadrant of the Kobe plot."
+    page.table(chances.rename(columns={"estimate": "probability"}), caption)
+
+
+def _describe_axes(result: Result, page: Page) -> None:
+    page.heading("Axes of uncertainty")
+    caption = f"Status in {_period(result)} by level: median, quartiles and 95% range. Dotted: the median of all."
+    page.figure(_boxes(result), "axes", caption)
+    levels = result.tables["levels"].drop_duplicates(["axis", "level"])
+    page.table(levels[["axis", "level", "runs", "failed", "weight", "weight lost"]].round(3), "The levels.")
+    page.table(result.tables["sensitivities"], f"One change at a time from the reference run, in {_period(result)}.")
+
+
+def _trajectories(result: Result) -> Figure:
+    names = names_in(result)
+    labels = {name: style.symbol(name) for name in (names.depletion, names.over_msy)}
+    return fit_plots.trajectories(result, labels | {"F": "F (per year)", "F/F_msy": style.symbol("F/F_msy")})
+
+
+def _kobe(result: Result) -> Figure:
+    figure, axes = style.new_figure(width=6.5, height=5.2)
+    pair = (names_in(result).over_msy, "F/F_msy")
+    recent = result.draws[list(pair)].sel(year=slice(*result.settings["years"])).mean("year")
+    cloud, weights = np.array([recent[name].to_numpy() for name in pair]), result.draws[WEIGHT].to_numpy()
+    if result.settings["method"] == "mcmc":
+        edges = np.cumsum(weights)
+        shown = cloud[:, np.unique(np.searchsorted(edges, (np.arange(_CLOUD) + 0.5) / _CLOUD * edges[-1]))]
+        axes.scatter(*shown, s=5, color=style.BLUE, alpha=0.25, linewidths=0, label=f"Draws, {_period(result)}")
+    else:
+        sizes = np.clip(4000 / weights.size, 25, 120) * weights / weights.max()
+        label = f"Runs by weight, {_period(result)}"
+        axes.scatter(*cloud, s=sizes, color=style.BLUE, alpha=0.5, linewidths=0, label=label)
+    track, years = np.array([series(result, name)["estimate"] for name in pair]), result.draws["year"].to_numpy()
+    axes.plot(*track, color=style.INK, linewidth=1, marker="o", markersize=2.5)
+    for end, marker in ((0, "s"), (-1, "o")):
+        axes.scatter(*track[:, end], 60, "white", marker=marker, edgecolors=style.INK, zorder=3, label=str(years[end]))
+    reach = np.quantile(cloud, 0.995, axis=1, weights=weights, method="inverted_cdf")
+    width, height = np.maximum(1.12 * np.maximum(reach, track.max(axis=1)), 2.0)
+    _quadrants(axes, result, width, height)
+    axes.set(xlim=(0, width), ylim=(0, height), xlabel=style.symbol(pair[0]), ylabel=style.symbol(pair[1]))
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    return figure
+
+
+def _quadrants(axes: Axes, result: Result, width: float, height: float) -> None:
+    prefix = "P_recent" if result.settings["recent"] else "P"
+    for name, (low, over, colour) in _QUADRANTS.items():
+        across, up = (0, 1) if low else (1, width), (1, height) if over else (0, 1)
+        axes.fill_between(across, *up, color=colour, alpha=0.3, linewidth=0, zorder=0)
+        share = series(result, f"{prefix}({name})")["estimate"].iloc[0]
+        place, side = (0.02 if low else 0.98, 0.96 if over else 0.02), "left" if low else "right"
+        axes.text(*place, f"{share:.0%}", transform=axes.transAxes, ha=side, fontweight="bold")
+    axes.grid(False)
+
+
+def _boxes(result: Result) -> Figure:
+    """A row of panels for each axis, and a column for each ratio."""
+    names, levels = names_in(result), result.tables["levels"]
+    quantities, groups = (names.depletion, names.over_msy, "F/F_msy"), levels.groupby("axis", sort=False)
+    heights = (groups["level"].nunique() + 0.6).tolist()
+    height = min(0.24 * sum(heights) + 0.25 * len(heights) + 0.7, 40)
+    options = {"sharex": "col", "sharey": "row", "squeeze": False, "height_ratios": heights}
+    figure, axes = style.new_figure(len(heights), 3, height=height, **options)
+    figure.set_layout_engine(ConstrainedLayoutEngine(hspace=0.0))
+    ensemble = result.tables["model types"].drop_duplicates("quantity").set_index("quantity")["median"]
+    for row, (axis, own) in zip(axes, groups, strict=True):
+        for panel, quantity in zip(row, quantities, strict=True):
+            _box_panel(panel, own[own["quantity"] == quantity])
+            panel.axvline(ensemble[quantity], color=style.INK, linestyle=":", linewidth=1)
+        row[0].set_title(
+            style.literal(textwrap.shorten(str(axis), 60)), loc="left", fontsize=10, fontweight="bold", pad=3
+        )
+    for column, quantity in zip(axes.T, quantities, strict=True):
+        for panel in column if quantity != names.depletion else ():
+            panel.axvline(1, color=style.VERMILION, linestyle="--", linewidth=0.9)
+        column[-1].set_xlabel(style.symbol(quantity))
+    return figure
+
+
+def _box_panel(axes: Axes, rows: pd.DataFrame) -> None:
+    found = rows["median"].notna().to_numpy()
+    boxes = [{key: row[column] for key, column in _BOX.items()} for row in rows[found].to_dict("records")]
+    look: dict[str, Any] = {
+        "boxprops": {"facecolor": style.SKY, "edgecolor": style.INK},
+        "medianprops": {"color": style.INK, "lw": 1.5},
+    }
+    look |= {"positions": np.flatnonzero(found), "widths": 0.6, "orientation": "horizontal", "manage_ticks": False}
+    axes.bxp(boxes, patch_artist=True, showfliers=False, **look)
+    labels = [style.literal(name[:36] + "…" * (len(name) > 36)) for name in rows["level"]]
+    axes.set_yticks(range(len(rows)), [name + " (failed)" * (not own) for name, own in zip(labels, found, strict=True)])
+    axes.set_ylim(len(rows) - 0.4, -0.6)
+    axes.grid(False, axis="y")

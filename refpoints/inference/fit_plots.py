@@ -1,0 +1,173 @@
+"""Plots that both kinds of model share. Each reads a fit's Result, from draws or from an optimum."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import setp
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from refpoints.core.result import Result
+from refpoints.inference.fit_text import names_in, series
+from refpoints.reporting import style
+from refpoints.reporting.wording import chance
+
+_CLOUD = 1500
+_LIMIT = 0.5
+"""The limit biomass, as a share of that at MSY."""
+
+
+def label(quantity: str) -> str:
+    """A quantity as an axis label. Names that hold the user's words stay as they are."""
+    base, _, own = quantity.partition("[")
+    plain = own or (len(base.partition("_")[0]) > 3 and "/" not in base)
+    return style.literal(base.replace("_", " ") + f", {own[:-1]}" * bool(own)) if plain else style.symbol(quantity)
+
+
+def panels(count: int, *, columns: int = 2, height: float = 2.7, **options: Any) -> tuple[Figure, list[Axes]]:
+    """A grid with `count` axes."""
+    columns = max(min(columns, count), 1)
+    rows = max(math.ceil(count / columns), 1)
+    figure, axes = style.new_figure(rows, columns, height=height * rows + 0.3, squeeze=False, **options)
+    for spare in axes.flat[count:]:
+        spare.remove()
+    return figure, list(axes.flat[:count])
+
+
+def by_year(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    axes.set_xlabel("Year")
+
+
+def plain_numbers(axes: Axes) -> None:
+    """Large values in full, since a multiplier above the axis is easily missed."""
+    if axes.get_ylim()[1] >= 10_000:
+        axes.yaxis.set_major_formatter("{x:,.0f}")
+
+
+def band(axes: Axes, rows: pd.DataFrame, colour: str = style.BLUE, **line: Any) -> None:
+    """Summary rows as a line, with their interval."""
+    years = rows["year"].to_numpy(float)
+    if "lower" in rows:
+        axes.fill_between(years, rows["lower"], rows["upper"], color=colour, alpha=0.2, linewidth=0)
+    axes.plot(years, rows["estimate"], color=colour, **line)
+
+
+def trajectories(result: Result, quantities: Sequence[str] | Mapping[str, str]) -> Figure:
+    """A panel for each yearly quantity that the result has. A mapping gives the axis labels."""
+    shown = [quantity for quantity in quantities if len(series(result, quantity))]
+    figure, axes = panels(len(shown))
+    for panel, quantity in zip(axes, shown, strict=True):
+        band(panel, series(result, quantity))
+        if quantity.endswith(("_msy", "_lim", "_crash")):
+            panel.axhline(1, color=style.INK, linestyle="--", linewidth=0.9)
+        panel.set_ylabel(quantities[quantity] if isinstance(quantities, Mapping) else label(quantity))
+        panel.set_ylim(bottom=0)
+        plain_numbers(panel)
+        by_year(panel)
+    return figure
+
+
+def index_fits(result: Result, component: str = "index", unit: str = "Index") -> Figure:
+    """Observed and expected values of each series of a component in the table `fitted`."""
+    fitted = result.tables["fitted"]
+    groups = fitted[fitted["component"] == component].groupby("series", sort=False)
+    figure, axes = panels(groups.ngroups)
+    for panel, (name, rows) in zip(axes, groups, strict=True):
+        band(panel, rows.rename(columns={"expected": "estimate"}).sort_values("year"))
+        if "sd" in rows:
+            low, high = (rows["observed"] * np.exp(side * 1.96 * rows["sd"]) for side in (-1, 1))
+            panel.vlines(rows["year"], low, high, color=style.GREY, linewidth=0.8)
+        faces = np.where(rows["used"], style.INK, "white")
+        panel.scatter(rows["year"], rows["observed"], s=14, facecolors=faces, edgecolors=style.INK, zorder=3)
+        panel.set_title(style.literal(str(name)), loc="left", fontsize=10)
+        panel.set_ylabel(unit)
+        panel.set_ylim(bottom=0 if component == "index" else None)
+        by_year(panel)
+    return figure
+
+
+def residuals(result: Result, component: str | None = "index") -> Figure:
+    """Standardised residuals of each series of a component, or of all with None."""
+    fitted = result.tables["fitted"]
+    chosen = fitted["used"] & (True if component is None else fitted["component"] == component)
+    groups = fitted[chosen].groupby(["series", "component"], sort=False)
+    figure, axes = panels(groups.ngroups, height=2.2)
+    for panel, ((name, own), rows) in zip(axes, groups, strict=True):
+        panel.axhspan(-1.96, 1.96, color=style.GREY, alpha=0.15, linewidth=0)
+        panel.axhline(0, color=style.INK, linewidth=0.8)
+        colours = np.where(rows["residual"] > 0, style.BLUE, style.VERMILION).tolist()
+        panel.vlines(rows["year"], 0, rows["residual"], colors=colours, linewidth=1)
+        panel.scatter(rows["year"], rows["residual"], s=14, c=colours)
+        panel.set_title(style.literal(str(name) if own == "index" else f"{name} ({own})"), loc="left", fontsize=10)
+        panel.set_ylabel("Residual (SDs)")
+        by_year(panel)
+    return figure
+
+
+def kobe(result: Result) -> Figure:
+    """F/F_MSY against biomass over that at MSY, with each quadrant's share of the last year's draws."""
+    figure, axes, (width, height), cloud = _phases(result, names_in(result).over_msy, 2.0)
+    for left, above, colour in (
+        (False, False, style.GREEN),
+        (False, True, style.ORANGE),
+        (True, False, style.YELLOW),
+        (True, True, style.VERMILION),
+    ):
+        _shade(axes, (0, 1) if left else (1, width), (1, height) if above else (0, 1), colour)
+        if cloud is not None:
+            share = np.mean(((cloud[0] < 1) == left) & ((cloud[1] > 1) == above))
+            place, side = (0.02 if left else 0.98, 0.96 if above else 0.02), "left" if left else "right"
+            axes.text(*place, chance(share), transform=axes.transAxes, ha=side, fontweight="bold")
+    axes.axvline(1, color=style.INK, linestyle="--", linewidth=0.9)
+    return figure
+
+
+def majuro(result: Result, quantity: str | None = None, limit: float | None = None) -> Figure:
+    """F/F_MSY against depletion, or `quantity`. The red zone is below `limit`: by default, half the biomass at MSY."""
+    names = names_in(result)
+    if limit is None:
+        depletion, over_msy = (series(result, name)["estimate"].iloc[-1] for name in (names.depletion, names.over_msy))
+        limit = _LIMIT * depletion / over_msy
+    figure, axes, (width, height), _ = _phases(result, quantity or names.depletion, 1.0)
+    _shade(axes, (0, limit), (0, height), style.VERMILION)
+    _shade(axes, (limit, width), (1, height), style.ORANGE)
+    axes.axvline(limit, color=style.INK, linestyle="--", linewidth=0.9)
+    axes.annotate(f"Limit, {limit:.2f}", (limit, 0), (4, 4), textcoords="offset points", fontsize=9)
+    return figure
+
+
+def _shade(axes: Axes, x: tuple[float, float], y: tuple[float, float], colour: str) -> None:
+    axes.fill_between(x, *y, color=colour, alpha=0.3, linewidth=0, zorder=0)
+
+
+def _phases(result: Result, quantity: str, least_width: float) -> tuple[Figure, Axes, tuple[float, float], Any]:
+    """The track of the stock, with the last year's draws or intervals. Also the plot's size, and the draws."""
+    figure, axes = style.new_figure(width=6.5, height=5.2)
+    across, up = series(result, quantity), series(result, "F/F_msy")
+    x, y, years = across["estimate"].to_numpy(), up["estimate"].to_numpy(), across["year"].to_numpy()
+    cloud = None
+    if quantity in result.draws:
+        cloud = np.array([result.draws[name].isel(year=-1).to_numpy().ravel() for name in (quantity, "F/F_msy")])
+        shown = cloud[:, :: math.ceil(cloud.shape[1] / _CLOUD)]
+        axes.scatter(*shown, s=5, color=style.BLUE, alpha=0.25, linewidths=0, label=f"Draws of {years[-1]}")
+        reach = np.nanquantile(cloud, 0.99, axis=1)
+    else:
+        reach = np.nan_to_num([across["upper"].iloc[-1], up["upper"].iloc[-1]])
+        axes.hlines(y[-1], across["lower"].iloc[-1], across["upper"].iloc[-1], color=style.BLUE)
+        axes.vlines(x[-1], up["lower"].iloc[-1], up["upper"].iloc[-1], color=style.BLUE)
+    axes.plot(x, y, color=style.INK, linewidth=1, marker="o", markersize=2.5)
+    for end, marker in ((0, "s"), (-1, "o")):
+        axes.scatter(x[end], y[end], 60, "white", marker=marker, edgecolors=style.INK, zorder=3, label=str(years[end]))
+    size = max(1.08 * x.max(), 1.08 * reach[0], least_width), max(1.12 * y.max(), 1.12 * reach[1], 2.0)
+    axes.axhline(1, color=style.INK, linestyle="--", linewidth=0.9)
+    axes.set(xlim=(0, size[0]), ylim=(0, size[1]), xlabel=label(quantity), ylabel=label("F/F_msy"))
+    axes.grid(False)
+    legend = figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    for handle in filter(None, legend.legend_handles):
+        setp(handle, alpha=1, sizes=[30])
+    return figure, axes, size, cloud

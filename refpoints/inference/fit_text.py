@@ -1,0 +1,48 @@
+"""Sentences and tables about a fit of either kind of model."""
+
+import pandas as pd
+
+from refpoints.core.result import Result
+from refpoints.inference.quantities import Names
+from refpoints.reporting.wording import chance, rounded
+
+
+def how_fitted(result: Result) -> str:
+    method, found = result.settings["method"], result.diagnostics
+    if method == "mcmc":
+        return (
+            f"NUTS: {found['draws']:,} draws in {found['chains']} chains, largest R-hat {found['max_rhat']:.3f}, "
+            f"smallest effective sample size {found['min_ess']:,.0f}, {found['divergences']} divergences."
+        )
+    if method == "optimum":
+        return f"Optimum: objective {found['objective']:.3f}, largest gradient {found['max_gradient']:.1e}."
+    return f"{found['draws']:,} draws from the priors." if method == "prior" else "Evaluated at the given parameters."
+
+
+def series(result: Result, quantity: str) -> pd.DataFrame:
+    """A quantity's summary rows, by year."""
+    return result.rows[result.rows["quantity"] == quantity]
+
+
+def names_in(result: Result) -> Names:
+    return Names.among(set(result.rows["quantity"]))
+
+
+def status_sentence(result: Result) -> str:
+    """Where the stock stands in the last year."""
+    names, parts = names_in(result), []
+    events = {names.over_msy: (f"{names.biomass}<{names.msy}", "below"), "F/F_msy": ("F>F_msy", "above")}
+    for quantity, (event, side) in events.items():
+        rows, probability = series(result, quantity), series(result, f"P({event})")["estimate"]
+        if len(rows):
+            last = rows.iloc[-1]
+            notes = [] if pd.isna(last["lower"]) else [f"{rounded(last['lower'])} to {rounded(last['upper'])}"]
+            notes += [f"{chance(share)} chance of being {side} 1" for share in probability]
+            parts.append(f"{quantity} is {rounded(last['estimate'])}" + f" ({'; '.join(notes)})" * bool(notes))
+    return f"In {result.rows['year'].max()}, {' and '.join(parts)}." if parts else "The fit gives no MSY."
+
+
+def status_table(result: Result) -> pd.DataFrame:
+    """The rows that have no year, and those of the last year."""
+    years = result.rows["year"]
+    return result.rows[years.isna() | (years == years.max())]

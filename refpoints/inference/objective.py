@@ -1,0 +1,115 @@
+"""A problem's objective and reported quantities, compiled, as plain NumPy functions."""
+
+import math
+import sys
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, Self
+
+import jax
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from refpoints.core.arrays import BoolArray, FloatArray
+from refpoints.inference.compiled import compiled
+from refpoints.inference.model import Problem
+
+_NEAR_BOUND = 1e-6
+"""The share of a parameter's range within which it counts as being at the bound."""
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """On small matrices the threads of BLAS only spin, at several times the CPU cost of the work."""
+    with _thread_pools(len(sys.modules)).limit(limits=1, user_api="blas"):
+        yield
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Finding the pools is slow, and need be done again only after an import."""
+    return ThreadpoolController()
+
+
+@dataclass(frozen=True)
+class _Packing:
+    """How a problem's data lie in one flat array of each type. Every argument adds to the cost of a call."""
+
+    tree: Any
+    leaves: tuple[tuple[str, tuple[int, ...]], ...]
+
+    @classmethod
+    def of(cls, data: Any) -> tuple[Self, dict[str, Any]]:
+        leaves, tree = jax.tree.flatten(data)
+        arrays = [np.asarray(leaf) for leaf in leaves]
+        kinds = {array.dtype.str for array in arrays}
+        packed = {kind: np.concatenate([one.ravel() for one in arrays if one.dtype.str == kind]) for kind in kinds}
+        return cls(tree, tuple((array.dtype.str, array.shape) for array in arrays)), packed
+
+    def unpack(self, packed: Mapping[str, Any]) -> Any:
+        ends, leaves = dict.fromkeys(packed, 0), []
+        for kind, shape in self.leaves:
+            start, ends[kind] = ends[kind], ends[kind] + math.prod(shape)
+            leaves.append(packed[kind][start : ends[kind]].reshape(shape))
+        return self.tree.unflatten(leaves)
+
+
+def _call(function: Callable[..., Any], structure: Hashable, packing: _Packing, theta: Any, packed: Any) -> Any:
+    return function(structure, theta, packing.unpack(packed))
+
+
+def _gradient_and_components(
+    components: Callable[..., Mapping[str, Any]], structure: Hashable, packing: _Packing, theta: Any, packed: Any
+) -> dict[tuple[str, ...], Any]:
+    """In one array, under the components' names: one is quicker to fetch than many, and is compiled only once."""
+    names: list[str] = []
+
+    def objective(point: Any) -> tuple[Any, Any]:
+        parts = components(structure, point, packing.unpack(packed))
+        names.extend(parts)
+        values = jax.numpy.stack(list(parts.values()))
+        return values.sum(), values
+
+    gradient, values = jax.grad(objective, has_aux=True)(theta)
+    return {tuple(names): jax.numpy.concatenate([gradient, values])}
+
+
+class Surface:
+    """Each function is compiled on first use, and once for all problems of one structure."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._packing, packed = _Packing.of(problem.data)
+        self._data = jax.device_put(packed)
+
+    def __call__(self, theta: FloatArray) -> tuple[float, FloatArray]:
+        """The objective and its exact gradient."""
+        (found,) = self._gradient(theta, self._data).values()
+        both = np.asarray(found)
+        return float(both[theta.size :].sum()), both[: theta.size]
+
+    def components(self, theta: FloatArray) -> dict[str, float]:
+        ((names, both),) = self._gradient(theta, self._data).items()
+        return dict(zip(names, np.asarray(both)[theta.size :].tolist(), strict=True))
+
+    def quantities(self, theta: FloatArray) -> dict[str, FloatArray]:
+        return {name: np.asarray(value) for name, value in self._quantities(theta, self._data).items()}
+
+    def held(self, theta: FloatArray, gradient: FloatArray) -> BoolArray:
+        """Which parameters a bound keeps from going further downhill."""
+        lower, upper = self.problem.lower, self.problem.upper
+        margin = _NEAR_BOUND * np.where(np.isfinite(upper - lower), upper - lower, 1.0)
+        return ((theta <= lower + margin) & (gradient >= 0)) | ((theta >= upper - margin) & (gradient <= 0))
+
+    @cached_property
+    def _gradient(self) -> Callable[..., Any]:
+        return self._compiled(_gradient_and_components, self.problem.components)
+
+    @cached_property
+    def _quantities(self) -> Callable[..., Any]:
+        return self._compiled(_call, self.problem.quantities)
+
+    def _compiled(self, wrapper: Callable[..., Any], function: Callable[..., Any]) -> Callable[..., Any]:
+        return compiled(wrapper, (function, self.problem.structure, self._packing), self.problem.start, self._data)

@@ -1,0 +1,32 @@
+"""Digests of what a run depends on: our code, and the model as the fit sees it."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from refpoints.inference.model import Model
+
+
+@cache
+def code_digest() -> str:
+    """The version alone would let a corrected result be hidden by the stored wrong one."""
+    root = Path(__file__).parents[1]
+    paths = sorted(root.rglob("*.py"), key=Path.as_posix)
+    # A wheel has the examples inside the package, and a checkout on Windows may have other line ends.
+    sources = (path.read_bytes().replace(b"\r", b"") for path in paths if root / "examples" not in path.parents)
+    return hashlib.sha256(b"".join(sources)).hexdigest()
+
+
+def model_digest(model: "Model") -> str:
+    """Covers every number that a fit uses, and no file name, comment, label or unused series."""
+    import jax
+    import numpy as np
+
+    problem = model.problem()
+    leaves, tree = jax.tree.flatten((problem.data, problem.start, problem.lower, problem.upper, problem.phases))
+    digest = hashlib.sha256(repr((model.kind, problem.structure, problem.names, str(tree))).encode())
+    for leaf in map(np.asarray, (*leaves, model.years)):
+        digest.update(f"{leaf.dtype}{leaf.shape}".encode() + leaf.tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,40 @@
+"""A result's summary rows, picked out and put in sentences."""
+
+from typing import Any
+
+import pandas as pd
+
+from refpoints.core.result import Result
+from refpoints.reporting.wording import with_interval
+
+
+def rows_of(result: Result, quantity: str) -> pd.DataFrame:
+    return result.rows[result.rows["quantity"] == quantity]
+
+
+def latest(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of each method's last year, and those of no year."""
+    return rows[rows["year"].isna() | (rows["year"] == rows.groupby("method")["year"].transform("max"))]
+
+
+def when(row: Any) -> str:
+    return "" if pd.isna(row["year"]) else f" in {row['year']}"
+
+
+def stated(result: Result, method: str, quantity: str, unit: str = "") -> str:
+    """A method's last figure for a quantity, as in a sentence, or nothing if it has none."""
+    rows = latest(rows_of(result, quantity).query("method == @method"))
+    if rows.empty:
+        return ""
+    row = rows.iloc[0]
+    return f"{quantity} is {with_interval(row, result.settings['interval'], unit)}{when(row)}"
+
+
+def by_method(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each method's rows together, with the methods in their first order."""
+    methods = {method: position for position, method in enumerate(dict.fromkeys(rows["method"]))}
+    return rows.sort_values("method", key=lambda names: names.map(methods), kind="stable")
+
+
+def titled(result: Result, text: str) -> str:
+    return f"{text}: {result.inputs['stock']}" if result.inputs["stock"] else text

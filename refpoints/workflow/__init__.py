@@ -1,1 +1,0 @@
-"""Optimise, sample, diagnose, project and grid: written once, for both kinds of model."""

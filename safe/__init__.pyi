@@ -1,0 +1,1 @@
+from .assessment import fishing_mortality as fishing_mortality

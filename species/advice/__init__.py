@@ -1,0 +1,1 @@
+"""Tiers, status, the report on a stock and the table of limits."""

@@ -1,0 +1,1 @@
+"""Stock files, and finding a stock by any name."""

@@ -1,0 +1,62 @@
+"""The `species` commands."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from refpoints.reporting.options import (
+    Format,
+    FormatOption,
+    tell,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+app = typer.Typer()
+library = typer.Typer(no_args_is_help=True, help="The stock library, and a template for your own.")
+app.add_typer(library, name="species")
+
+
+def _print(frame: "pd.DataFrame", format: Format) -> None:
+    from refpoints.core.tables.write import to_csv, to_text
+
+    if format is Format.json:
+        print(json.dumps({"results": frame.to_dict("records"), "diagnostics": {}, "warnings": []}, indent=1))
+    else:
+        sys.stdout.write(to_csv(frame) if format is Format.csv else to_text(frame))
+
+
+@library.command("list")
+def list_stocks(format: FormatOption = Format.table) -> None:
+    """List the stocks in the library."""
+    import pandas as pd
+
+    from species.library.catalogue import stocks
+
+    rows = [{"stock": s.code, "name": s.name, "scientific_name": s.scientific_name} for s in stocks()]
+    _print(pd.DataFrame(rows), format)
+
+
+@library.command()
+def show(stock: Annotated[str, typer.Argument(metavar="STOCK|FILE")], format: FormatOption = Format.table) -> None:
+    """Show a stock's values and their sources."""
+    import pandas as pd
+
+    from species.library.catalogue import as_stocks
+
+    stocks = as_stocks(stock)
+    for note in (note for found in stocks for note in found.notes):
+        tell(f"Warning: {note}")
+    _print(pd.DataFrame([row for found in stocks for row in found.listing()]), format)
+
+
+@library.command()
+def new(file: Annotated[Path, typer.Argument(help="Ends in .toml for a stock file, or .csv for a table.")]) -> None:
+    """Write a commented template for a stock of your own."""
+    from species.library.templates import write_template
+
+    print(write_template(file))

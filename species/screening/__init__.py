@@ -1,0 +1,1 @@
+"""Many species, ranked by risk."""

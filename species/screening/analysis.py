@@ -1,0 +1,164 @@
+"""Many species ranked by the risk that the same fisheries pose to them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from refpoints.core import defaults
+from refpoints.core.arrays import BoolArray
+from refpoints.core.errors import InputError
+from refpoints.core.files import PathLike
+from refpoints.core.result import Result
+from refpoints.core.summary import summary_frame
+from refpoints.riskbased.methods import POINTS
+from safe.fishery_settings import TOTAL
+from safe.geometry import shapes
+from safe.inputs.polygons import read_area
+from safe.inputs.ranges import Occurrence, RangeReader
+from safe.overview import PROBABILITIES, median_category
+from safe.settings import check_unique
+from safe.stocks import HistoryReader, label
+from safe.study import Grounds, check_size, read_grounds, spans
+from species.screening.one_species import Screened, Screening, screen_species
+from species.screening.scenarios import plan
+from species.screening.settings import BASE, ScreeningSettings, Species
+
+_MAPS_KEPT = 18
+
+
+def screen(
+    settings: PathLike | Mapping[str, Any],
+    *,
+    seed: int = defaults.SEED,
+    draws: int = defaults.DRAWS,
+    interval: float = defaults.INTERVAL,
+) -> Result:
+    """Rank species by current F over F_lim, with F from SAFE, in the base case and any scenarios.
+
+    `settings` is a TOML file, or a dict with the same keys. The table `ranking` holds the outcome.
+    """
+    defaults.check_draws(draws)
+    defaults.check_interval(interval)
+    chosen = ScreeningSettings.read(settings)
+    scenarios = [BASE, *(scenario.name for scenario in chosen.scenario)]
+    check_size(species=len(chosen.species), series=len(scenarios) + len(POINTS), draws=draws)
+    histories, ranges = HistoryReader(), RangeReader()
+    found = [histories.find(species) for species in chosen.species]
+    stocks = [label(species, history) for species, (history, _) in zip(chosen.species, found, strict=True)]
+    try:
+        check_unique(stocks, "species")
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    grounds = read_grounds(chosen)
+    plans = [plan(scenario, chosen.fishery, grounds) for scenario in chosen.scenario]
+    shared = Screening(chosen.fishery, grounds, plans, _current(chosen, grounds), seed, draws, interval)
+    screened = [
+        screen_species(shared, species, stock, history, _occurrence(ranges, species, stock))
+        for species, stock, (history, _) in zip(chosen.species, stocks, found, strict=True)
+    ]
+    screened.sort(key=_urgency)
+    notes = [
+        *grounds.notes,
+        *(note for one in plans for note in one.notes),
+        *(note for _, own in found for note in own),
+    ]
+    notes += [note for one in screened for note in one.notes]
+    if remarked := sum(bool(one.facts["life_history_notes"]) for one in screened):
+        notes.append(
+            f"The reference points of {remarked} species come with notes, such as borrowed values or skipped methods. "
+            "The page and the JSON diagnostics list them."
+        )
+    return Result(
+        analysis="screening",
+        rows=summary_frame(row for one in screened for row in one.rows),
+        draws=_draws(screened, scenarios),
+        arrays={f"map_{rank}": one.map for rank, one in enumerate(screened[:_MAPS_KEPT], 1)},
+        tables=_tables(screened, scenarios),
+        diagnostics={
+            "current_years": grounds.years[shared.current].tolist(),
+            "lower_bound": grounds.lower_bound,
+            "stocks": {one.stock: one.facts for one in screened},
+        },
+        warnings=tuple(dict.fromkeys(notes)),
+        inputs=chosen.model_dump(mode="json", exclude_none=True),
+        settings={"draws": draws, "interval": interval},
+        seed=seed,
+        f_basis="instantaneous",
+    )
+
+
+def _occurrence(ranges: RangeReader, species: Species, stock: str) -> Occurrence:
+    occurrence = ranges.read(species.distribution, stock)
+    if species.region is None:
+        return occurrence
+    region, notes = read_area(species.region, f'region of "{stock}"')
+    return Occurrence(shapes.polygonal(occurrence.shape & region), occurrence.density, (*occurrence.notes, *notes))
+
+
+def _current(chosen: ScreeningSettings, grounds: Grounds) -> BoolArray:
+    first, last = chosen.current_years or (grounds.current_year, grounds.current_year)
+    if absent := set(range(first, last + 1)) - set(grounds.years.tolist()):
+        raise InputError(
+            f"current_years: there is no effort for {spans(absent)}. Choose within {spans(grounds.years)}."
+        )
+    return (grounds.years >= first) & (grounds.years <= last)
+
+
+def _totals(one: Screened, scenario: str) -> dict[str, dict[str, Any]]:
+    return {row["quantity"]: row for row in one.rows if row["scenario"] == scenario and row["method"] == TOTAL}
+
+
+def _urgency(one: Screened) -> tuple[float, float]:
+    """Highest F/F_lim first, and then the species without one."""
+    base = _totals(one, BASE)
+    return -base.get("F/F_lim", {}).get("estimate", -1), -base["F"]["estimate"]
+
+
+def _draws(screened: list[Screened], scenarios: list[str]) -> xr.Dataset:
+    variables: dict[str, Any] = {"F": (("stock", "scenario", "draw"), np.stack([one.f for one in screened]))}
+    for position, point in enumerate(POINTS):
+        variables[point] = (("stock", "draw"), np.stack([one.points[position] for one in screened]))
+    return xr.Dataset(variables, {"stock": [one.stock for one in screened], "scenario": scenarios})
+
+
+def _tables(screened: list[Screened], scenarios: list[str]) -> dict[str, pd.DataFrame]:
+    ranking = pd.DataFrame(
+        {"rank": rank if "F/F_lim" in _totals(one, BASE) else None, "stock": one.stock, "name": one.name}
+        | {"scenario": scenario, **_outcome(_totals(one, scenario))}
+        for rank, one in enumerate(screened, 1)
+        for scenario in scenarios
+    )
+    own = {name: pd.DataFrame(row for one in screened for row in one.tables[name]) for name in screened[0].tables}
+    return {"ranking": ranking.astype({"rank": "Int64"}), "fishery shares": _shares(screened), **own}
+
+
+def _outcome(totals: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    def figure(quantity: str, key: str = "estimate") -> float:
+        return totals.get(quantity, {}).get(key, np.nan)
+
+    shares = {quantity: figure(quantity) for quantity in PROBABILITIES}
+    risk = median_category(list(shares.values())) if "F/F_lim" in totals else "unknown"
+    ratio = {"F/F_lim": figure("F/F_lim"), "lower": figure("F/F_lim", "lower"), "upper": figure("F/F_lim", "upper")}
+    return {"F": figure("F"), **ratio, **shares, "risk": risk}
+
+
+def _shares(screened: list[Screened]) -> pd.DataFrame:
+    """Each fishery's share of the mean F in the base case. Means add up, as medians do not."""
+    rows = []
+    for one in screened:
+        means = {row["method"]: row["mean"] for row in one.rows if row["scenario"] == BASE and row["quantity"] == "F"}
+        total = means.pop(TOTAL) or np.nan
+        rows += [{"stock": one.stock, "fishery": name, "mean F": f, "share": f / total} for name, f in means.items()]
+    return pd.DataFrame(rows)
+
+
+def side_by_side(result: Result) -> pd.DataFrame:
+    """A row a species: the base case, and beside it each scenario's F/F_lim."""
+    ranking = result.tables["ranking"]
+    cases = dict(iter(ranking.groupby("scenario", sort=False)))
+    table = cases.pop(BASE).drop(columns="scenario")
+    table = table.assign(**{f"F/F_lim: {name}": case["F/F_lim"].to_numpy() for name, case in cases.items()})
+    return table.round({column: 2 for column in table if column != "F"})

@@ -1,0 +1,143 @@
+"""One species of a screening, in the base case and each scenario."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from refpoints.core.arrays import BoolArray, FloatArray
+from refpoints.core.summary import figures
+from refpoints.riskbased.categories import category_probabilities, ratio_figures
+from refpoints.riskbased.estimation import estimate
+from refpoints.riskbased.history import LifeHistory
+from refpoints.riskbased.methods import POINTS
+from safe.assumptions import assumption_notes, sensitivity
+from safe.fishery_settings import TOTAL, Fishery
+from safe.inputs.effort import Effort
+from safe.inputs.ranges import Occurrence
+from safe.maps import map_arrays
+from safe.mortality import draw_inputs
+from safe.overlap import Habitat
+from safe.overview import PROBABILITIES
+from safe.study import Exposure, Grounds, cautions, expose, yearly_figures
+from species.screening.scenarios import Plan
+from species.screening.settings import BASE, Species
+
+
+@dataclass(frozen=True)
+class Screening:
+    """What all the species share."""
+
+    fisheries: tuple[Fishery, ...]
+    grounds: Grounds
+    plans: Sequence[Plan]
+    current: BoolArray
+    """Which of the grounds' years the current F is the mean of."""
+    seed: int
+    draws: int
+    interval: float
+
+
+@dataclass(frozen=True)
+class Screened:
+    stock: str
+    name: str
+    f: FloatArray
+    """The current total, by scenario and draw."""
+    points: FloatArray
+    """By reference point and draw; NaN where there are none."""
+    rows: list[dict[str, Any]]
+    tables: dict[str, list[dict[str, Any]]]
+    facts: dict[str, Any]
+    map: xr.Dataset
+    notes: list[str]
+
+
+def screen_species(
+    shared: Screening, species: Species, stock: str, history: LifeHistory | None, occurrence: Occurrence
+) -> Screened:
+    grounds, whole = shared.grounds, shared.grounds.habitat(occurrence)
+    cases = _cases(shared, species, stock, occurrence, whole)
+    base = cases[BASE]
+    points, remarks = _reference_points(shared, stock, history)
+    # Routine remarks on many life histories would bury the warnings about F.
+    notes = remarks if np.isnan(points).any() or history is None else list(history.notes)
+    totals = np.stack([np.sum([one.mean_f(shared.current) for one in case], axis=0) for case in cases.values()])
+    rows = [
+        {"method": "combined", "quantity": point, "scenario": BASE, **found}
+        for point, values in zip(POINTS, points, strict=True)
+        if (found := figures(values, shared.interval))
+    ]
+    year = int(grounds.years[shared.current][0]) if shared.current.sum() == 1 else None
+    for (name, case), total in zip(cases.items(), totals, strict=True):
+        rows += [row | {"year": year, "scenario": name} for row in _case_rows(shared, case, total, points)]
+    tables = {
+        "by year": list(_yearly_rows(shared, base)),
+        "assumptions": sensitivity(base, shared.current, whole.area_km2, shared.interval).to_dict("records"),
+    }
+    assumed = [note for case in cases.values() for one in case for note in assumption_notes(one.fishery)]
+    return Screened(
+        stock=stock,
+        name=history.name if history and history.name else stock,
+        f=totals,
+        points=points,
+        rows=[{"stock": stock} | row for row in rows],
+        tables={name: [{"stock": stock} | row for row in table] for name, table in tables.items()},
+        facts={"model": occurrence.model, "range_km2": whole.area_km2, "life_history_notes": remarks},
+        map=map_arrays(whole, base, grounds.years[shared.current]).assign_attrs(stock=stock),
+        notes=[*occurrence.notes, *cautions(stock, whole, base), *(f"{stock}, {note}" for note in assumed), *notes],
+    )
+
+
+def _cases(
+    shared: Screening, species: Species, stock: str, occurrence: Occurrence, whole: Habitat
+) -> dict[str, list[Exposure]]:
+    def exposure(fishery: Fishery, effort: Effort, fished: Habitat) -> Exposure:
+        inputs = draw_inputs(fishery, stock, shared.seed, shared.draws)
+        return expose(shared.grounds, fishery, effort, whole, fished, inputs, shared.draws)
+
+    base = []
+    for fishery in shared.fisheries:
+        if change := species.fishery.get(fishery.name):
+            fishery = fishery.changed(change, f'species "{stock}", fishery "{fishery.name}"')
+        base.append(exposure(fishery, shared.grounds.efforts[fishery.name], whole))
+    cases = {BASE: base}
+    for plan in shared.plans:
+        fished = whole if plan.closed is None else shared.grounds.habitat(occurrence, without=plan.closed)
+        case = cases[plan.scenario.name] = list(base)
+        for position, fishery in enumerate(one.fishery for one in base):
+            if fishery.name in plan.efforts:
+                place = f'scenario "{plan.scenario.name}", species "{stock}", fishery "{fishery.name}"'
+                case[position] = exposure(fishery.changed(plan.scenario, place), plan.efforts[fishery.name], fished)
+    return cases
+
+
+def _reference_points(shared: Screening, stock: str, history: LifeHistory | None) -> tuple[FloatArray, list[str]]:
+    if history is None:
+        return np.full((len(POINTS), shared.draws), np.nan), []
+    result = estimate(replace(history, code=stock), seed=shared.seed, draws=shared.draws, interval=shared.interval)
+    combined = result.draws.sel(stock=stock, approach="combined")
+    return np.stack([np.resize(combined[point].to_numpy(), shared.draws) for point in POINTS]), list(result.warnings)
+
+
+def _case_rows(
+    shared: Screening, case: list[Exposure], total: FloatArray, points: FloatArray
+) -> Iterator[dict[str, Any]]:
+    for one in case:
+        yield {"method": one.fishery.name, "quantity": "F", **figures(one.mean_f(shared.current), shared.interval)}
+    yield {"method": TOTAL, "quantity": "F", **figures(total, shared.interval)}
+    if np.isnan(points).any():
+        return
+    for point, values in zip(POINTS[:2], points, strict=False):
+        yield {"method": TOTAL, "quantity": f"F/{point}", **ratio_figures(total, values, shared.interval)}
+    for quantity, share in zip(PROBABILITIES, category_probabilities(total, *points), strict=True):
+        yield {"method": TOTAL, "quantity": quantity, "estimate": float(share)}
+
+
+def _yearly_rows(shared: Screening, base: list[Exposure]) -> Iterator[dict[str, Any]]:
+    means = {f"mean F {one.fishery.name}": (one.yearly * one.lethality.mean()).tolist() for one in base}
+    years = shared.grounds.years.tolist()
+    for position, total in enumerate(yearly_figures(base, shared.interval)):
+        yield {"year": years[position], **total, **{name: own[position] for name, own in means.items()}}

@@ -1,1 +1,0 @@
-"""One module for each analysis, with `plot(result)` and `describe(result, page)`."""
