@@ -33,6 +33,7 @@ _MENDS = {
     "lambda": "λ is near 1. If this is ln(λ), give it as r.",
     "maturity_slope": "Give the slope as a positive number; Stock Synthesis prints it with a minus sign.",
     "reproductive_cycle": "Give years, not months.",
+    "first_year_survival": "Give a share above 0 and at most 1, such as 0.6, and not a percentage.",
 }
 
 
@@ -94,9 +95,10 @@ def _check_possible(value: Value) -> None:
 def _check_ages(values: Sequence[Value]) -> None:
     oldest = max((value.centre for value in values if value.parameter == "max_age"), default=None)
     for value in values:
-        if oldest is not None and value.parameter == "age_maturity" and value.centre >= oldest:
+        if oldest is not None and value.parameter in ("age_maturity", "age_first_capture") and value.centre >= oldest:
             raise InputError(
-                f"{value.place}: age at maturity ({value}) is not below the maximum age ({oldest:g}). Are they swapped?"
+                f"{value.place}: {PARAMETERS[value.parameter].meaning} ({value}) is not below the maximum age "
+                f"({oldest:g}). Are they swapped?"
             )
 
 

@@ -65,11 +65,18 @@ _CATALOGUE = (
     ),
     Parameter("maturity_slope", "slope of the maturity ogive", "per cm", (1e-4, 1000), (0.005, 10), "matslope"),
     Parameter(
-        "selectivity_length", "length at 50% selectivity", "cm", (0, 2500), (0, 1200), "s50 sl50 lc lengthatcapture"
+        "selectivity_length",
+        "length at first capture, or at 50% selectivity",
+        "cm",
+        (0, 2500),
+        (0, 1200),
+        "s50 sl50 lc lengthatcapture lengthfirstcapture lengthatfirstcapture",
     ),
     Parameter("selectivity_slope", "slope of logistic selectivity", "per cm", (1e-4, 1000), (0.005, 20), "sa"),
     Parameter("weight_exponent", "exponent of weight on length", "", (1, 5), (2.3, 3.8), "lwb wb"),
     Parameter("steepness", "Beverton-Holt steepness", "", (0.2, 0.999), (0.2, 0.999), "h"),
+    Parameter("age_first_capture", "age at first capture", "years", (0, 200), (0, 60), "tc ageatfirstcapture"),
+    Parameter("first_year_survival", "survival from birth to age 1", "", (1e-9, 1), (0.05, 1), "s0 pupsurvival"),
 )
 PARAMETERS = {parameter.name: parameter for parameter in _CATALOGUE}
 SPELLINGS = {

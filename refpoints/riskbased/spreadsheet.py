@@ -10,6 +10,7 @@ from pathlib import Path
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.tables import Table, TableSource, cells, normalise, read_table
 from refpoints.riskbased import checks
+from refpoints.riskbased.batches import Batch
 from refpoints.riskbased.history import Group, LifeHistory, Source, Value
 from refpoints.riskbased.parameters import PARAMETERS, SPELLINGS, parameter_named
 
@@ -39,9 +40,14 @@ _OTHER_UNITS = re.compile(r"\b(mm|m|in|inch|inches|ft|mo|months?|days?|weeks?)\b
 
 def read_life_histories(source: TableSource, *, sheet: str | None = None) -> list[LifeHistory]:
     """Every stock in a CSV, TSV or Excel file, or in a DataFrame."""
+    return read_batch(source, sheet=sheet).all_sound()
+
+
+def read_batch(source: TableSource, *, sheet: str | None = None) -> Batch[LifeHistory]:
+    """The sound stocks of a table, and what is wrong with each of the others. A fault of the whole table raises."""
     expected = [*SPELLINGS, *_STOCK, *_STUDY, *(name for names in _COLUMNS.values() for name in names)]
     table = read_table(source, expect=expected, sheet=sheet, max_rows=MAX_ROWS, max_bytes=MAX_BYTES)
-    return _Reader(table, "stock" if hasattr(source, "itertuples") else Path(source).stem).histories()
+    return _Reader(table, "stock" if hasattr(source, "itertuples") else Path(source).stem).batch()
 
 
 class _Reader:
@@ -54,29 +60,34 @@ class _Reader:
         self.notes: dict[str, list[str]] = defaultdict(list)
         self.file_notes = list(table.notes)
         self.stocks = list(self._stock_of_each_row())
+        self.found = Batch[LifeHistory]()
 
-    def histories(self) -> list[LifeHistory]:
+    def batch(self) -> Batch[LifeHistory]:
         values: dict[str, list[Value]] = {stock: [] for stock in self.stocks}
         for row, value in self._long() if self.columns["parameter"] else self._wide():
             values[self.stocks[row]].append(value)
-        if not any(values.values()):
+        if not any(values.values()) and not self.found.faults:
             raise InputError(f"{self.table.name}: it holds no life-history values. `species new` writes a template.")
         groups: dict[str, Group] = {}
         latin: dict[str, str] = {}
         for row, stock in enumerate(self.stocks):
             latin[stock] = self._text(row, "scientific_name") or latin.get(stock, "")
             if text := self._text(row, "group"):
-                group = checks.as_group(text, self._place(row, "group"))
-                if groups.setdefault(stock, group) != group:
-                    raise InputError(f"{self._place(row, 'group')}: {stock} is in another group above. Keep one.")
-        histories: list[LifeHistory] = []
-        for stock, found in values.items():
-            group = groups.get(stock, "chondrichthyan")
-            notes = (*(() if histories else self.file_notes), *self.notes[stock], *checks.check_values(found, group))
-            histories.append(
-                LifeHistory(code=stock, scientific_name=latin[stock], group=group, values=tuple(found), notes=notes)
-            )
-        return histories
+                with self.found.attempt(stock):
+                    group = checks.as_group(text, self._place(row, "group"))
+                    if groups.setdefault(stock, group) != group:
+                        raise InputError(f"{self._place(row, 'group')}: {stock} is in another group above. Keep one.")
+        for stock, own in values.items():
+            if stock in self.found.faults:
+                continue
+            with self.found.attempt(stock):
+                group = groups.get(stock, "chondrichthyan")
+                first = () if self.found.sound else self.file_notes
+                notes = (*first, *self.notes[stock], *checks.check_values(own, group))
+                self.found.sound.append(
+                    LifeHistory(code=stock, scientific_name=latin[stock], group=group, values=tuple(own), notes=notes)
+                )
+        return self.found
 
     def _text(self, row: int, role: str) -> str:
         column = self.columns[role]
@@ -116,10 +127,11 @@ class _Reader:
             )
         named = {column: self._parameter(column, f'{self.table.name}, column "{column}"') for column in others}
         for row in range(len(self.table)):
-            source = self._source(row)
-            for column, parameter in named.items():
-                if parameter and (bounds := self._bounds(row, column)):
-                    yield row, Value(parameter, *bounds, source, row, place=self.table.place(row, column))
+            with self.found.attempt(self.stocks[row]):
+                source = self._source(row)
+                for column, parameter in named.items():
+                    if parameter and (bounds := self._bounds(row, column)):
+                        yield row, Value(parameter, *bounds, source, row, place=self.table.place(row, column))
 
     def _long(self) -> Iterator[tuple[int, Value]]:
         if not (self.columns["low"] and self.columns["high"]):
@@ -128,20 +140,21 @@ class _Reader:
         seen: Counter[tuple[str, ...]] = Counter()
         records: dict[tuple[tuple[str, ...], int], int] = {}
         for row, stock in enumerate(self.stocks):
-            text = self._text(row, "parameter")
-            if not text:
-                raise InputError(f"{self._place(row, 'parameter')}: the cell is empty. Name the parameter.")
-            if text not in named:
-                named[text] = self._parameter(text, self._place(row, "parameter"))
-            if not (parameter := named[text]) or not (found := self._long_bounds(row)):
-                continue
-            _check_unit(self._text(row, "unit"), self._place(row, "unit"), parameter)
-            source = self._source(row)
-            # A study's first L∞ goes with its first K, its second with its second, and so on.
-            study = (stock, source.study.casefold(), source.sex, source.region.casefold())
-            seen[(*study, parameter)] += 1
-            record = records.setdefault((study, seen[(*study, parameter)]), row)
-            yield row, Value(parameter, *found[1], source, record, place=self._place(row, found[0]))
+            with self.found.attempt(stock):
+                text = self._text(row, "parameter")
+                if not text:
+                    raise InputError(f"{self._place(row, 'parameter')}: the cell is empty. Name the parameter.")
+                if text not in named:
+                    named[text] = self._parameter(text, self._place(row, "parameter"))
+                if not (parameter := named[text]) or not (found := self._long_bounds(row)):
+                    continue
+                _check_unit(self._text(row, "unit"), self._place(row, "unit"), parameter)
+                source = self._source(row)
+                # A study's first L∞ goes with its first K, its second with its second, and so on.
+                study = (stock, source.study.casefold(), source.sex, source.region.casefold())
+                seen[(*study, parameter)] += 1
+                record = records.setdefault((study, seen[(*study, parameter)]), row)
+                yield row, Value(parameter, *found[1], source, record, place=self._place(row, found[0]))
 
     def _long_bounds(self, row: int) -> tuple[str, tuple[float, float]] | None:
         point, low, high = (self._bounds(row, self.columns[role]) for role in ("value", "low", "high"))
