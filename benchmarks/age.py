@@ -37,10 +37,10 @@ def ss3_seconds(executable: Path, folder: Path, *options: str) -> float:
 
 def gradient_seconds(folder: Path) -> float:
     from refpoints.agestructured.age_loader import loader
-    from refpoints.inference.objective import Surface
+    from refpoints.inference.objective import Objective
 
     problem = loader.folder(folder).problem()
-    surface = Surface(problem)
+    surface = Objective(problem)
     surface(problem.start)
     return best_time(lambda: [surface(problem.start) for _ in range(200)], repeats=5) / 200
 

@@ -20,13 +20,15 @@ _YEAR_SCALE = 30
 
 
 @dataclass(frozen=True)
-class Surface:
+class DensitySurface:
     density: FloatArray
     deviance_explained: float
     converged: bool
 
 
-def fit_density(places: FloatArray, cell: IntArray, year: IntArray, catch: FloatArray, effort: FloatArray) -> Surface:
+def fit_density(
+    places: FloatArray, cell: IntArray, year: IntArray, catch: FloatArray, effort: FloatArray
+) -> DensitySurface:
     """Catch per unit of effort at `places` (longitude, latitude), in the mean year.
 
     log E[catch / effort] = year effect + s(longitude, latitude). The penalty is the one that best predicts cells left
@@ -53,7 +55,7 @@ def fit_density(places: FloatArray, cell: IntArray, year: IntArray, catch: Float
     density = mean_rate * level * np.exp(basis @ model.coef_[: basis.shape[1]])
     converged = not any(issubclass(item.category, ConvergenceWarning) for item in caught)
     explained = model.score(design, rate, sample_weight=effort) if np.ptp(rate) > 1e-9 else 0.0
-    return Surface(density, explained, converged)
+    return DensitySurface(density, explained, converged)
 
 
 def _basis(places: FloatArray) -> sparse.csr_array:

@@ -129,7 +129,7 @@ AreaSetting: TypeAlias = Annotated[Area, WrapValidator(_named_or_area), PlainSer
 """An Area, or the text "WCPFC"."""
 
 
-class Fit(Settings):
+class DensityColumns(Settings):
     """The columns to fit a density surface to."""
 
     catch: str
@@ -154,10 +154,10 @@ class Range(Area):
     coordinates: Annotated[Literal["corners", "centres"], Word] | None = None
     cell_size: CellSize | None = None
     threshold: PositiveFloat | None = None
-    fit: Fit | None = None
+    fit: DensityColumns | None = None
 
 
-class Study(Settings):
+class StudySettings(Settings):
     """What the analysis of one species and the screening of many share."""
 
     years: Years | None = None
@@ -171,11 +171,11 @@ class Study(Settings):
         return self
 
 
-class Stock(Settings):
+class StockSettings(Settings):
     stock: Name
     life_history: InputTable | None = None
     distribution: Annotated[Range, BeforeValidator(_as_area)]
 
 
-class SafeSettings(Study, Stock):
+class SafeSettings(StudySettings, StockSettings):
     by_month: StrictBool = False

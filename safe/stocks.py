@@ -7,7 +7,7 @@ from refpoints.core import registry
 from refpoints.core.errors import InputError, suggest
 from refpoints.riskbased.history import LifeHistory
 from refpoints.riskbased.stocks import life_histories
-from safe.settings import Stock
+from safe.settings import StockSettings
 
 
 class HistoryReader:
@@ -16,7 +16,7 @@ class HistoryReader:
     def __init__(self) -> None:
         self._files: dict[Any, list[LifeHistory]] = {}
 
-    def find(self, settings: Stock) -> tuple[LifeHistory | None, list[str]]:
+    def find(self, settings: StockSettings) -> tuple[LifeHistory | None, list[str]]:
         """From the file given, or else the library. A stock in neither still has an F."""
         source = settings.life_history
         if source is None:
@@ -37,6 +37,6 @@ class HistoryReader:
         raise InputError(f'{name}: there is no stock "{settings.stock}". {suggest(settings.stock, codes)}')
 
 
-def label(settings: Stock, history: LifeHistory | None) -> str:
+def label(settings: StockSettings, history: LifeHistory | None) -> str:
     """A library stock goes by its code, whichever of its names was typed."""
     return history.code if history and settings.life_history is None else settings.stock

@@ -17,7 +17,7 @@ from safe.inputs.effort import Effort, read_efforts
 from safe.inputs.polygons import read_area
 from safe.inputs.ranges import Occurrence
 from safe.overlap import NO_LAND, Habitat, at_sea, habitat
-from safe.settings import Study
+from safe.settings import StudySettings
 
 MAX_VALUES = 50_000_000
 """The most draws of F that a result may hold: 400 MB."""
@@ -71,7 +71,7 @@ class Exposure:
         return self.yearly[chosen_years].mean() * self.lethality
 
 
-def read_grounds(settings: Study) -> Grounds:
+def read_grounds(settings: StudySettings) -> Grounds:
     region, notes = read_area(settings.region, "region") if settings.region else (shapes.WORLD, [])
     efforts = read_efforts(settings.fishery, settings.years)
     sea = land.sea_share() if settings.exclude_land else NO_LAND

@@ -8,8 +8,8 @@ import xarray as xr
 
 from refpoints.agestructured.engine.assembly import State
 from refpoints.agestructured.engine.compositions import CompositionData, CompositionFit
-from refpoints.agestructured.engine.outputs import Curves, Fits
-from refpoints.agestructured.observations import Frequencies, Rows
+from refpoints.agestructured.engine.outputs import EquilibriumCurves, Fits
+from refpoints.agestructured.observations import CompositionSamples, Rows
 from refpoints.agestructured.settings.model import bin_middles
 from refpoints.core.arrays import FloatArray
 from refpoints.inference.evaluation import evaluate
@@ -65,7 +65,7 @@ def _labels(component: str, rows: Rows, weight: FloatArray) -> dict[str, Any]:
     return {"component": component, "series": rows.fleet, "year": rows.year, "used": weight > 0}
 
 
-def _means(rows: Frequencies, data: CompositionData, fit: CompositionFit) -> dict[str, FloatArray]:
+def _means(rows: CompositionSamples, data: CompositionData, fit: CompositionFit) -> dict[str, FloatArray]:
     """Mean length or age, and its residual as in Francis (2011), method TA1.8."""
     middles, shares = bin_middles(rows.edges), fit.expected.sum(axis=1)
     observed, expected = data.observed.sum(axis=1) @ middles, shares @ middles
@@ -73,7 +73,7 @@ def _means(rows: Frequencies, data: CompositionData, fit: CompositionFit) -> dic
     return {"observed": observed, "expected": expected, "residual": (observed - expected) / sd, "sd_of_mean": sd}
 
 
-def arrays(model: "AgeModel", now: State, fits: Fits, curves: Curves) -> dict[str, xr.Dataset]:
+def arrays(model: "AgeModel", now: State, fits: Fits, curves: EquilibriumCurves) -> dict[str, xr.Dataset]:
     settings, data, biology = model.settings, model.assembled[1], now.stock.biology
     sex, age, length = list(settings.sex_names), settings.ages.astype(int), settings.length_bins.middles()
     by_age, pattern, yields = ("sex", "age"), data.selectivity.pattern, curves.yields
@@ -134,7 +134,7 @@ def arrays(model: "AgeModel", now: State, fits: Fits, curves: Curves) -> dict[st
     return found
 
 
-def _compositions(rows: Frequencies, data: CompositionData, fit: CompositionFit) -> xr.Dataset:
+def _compositions(rows: CompositionSamples, data: CompositionData, fit: CompositionFit) -> xr.Dataset:
     cells = ("sample", "sex", "bin")
     observed, expected = (np.where(data.pooling.cells > 0, shares, np.nan) for shares in (data.observed, fit.expected))
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -170,7 +170,9 @@ def tables(model: "AgeModel", now: State, fits: Fits) -> dict[str, pd.DataFrame]
     }
 
 
-def warnings(model: "AgeModel", now: State, fits: Fits, curves: Curves, exact: Curves) -> list[str]:
+def warnings(
+    model: "AgeModel", now: State, fits: Fits, curves: EquilibriumCurves, exact: EquilibriumCurves
+) -> list[str]:
     settings, found = model.settings, []
     missed = np.abs(fits.catch[1:] - model.assembled[1].fishing.catch[1:])
     for name, short in zip(settings.fisheries, (missed > _CATCH_SHORTFALL * fits.catch[1:] + 1e-4).T, strict=True):

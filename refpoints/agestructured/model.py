@@ -13,9 +13,9 @@ import xarray as xr
 
 from refpoints.agestructured import details, dotted_keys, forms, observations, simulation
 from refpoints.agestructured.engine import outputs, projection
-from refpoints.agestructured.engine.assembly import Data, State, Structure, assemble
+from refpoints.agestructured.engine.assembly import AgeStructure, Data, State, assemble
 from refpoints.agestructured.engine.parameters import Ledger
-from refpoints.agestructured.observations import Catches, Frequencies, Indices, Rows
+from refpoints.agestructured.observations import Catches, CompositionSamples, Indices, Rows
 from refpoints.agestructured.reparameterisation import straightened
 from refpoints.agestructured.settings.model import AgeSettings
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
@@ -98,12 +98,12 @@ class AgeModel:
         return found if isinstance(found, Indices) else observations.NO_INDICES
 
     @property
-    def frequencies(self) -> dict[str, Frequencies]:
+    def frequencies(self) -> dict[str, CompositionSamples]:
         found = {name: self.tables[observations.file_key(name)] for name in self.settings.compositions}
-        return {name: rows for name, rows in found.items() if isinstance(rows, Frequencies)}
+        return {name: rows for name, rows in found.items() if isinstance(rows, CompositionSamples)}
 
     @cached_property
-    def assembled(self) -> tuple[Structure, Data, Ledger]:
+    def assembled(self) -> tuple[AgeStructure, Data, Ledger]:
         catches = self.tables["catch"]
         assert isinstance(catches, Catches)
         return assemble(self.settings, catches, self.indices, self.frequencies)

@@ -78,7 +78,7 @@ class Indices(Samples):
 
 
 @dataclass(frozen=True, eq=False)
-class Frequencies(Samples):
+class CompositionSamples(Samples):
     sex: NDArray[np.str_]
     sample_size: FloatArray
     ageing_error: NDArray[Any]
@@ -164,7 +164,7 @@ def _indices(table: Table, settings: AgeSettings) -> Indices:
     return Indices(**{name: values[kept] for name, values in columns.items()})
 
 
-def _frequencies(table: Table, settings: AgeSettings, name: str) -> Frequencies:
+def _frequencies(table: Table, settings: AgeSettings, name: str) -> CompositionSamples:
     """One sample a row, with a column for each bin: "50", "55", ... or by sex, "f50", ..., "m50", ..."""
     options = settings.compositions[name]
     edges, columns = _bins(table)
@@ -193,7 +193,7 @@ def _frequencies(table: Table, settings: AgeSettings, name: str) -> Frequencies:
         raise InputError(f'{table.name}: add a column "ageing_error", to say which applies to each sample.')
     low, high = _optional(table, "length_from"), _optional(table, "length_to")
     _refuse(table, low > high, "length_from", "{} is above length_to.")
-    return Frequencies(
+    return CompositionSamples(
         **vars(_samples(table, settings)),
         sex=sex,
         sample_size=size,

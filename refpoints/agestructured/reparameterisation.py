@@ -14,7 +14,7 @@ import numpy as np
 
 from refpoints.agestructured.engine import outputs, population
 from refpoints.agestructured.engine.arrays import Array, pytree
-from refpoints.agestructured.engine.assembly import Data, State, Structure, state
+from refpoints.agestructured.engine.assembly import AgeStructure, Data, State, state
 from refpoints.core.arrays import FloatArray
 from refpoints.inference.compiled import compiled
 from refpoints.inference.model import Problem
@@ -65,16 +65,16 @@ def _around(problem: Problem, slot: int, theta: FloatArray) -> Problem:
     return replace(sampler, data=ridge, start=np.where(ridge.slot, distance, theta))
 
 
-def components(structure: Structure, point: Array, ridge: Ridge) -> dict[str, Array]:
+def components(structure: AgeStructure, point: Array, ridge: Ridge) -> dict[str, Array]:
     theta, log_slope = _unfold(point, ridge)
     return outputs.components(structure, theta, ridge.model) | {"jacobian": -log_slope}
 
 
-def parameters(structure: Structure, point: Array, ridge: Ridge) -> dict[str, Array]:
+def parameters(structure: AgeStructure, point: Array, ridge: Ridge) -> dict[str, Array]:
     return {"theta": _unfold(point, ridge)[0]}
 
 
-def _survey(structure: Structure, theta: Array, ridge: Ridge) -> tuple[Ridge, Array]:
+def _survey(structure: AgeStructure, theta: Array, ridge: Ridge) -> tuple[Ridge, Array]:
     """The ridge through an optimum, and the optimum's distance from it."""
     trend, slope = jax.jvp(partial(_trend, state(theta, ridge.model), ridge.model), (ridge.centre,), (jnp.ones(()),))
     ridge = replace(ridge, trend=trend, followed=slope > _STEEP * trend)

@@ -24,7 +24,7 @@ Given: TypeAlias = float | str | Mapping[str, Any] | Distribution | None
 
 
 @dataclass(frozen=True)
-class Sampling:
+class MonteCarlo:
     seed: int
     draws: int
     interval: float
@@ -59,7 +59,7 @@ class Sampling:
 
 
 @dataclass(frozen=True)
-class Stock:
+class DrawnStock:
     """A life history with its reference points. Draw i of `parameters` goes with draw i of `points`."""
 
     history: LifeHistory
@@ -68,7 +68,7 @@ class Stock:
     streams: Streams
 
     @classmethod
-    def load(cls, source: StockSource | None, sex: str, sampling: Sampling) -> "Stock | None":
+    def load(cls, source: StockSource | None, sex: str, sampling: MonteCarlo) -> "DrawnStock | None":
         if source is None:
             return None
         history = life_history(source)
@@ -76,13 +76,13 @@ class Stock:
         streams = Streams(sampling.seed, sampling.draws)
         return cls(history, points, Options(sex=as_sex(sex, "sex")), streams)
 
-    def parameters(self, part: LifeHistory | None = None) -> "Biology":
+    def parameters(self, part: LifeHistory | None = None) -> "BiologyDraws":
         """Draws from the life history, or from a part of it with the same estimator and process error in each draw."""
         drawn = draw_stock(part or self.history, self.options, self.streams, with_spr=False)
         m = {"m": drawn.mortality["combined"]} if "combined" in drawn.mortality else {}
         others = {name: values for name, values in drawn.parameters.values.items() if name != "m"}
         code = self.history.code
-        return Biology(others | m, [f"{code}: {note}" for note in dict.fromkeys(drawn.parameters.notes)])
+        return BiologyDraws(others | m, [f"{code}: {note}" for note in dict.fromkeys(drawn.parameters.notes)])
 
     def f_msm(self) -> FloatArray:
         values = self.points.draws["F_msm"].sel(stock=self.history.code, approach="combined").to_numpy()
@@ -92,13 +92,13 @@ class Stock:
 
 
 @dataclass
-class Biology:
+class BiologyDraws:
     """Draws by parameter, without those that nobody gave."""
 
     values: dict[str, FloatArray] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
-    def override(self, given: Mapping[str, Given], sampling: Sampling) -> None:
+    def override(self, given: Mapping[str, Given], sampling: MonteCarlo) -> None:
         """Put the user's figures in place of the stock's."""
         drawn = {name: sampling.positive(value, name) for name, value in given.items() if value is not None}
         if replaced := [name for name in drawn if name in self.values]:

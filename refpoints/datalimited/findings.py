@@ -12,7 +12,7 @@ import xarray as xr
 from refpoints.core.arrays import FloatArray
 from refpoints.core.result import FBasis, Result
 from refpoints.core.summary import figures, summary_frame
-from refpoints.datalimited.biology import Sampling, Stock
+from refpoints.datalimited.biology import DrawnStock, MonteCarlo
 from refpoints.riskbased.categories import risk
 
 Year = int | None
@@ -28,8 +28,8 @@ def percent(share: float) -> str:
 
 @dataclass
 class Findings:
-    sampling: Sampling
-    stock: Stock | None
+    sampling: MonteCarlo
+    stock: DrawnStock | None
     warnings: list[str] = field(default_factory=list)
     converged: bool = True
     _rows: list[dict[str, Any]] = field(default_factory=list)
@@ -115,7 +115,7 @@ class Findings:
         return xr.Dataset(variables, {"approach": methods} | ({"year": years} if years else {}))
 
 
-def _with_risk(result: Result, stock: Stock) -> Result:
+def _with_risk(result: Result, stock: DrawnStock) -> Result:
     status = risk(result, stock.points)
     return replace(
         result,

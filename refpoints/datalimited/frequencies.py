@@ -25,7 +25,7 @@ _RANGE = re.compile(r"[\[(]?(\d[\d.,]*)\s*(?:-|–|to|, )\s*(\d[\d.,]*)[\])]?")
 
 
 @dataclass(frozen=True)
-class Sample:
+class FrequencySample:
     """Each distinct age or length, in rising order, and the number of fish at it."""
 
     values: FloatArray
@@ -35,7 +35,7 @@ class Sample:
 @dataclass(frozen=True)
 class Frequencies:
     name: str
-    samples: dict[Year, Sample]
+    samples: dict[Year, FrequencySample]
     """Without the classes and the years that have no fish."""
     classes: FloatArray | None
     """Every class that the file lists, or None if it lists single fish."""
@@ -212,7 +212,7 @@ def _note_unused(reading: _Reading, used: set[str | None]) -> None:
         reading.notes.append(f"{table.name}: {single}these columns were not used: {', '.join(unused[:10])}.")
 
 
-def _samples(reading: _Reading, sample_size: float | None) -> dict[Year, Sample]:
+def _samples(reading: _Reading, sample_size: float | None) -> dict[Year, FrequencySample]:
     name, samples, unknown = reading.table.name, {}, 0.0
     if len(reading.records) > MAX_YEARS:
         raise InputError(f"{name}: {len(reading.records):,} years are over the limit of {MAX_YEARS}.")
@@ -225,7 +225,7 @@ def _samples(reading: _Reading, sample_size: float | None) -> dict[Year, Sample]
             continue
         distinct, position = np.unique(values[usable], return_inverse=True)
         totals = np.bincount(position, counts[usable]).astype(float)
-        samples[year] = Sample(distinct, totals * (sample_size / totals.sum()) if sample_size else totals)
+        samples[year] = FrequencySample(distinct, totals * (sample_size / totals.sum()) if sample_size else totals)
     if not samples:
         raise InputError(f"{name}: there are no fish in it.")
     if unknown:

@@ -10,7 +10,7 @@ from refpoints.core import defaults
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.core.summary import summary_frame
-from refpoints.diagnostics.check import JITTERS, PLAUSIBLE, Finding, Options, Study
+from refpoints.diagnostics.check import JITTERS, PLAUSIBLE, CheckOptions, Finding, FitUnderCheck
 from refpoints.diagnostics.checks import aspm, calibration, francis, jitter, priors, profiles, refits, residuals
 from refpoints.inference.fitting import choose_method, method_settings
 from refpoints.inference.model import Problem
@@ -19,7 +19,7 @@ from refpoints.inference.sources import ModelSource, load_model
 from refpoints.reporting.progress import progress_bar
 
 MAX_JITTERS = 1000
-CHECKS: dict[str, Callable[[Study], Finding]] = {
+CHECKS: dict[str, Callable[[FitUnderCheck], Finding]] = {
     "jitter": jitter.check,
     "residuals": residuals.check,
     "priors": priors.against_posterior,
@@ -66,7 +66,7 @@ def diagnose(
     `plausible` is the range of last depletions that the prior predictive check keeps.
     """
     defaults.check_interval(interval)
-    options = Options(
+    options = CheckOptions(
         seed=seed,
         interval=interval,
         peels=peels,
@@ -85,7 +85,7 @@ def diagnose(
         method = choose_method(loaded, mcmc, starts=starts, hessian=False, draws=draws, workers=workers)
         if method.kind == "prior":
             raise InputError("the model has no index, so there is no fit to check. `refpoints fit` shows its priors.")
-        study = Study(solve(loaded, method, seed=seed, progress=show), options, show)
+        study = FitUnderCheck(solve(loaded, method, seed=seed, progress=show), options, show)
         findings = {name: CHECKS[name](study) for name in chosen}
     return _as_result(study, findings, str(model) if isinstance(model, str | os.PathLike) else None)
 
@@ -108,7 +108,7 @@ def _usual(problem: Problem, asked: dict[str, str]) -> list[str]:
     return [name for name in CHECKS if name in usual or name in asked]
 
 
-def _check_options(options: Options, problem: Problem) -> None:
+def _check_options(options: CheckOptions, problem: Problem) -> None:
     if not 1 <= options.jitters <= MAX_JITTERS:
         raise InputError(f"jitters is {options.jitters:,}. Use between 1 and {MAX_JITTERS:,}.")
     if len(options.plausible) != 2 or not 0 <= options.plausible[0] < options.plausible[1]:
@@ -119,7 +119,7 @@ def _check_options(options: Options, problem: Problem) -> None:
     calibration.check_simulations(options.simulations)
 
 
-def _as_result(study: Study, findings: dict[str, Finding], file: str | None) -> Result:
+def _as_result(study: FitUnderCheck, findings: dict[str, Finding], file: str | None) -> Result:
     base, model = study.base, study.base.model
     verdicts = [(name, finding.outcome, finding.verdict) for name, finding in findings.items()]
     options = {name: value for name, value in asdict(study.options).items() if name != "seed"}

@@ -44,7 +44,7 @@ class Finding:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class CheckOptions:
     seed: int
     interval: float
     peels: int | None = None
@@ -55,11 +55,11 @@ class Options:
 
 
 @dataclass
-class Study:
+class FitUnderCheck:
     """A fit, and the refits that its checks share."""
 
     base: Solution
-    options: Options
+    options: CheckOptions
     progress: Progress = silent
     warnings: list[str] = field(default_factory=list)
     converged: bool = True

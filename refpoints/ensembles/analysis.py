@@ -11,10 +11,10 @@ from refpoints.core import defaults
 from refpoints.core.files import PathLike
 from refpoints.core.result import Result
 from refpoints.core.summary import summarise, summary_frame
-from refpoints.ensembles.comparison import Entry, open_entry
+from refpoints.ensembles.comparison import ComparedResult, open_entry
 from refpoints.ensembles.design import Design, GridSource
 from refpoints.ensembles.ensemble import Ensemble
-from refpoints.ensembles.status import Status
+from refpoints.ensembles.status import StatusRatios
 from refpoints.ensembles.tables import all_tables
 from refpoints.ensembles.warnings import remarks
 from refpoints.parallel.batches import Venue, batch_progress
@@ -42,17 +42,19 @@ def grid(
         design = Design.read(settings)
         others = [open_entry(source, place) for place, source in enumerate(design.settings.compare, 1)]
         ensemble = Ensemble.fit(design, seed, venue, show)
-        entries = [Entry.of_ensemble("this grid", ensemble)] + [
-            Entry.of_result(name, other)
+        entries = [ComparedResult.of_ensemble("this grid", ensemble)] + [
+            ComparedResult.of_result(name, other)
             if isinstance(other, Result)
-            else Entry.of_ensemble(name, Ensemble.fit(other, seed, venue, show))
+            else ComparedResult.of_ensemble(name, Ensemble.fit(other, seed, venue, show))
             for name, other in others
         ]
     file = str(settings) if isinstance(settings, str | os.PathLike) else None
     return _as_result(ensemble, entries, file, seed, interval)
 
 
-def _as_result(ensemble: Ensemble, entries: list[Entry], file: str | None, seed: int, interval: float) -> Result:
+def _as_result(
+    ensemble: Ensemble, entries: list[ComparedResult], file: str | None, seed: int, interval: float
+) -> Result:
     design, model = ensemble.design, ensemble.design.model
     label = {"stock": design.settings.stock or model.stock, "method": model.kind}
     draws, rows, arrays = xr.Dataset(), summary_frame([]), {}
@@ -84,7 +86,7 @@ def _as_result(ensemble: Ensemble, entries: list[Entry], file: str | None, seed:
 def _probabilities(ensemble: Ensemble) -> Iterator[dict[str, Any]]:
     """In the last year, as a fit gives them, and over the recent years if the grid names any."""
     last = int(ensemble.years[-1])
-    periods: list[tuple[str, int | None, Status]] = [("P", last, Status.of(ensemble.draws, (last, last)))]
+    periods: list[tuple[str, int | None, StatusRatios]] = [("P", last, StatusRatios.of(ensemble.draws, (last, last)))]
     if ensemble.design.settings.recent:
         periods.append(("P_recent", None, ensemble.status))
     for prefix, year, status in periods:

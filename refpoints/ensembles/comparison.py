@@ -14,12 +14,12 @@ from refpoints.core.toml import read_toml
 from refpoints.ensembles.design import Design
 from refpoints.ensembles.ensemble import Ensemble
 from refpoints.ensembles.settings import GridSettings
-from refpoints.ensembles.status import PERCENTILES, Status
+from refpoints.ensembles.status import PERCENTILES, StatusRatios
 from refpoints.inference.sources import KINDS, load_fit
 
 
 @dataclass(frozen=True, kw_only=True)
-class Entry:
+class ComparedResult:
     name: str
     kind: str
     f_basis: str
@@ -68,7 +68,7 @@ class Entry:
             return
         years = self.draws["year"].to_numpy().tolist()
         first, last = recent if set(recent) <= set(years) else (years[-1], years[-1])
-        status = Status.of(self.draws, (first, last))
+        status = StatusRatios.of(self.draws, (first, last))
         label = {"model": self.kind, "source": self.name, "runs": self.runs, "F basis": self.f_basis}
         label["years"] = f"{first}-{last}" if first < last else str(last)
         for name, values in status.ratios.items():

@@ -17,7 +17,7 @@ from refpoints.core.files import PathLike
 from refpoints.ensembles import discards
 from refpoints.ensembles.settings import SAMPLING_KEYS, Changes, GridSettings, Level
 from refpoints.inference.model import Model
-from refpoints.inference.sampling import Sampling
+from refpoints.inference.sampling import SamplerSettings
 from refpoints.inference.solution import Method
 from refpoints.inference.sources import load_model
 from refpoints.parallel.batches import UnbuiltError
@@ -94,10 +94,12 @@ class Design:
         # Several starts cost several times as much, so by default only the reference run looks for other optima.
         starts = settings.starts or (None if number == self.reference else 1)
         if not self.sampled:
-            method = Method(kind="optimum", sampling=Sampling.of(problem), starts=starts, hessian=settings.hessian)
+            method = Method(
+                kind="optimum", sampling=SamplerSettings.of(problem), starts=starts, hessian=settings.hessian
+            )
             return Job(model=model, method=method, keep=1)
         try:
-            sampling = Sampling.of(problem, **{key: getattr(settings, key) for key in SAMPLING_KEYS})
+            sampling = SamplerSettings.of(problem, **{key: getattr(settings, key) for key in SAMPLING_KEYS})
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
         short = settings.draws is not None

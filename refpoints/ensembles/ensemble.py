@@ -11,7 +11,7 @@ from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.core.summary import WEIGHT
 from refpoints.ensembles.design import Design
-from refpoints.ensembles.status import Status
+from refpoints.ensembles.status import StatusRatios
 from refpoints.inference.sampling import LEAST_ESS
 from refpoints.inference.solution import thinned
 from refpoints.parallel.batches import Batch, Venue
@@ -114,8 +114,8 @@ class Ensemble:
         return values if values.ndim == 1 else values[:, -self.years.size :]
 
     @cached_property
-    def status(self) -> Status:
-        return Status.of(self.draws, self.recent)
+    def status(self) -> StatusRatios:
+        return StatusRatios.of(self.draws, self.recent)
 
     def parameters(self) -> xr.Dataset:
         """By draw, padded where a run has fewer parameters than another."""

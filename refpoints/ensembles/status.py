@@ -17,7 +17,7 @@ _LIMIT = 0.5
 
 
 @dataclass(frozen=True)
-class Status:
+class StatusRatios:
     """Ratios to reference points by draw, each the mean over some years."""
 
     ratios: dict[str, FloatArray]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from refpoints.ensembles.ensemble import Ensemble
-from refpoints.ensembles.status import Status
+from refpoints.ensembles.status import StatusRatios
 
 _DIAGNOSTICS = ("objective", "max_gradient", "max_rhat", "min_ess", "divergences")
 _SCALARS = ("MSY", "F_msy")
@@ -57,6 +57,6 @@ def _level_rows(ensemble: Ensemble) -> Iterator[dict[str, Any]]:
             within = status.among(own[runs])
             if not within.weights.any():
                 # A level of no weight is outside the ensemble, but is still there to be looked at.
-                within = Status(within.ratios, np.ones(within.weights.size))
+                within = StatusRatios(within.ratios, np.ones(within.weights.size))
             for name in status.ratios:
                 yield {"axis": axis, "level": level.name, **counts, **weights, "quantity": name, **within.spread(name)}

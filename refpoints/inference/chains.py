@@ -13,7 +13,7 @@ from refpoints.core.arrays import FloatArray, stream
 from refpoints.core.errors import InputError
 from refpoints.inference.model import Problem
 from refpoints.inference.nuts import BLOCK, Kernel, Position
-from refpoints.inference.objective import Surface
+from refpoints.inference.objective import Objective
 
 _COLD_WINDOWS = (0.04, 0.04, 0.06, 0.11, 0.2, 0.35)
 _WARM_WINDOWS = (0.15, 0.25, 0.4)
@@ -43,7 +43,7 @@ class Chains:
         if hessian is not None and self._warm:
             self._basis = self._basis_from(hessian, centre)
         self.step_size = 0.1
-        surface = Surface(problem)
+        surface = Objective(problem)
         self._positions = [self._scatter(surface, centre) for _ in range(count)]
 
     def warm_up(self, steps: int, accept: float) -> None:
@@ -68,7 +68,7 @@ class Chains:
         self._on_steps(steps)
         return {name: np.stack([record[name] for record in records]) for name in records[0]}
 
-    def _scatter(self, surface: Surface, centre: FloatArray) -> Position:
+    def _scatter(self, surface: Objective, centre: FloatArray) -> Position:
         """A start of its own for a chain, drawn back toward the centre until it is not far uphill."""
         middle, move = self._position(surface, centre), self._basis @ self._rng.standard_normal(centre.size)
         if not np.isfinite(middle.energy + middle.gradient.sum()):
@@ -81,7 +81,7 @@ class Chains:
                 return position
         return middle
 
-    def _position(self, surface: Surface, point: FloatArray) -> Position:
+    def _position(self, surface: Objective, point: FloatArray) -> Position:
         theta, log_slope = self.bounds.constrain(point)
         objective, gradient = surface(theta)
         slope, bend = self.bounds.slopes(point)

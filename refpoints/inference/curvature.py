@@ -10,7 +10,7 @@ from itertools import compress
 import numpy as np
 
 from refpoints.core.arrays import BoolArray, FloatArray
-from refpoints.inference.objective import Surface, one_thread
+from refpoints.inference.objective import Objective, one_thread
 
 _CLOSE_TO_BOUND = 1e-3
 _FLAT = 1e-8
@@ -40,7 +40,7 @@ class Curvature:
 
 
 @one_thread()
-def curvature(surface: Surface, theta: FloatArray) -> Curvature:
+def curvature(surface: Objective, theta: FloatArray) -> Curvature:
     problem = surface.problem
     free = ~surface.held(theta, surface(theta)[1]) & (problem.lower < problem.upper)
     hessian = np.zeros((theta.size, theta.size))
@@ -59,7 +59,7 @@ def curvature(surface: Surface, theta: FloatArray) -> Curvature:
 
 
 @one_thread()
-def standard_errors(surface: Surface, theta: FloatArray, covariance: FloatArray) -> dict[str, FloatArray]:
+def standard_errors(surface: Objective, theta: FloatArray, covariance: FloatArray) -> dict[str, FloatArray]:
     """The delta-method standard error of each reported quantity."""
     centre = surface.quantities(theta)
     if np.isnan(covariance).any():
@@ -74,7 +74,7 @@ def standard_errors(surface: Surface, theta: FloatArray, covariance: FloatArray)
     return {name: np.sqrt(np.maximum(((slope @ covariance) * slope).sum(-1), 0)) for name, slope in slopes.items()}
 
 
-def _either_side(surface: Surface, theta: FloatArray, index: int) -> tuple[FloatArray, FloatArray]:
+def _either_side(surface: Objective, theta: FloatArray, index: int) -> tuple[FloatArray, FloatArray]:
     lower, upper = surface.problem.lower[index], surface.problem.upper[index]
     # The step is small because a depleted stock's last years react very sharply to M and R0.
     step = 1e-7 * min(max(abs(theta[index]), 1.0), upper - lower)

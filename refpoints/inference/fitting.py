@@ -19,7 +19,7 @@ from refpoints.core.summary import figures, summarise, summary_frame
 from refpoints.inference.model import Model
 from refpoints.inference.quantities import Names
 from refpoints.inference.residuals import misfit_warnings
-from refpoints.inference.sampling import Sampling
+from refpoints.inference.sampling import SamplerSettings
 from refpoints.inference.solution import Method, Solution, solve
 from refpoints.inference.sources import ModelSource, load_model
 from refpoints.reporting.progress import progress_bar
@@ -74,7 +74,7 @@ def choose_method(
     kind: Literal["mcmc", "optimum", "prior"] = "mcmc" if (problem.sampled if mcmc is None else mcmc) else "optimum"
     if problem.sampled and not model.fitted(problem.start)["used"].any():
         kind = "prior"
-    return Method(kind=kind, sampling=Sampling.of(problem, **sampling), starts=starts, hessian=hessian)
+    return Method(kind=kind, sampling=SamplerSettings.of(problem, **sampling), starts=starts, hessian=hessian)
 
 
 def as_result(solution: Solution, *, seed: int, interval: float, files: Mapping[str, str] | None = None) -> Result:

@@ -20,7 +20,7 @@ BLOCK = 100
 MAX_DEPTH = 10
 
 
-class Bounds(NamedTuple):
+class BoundsMap(NamedTuple):
     """The map from the real line: a logistic between two bounds, an exponential beside one, and else none."""
 
     both: Any
@@ -30,7 +30,7 @@ class Bounds(NamedTuple):
     span: Any
 
     @classmethod
-    def of(cls, problem: Problem) -> "Bounds":
+    def of(cls, problem: Problem) -> "BoundsMap":
         low, high = np.isfinite(problem.lower), np.isfinite(problem.upper)
         anchor = np.where(low, problem.lower, np.where(high, problem.upper, 0.0))
         return cls(low & high, low.astype(float) - high, anchor, np.where(low & high, problem.upper - anchor, 1.0))
@@ -67,7 +67,7 @@ class Position:
 
 class Kernel:
     def __init__(self, problem: Problem) -> None:
-        self.bounds = Bounds.of(problem)
+        self.bounds = BoundsMap.of(problem)
         self._constants = jax.device_put((self.bounds, problem.data))
         example = self._arguments(Position(problem.start, 0.0, problem.start), np.eye(problem.start.size), 1, 0, 0, 0)
         self._run = compiled(_steps, (problem.components, problem.structure), *example)
@@ -100,7 +100,7 @@ def _steps(
     start: Any,
     basis: Any,
     tuning: Any,
-    bounds: Bounds,
+    bounds: BoundsMap,
     data: Any,
 ) -> Any:
     from numpyro.infer.hmc import hmc

@@ -76,7 +76,7 @@ def _gradient_and_components(
     return {tuple(names): jax.numpy.concatenate([gradient, values])}
 
 
-class Surface:
+class Objective:
     """Each function is compiled on first use, and once for all problems of one structure."""
 
     def __init__(self, problem: Problem) -> None:

@@ -9,7 +9,7 @@ from refpoints.core.arrays import BoolArray, FloatArray, stream
 from refpoints.core.defaults import SEED
 from refpoints.core.errors import InputError
 from refpoints.inference.model import Problem
-from refpoints.inference.objective import Surface, one_thread
+from refpoints.inference.objective import Objective, one_thread
 
 STARTS = 4
 MAX_STARTS = 1000
@@ -47,7 +47,7 @@ def optimise(problem: Problem, *, starts: int | None = None, seed: int = SEED) -
     count = STARTS if starts is None else starts
     if not 1 <= count <= MAX_STARTS:
         raise InputError(f"starts is {starts}. Use between 1 and {MAX_STARTS:,}.")
-    surface = Surface(problem)
+    surface = Objective(problem)
     if not np.isfinite(surface(problem.start)[0]):
         broken = [name for name, value in surface.components(problem.start).items() if not np.isfinite(value)]
         raise InputError(
@@ -66,7 +66,7 @@ def optimise(problem: Problem, *, starts: int | None = None, seed: int = SEED) -
     return optima
 
 
-def _searched_further(surface: Surface, optima: list[Optimum], seed: int) -> list[Optimum]:
+def _searched_further(surface: Objective, optima: list[Optimum], seed: int) -> list[Optimum]:
     """Jitter about the best so far until that stops paying. Where there are two optima, there are often more."""
     fruitless = 0
     for number in range(1, _MOST_FURTHER + 1):
@@ -100,7 +100,7 @@ def jittered(problem: Problem, theta: FloatArray, rng: np.random.Generator, size
     return np.clip(theta + size * room * rng.standard_normal(theta.size), problem.lower, problem.upper)
 
 
-def by_phases(surface: Surface, start: FloatArray) -> FloatArray:
+def by_phases(surface: Objective, start: FloatArray) -> FloatArray:
     """The start for the last phase: roughly fitted with the parameters of each earlier phase freed in turn."""
     phases = surface.problem.phases
     for phase in [] if phases is None else np.unique(phases)[:-1]:
@@ -109,7 +109,7 @@ def by_phases(surface: Surface, start: FloatArray) -> FloatArray:
 
 
 @one_thread()
-def minimise(surface: Surface, start: FloatArray, *, free: BoolArray | None = None, rounds: int = _ROUNDS) -> Optimum:
+def minimise(surface: Objective, start: FloatArray, *, free: BoolArray | None = None, rounds: int = _ROUNDS) -> Optimum:
     """The nearest optimum, over the `free` parameters.
 
     Curvatures differ by a factor of a million and more, which L-BFGS is slow to learn. So each round measures the
@@ -133,7 +133,7 @@ class _Unbounded:
     A sine maps them to a range, so that an optimum on a bound is an ordinary minimum at a finite point.
     """
 
-    def __init__(self, surface: Surface, start: FloatArray, free: BoolArray) -> None:
+    def __init__(self, surface: Objective, start: FloatArray, free: BoolArray) -> None:
         self._surface, self._free = surface, free
         self._start = np.clip(np.asarray(start, float), surface.problem.lower, surface.problem.upper)
         lower, upper, theta = surface.problem.lower[free], surface.problem.upper[free], self._start[free]

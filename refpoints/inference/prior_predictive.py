@@ -8,7 +8,7 @@ from refpoints.core.arrays import BoolArray, FloatArray, stream
 from refpoints.core.errors import InputError
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Model, Problem
-from refpoints.inference.objective import Surface
+from refpoints.inference.objective import Objective
 from refpoints.inference.quantities import Names
 
 LEAST_KEPT = 30
@@ -34,7 +34,7 @@ def supplies_catch(problem: Problem, thetas: FloatArray) -> BoolArray:
     """Which stocks can supply the catches. A state-space model draws no others from its prior."""
     if problem.sampled:
         return np.ones(len(thetas), bool)
-    surface = Surface(problem)
+    surface = Objective(problem)
     return np.array([surface.components(theta).get("catch", 0.0) < _CATCH_MISFIT for theta in thetas])
 
 

@@ -17,7 +17,7 @@ from refpoints.inference.curvature import curvature
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Problem
 from refpoints.inference.nuts import MAX_DEPTH
-from refpoints.inference.objective import Surface, one_thread
+from refpoints.inference.objective import Objective, one_thread
 from refpoints.reporting.progress import Progress, silent
 
 MAX_DRAWS = 100_000
@@ -33,7 +33,7 @@ _STATS = ("diverging", "energy", "n_steps", "acceptance_rate")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sampling:
+class SamplerSettings:
     """`draws` and `max_draws` are over all chains, and `warmup` is for each."""
 
     draws: int
@@ -67,7 +67,7 @@ class Sampling:
 
 
 @dataclass(frozen=True)
-class Sample:
+class Posterior:
     """Every array is by chain and then draw."""
 
     thetas: FloatArray
@@ -82,13 +82,13 @@ class Sample:
 
 def sample(
     problem: Problem,
-    options: Sampling,
+    options: SamplerSettings,
     *,
     seed: int,
     start: FloatArray | None = None,
     hessian: FloatArray | None = None,
     progress: Progress = silent,
-) -> Sample:
+) -> Posterior:
     """NUTS from `start`, or the problem's own. The inverse of the `hessian` there is the first mass matrix."""
     length, longest = (math.ceil(draws / options.chains) for draws in (options.draws, options.max_draws))
     tally = _Tally(progress)
@@ -113,7 +113,7 @@ def sample(
     stats["objective"] = record["potential"] + chains.bounds.constrain(record["point"])[1].sum(axis=-1)
     diagnostics = _diagnostics(table, stats) | {"step_size": chains.step_size, "target_accept": accept}
     failures, remarks = _advice(table, stats, options, accept)
-    return Sample(thetas, quantities, stats, table, diagnostics, failures + remarks, not failures)
+    return Posterior(thetas, quantities, stats, table, diagnostics, failures + remarks, not failures)
 
 
 def _placed(sampler: Problem, optimum: FloatArray | None) -> tuple[Problem, FloatArray | None, FloatArray | None]:
@@ -121,7 +121,7 @@ def _placed(sampler: Problem, optimum: FloatArray | None) -> tuple[Problem, Floa
     if optimum is None or sampler.around is None:
         return sampler, None, None
     sampler = sampler.around(optimum)
-    return sampler, sampler.start, curvature(Surface(sampler), sampler.start).hessian
+    return sampler, sampler.start, curvature(Objective(sampler), sampler.start).hessian
 
 
 class _Tally:
@@ -138,7 +138,7 @@ class _Tally:
 
 
 def _first_draws(
-    chains: Chains, options: Sampling, length: int, tally: _Tally, *, cheap: bool
+    chains: Chains, options: SamplerSettings, length: int, tally: _Tally, *, cheap: bool
 ) -> tuple[dict[str, FloatArray], float]:
     """Draws after warm-up, begun again with smaller steps while they diverge.
 
@@ -179,7 +179,7 @@ def _extremes(table: pd.DataFrame) -> tuple[float, float]:
     return float(table["rhat"].max()), float(table[["bulk_ess", "tail_ess"]].min(axis=None))
 
 
-def _shortfall(table: pd.DataFrame, options: Sampling) -> float:
+def _shortfall(table: pd.DataFrame, options: SamplerSettings) -> float:
     """About how many times as many draws the targets need."""
     rhat, ess = _extremes(table)
     return max(options.min_ess / max(ess, 1), (rhat - 1) / (options.max_rhat - 1))
@@ -198,7 +198,7 @@ def _diagnostics(table: pd.DataFrame, stats: dict[str, FloatArray]) -> dict[str,
 
 
 def _advice(
-    table: pd.DataFrame, stats: dict[str, FloatArray], options: Sampling, accept: float
+    table: pd.DataFrame, stats: dict[str, FloatArray], options: SamplerSettings, accept: float
 ) -> tuple[list[str], list[str]]:
     """What keeps the run from having converged, and what is only worth knowing."""
     if table.empty:

@@ -11,9 +11,9 @@ from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
 from refpoints.inference.curvature import curvature, standard_errors
 from refpoints.inference.model import HasSampledForm, Model
-from refpoints.inference.objective import Surface
+from refpoints.inference.objective import Objective
 from refpoints.inference.prior_predictive import draw_prior
-from refpoints.inference.sampling import Sampling, sample
+from refpoints.inference.sampling import SamplerSettings, sample
 from refpoints.reporting.progress import Progress, silent
 
 _FITTED_DRAWS = 200
@@ -23,7 +23,7 @@ _FITTED_DRAWS = 200
 class Method:
     kind: Literal["mcmc", "optimum", "given", "prior"]
     """The kind "given" evaluates the model at its starting values."""
-    sampling: Sampling
+    sampling: SamplerSettings
     starts: int | None = None
     hessian: bool = True
 
@@ -80,7 +80,7 @@ def thinned(draws: FloatArray, most: int) -> FloatArray:
 
 def solve(model: Model, method: Method, *, seed: int, progress: Progress = silent) -> Solution:
     if method.kind == "given":
-        return _at(model, method, Surface(model.problem()), model.problem().start)
+        return _at(model, method, Objective(model.problem()), model.problem().start)
     if not model.problem().start.size:
         raise InputError("every parameter is fixed, so there is nothing to estimate. Give one a prior.")
     if method.kind == "prior":
@@ -96,7 +96,7 @@ def as_sampled(model: Model) -> Model:
     return model.for_draws() if isinstance(model, HasSampledForm) else model
 
 
-def _at(model: Model, method: Method, surface: Surface, theta: FloatArray, **found: Any) -> Solution:
+def _at(model: Model, method: Method, surface: Objective, theta: FloatArray, **found: Any) -> Solution:
     problem, components = surface.problem, surface.components(theta)
     quantities = {"objective": np.array(sum(components.values())), **surface.quantities(theta)}
     parameters = {"name": problem.names, "estimate": theta, "sd": found.pop("sd", np.nan)}
@@ -139,7 +139,7 @@ def _search(model: Model, method: Method, seed: int) -> tuple[Any, pd.DataFrame,
 
 def _optimised(model: Model, method: Method, seed: int) -> Solution:
     best, optima, warnings = _search(model, method, seed)
-    surface = Surface(model.problem())
+    surface = Objective(model.problem())
     diagnostics = {"objective": best.objective, "max_gradient": best.max_gradient, "optima": len(optima)}
     found = {"tables": {"optima": optima}, "diagnostics": diagnostics, "warnings": warnings}
     if method.hessian:
@@ -159,7 +159,7 @@ def _sampled(model: Model, method: Method, seed: int, progress: Progress) -> Sol
     if not problem.sampled:
         progress("Optimising", 0, 0)
         best, tables["optima"], warnings = _search(model, method, seed)
-        start, hessian = best.theta, curvature(Surface(problem), best.theta).hessian
+        start, hessian = best.theta, curvature(Objective(problem), best.theta).hessian
     drawn = sample(problem, method.sampling, seed=seed, start=start, hessian=hessian, progress=progress)
     return Solution(
         model=model,

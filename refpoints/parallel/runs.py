@@ -12,7 +12,7 @@ from refpoints.inference.convergence import separated_chains
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Model
 from refpoints.inference.nuts import Kernel
-from refpoints.inference.objective import Surface, one_thread
+from refpoints.inference.objective import Objective, one_thread
 from refpoints.inference.quantities import Names
 from refpoints.inference.solution import Method, Solution, solve, thinned
 
@@ -77,14 +77,14 @@ def compile_job(job: Job) -> None:
     problem = job.model.problem()
     sampler = problem.for_sampling or problem
     if job.method.kind == "optimum":
-        Surface(problem).quantities(problem.start)
+        Objective(problem).quantities(problem.start)
     else:
         Kernel(sampler)
-        Surface(sampler)(sampler.start)
+        Objective(sampler)(sampler.start)
         evaluate(sampler.quantities, sampler, sampler.start[None])
         evaluate(problem.quantities, problem, problem.start[None])
     if job.method.kind == "optimum" or not problem.sampled:
-        Surface(problem)(problem.start)
+        Objective(problem)(problem.start)
     if not job.brief:
         job.model.details(problem.start[None])
 

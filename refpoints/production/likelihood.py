@@ -22,7 +22,7 @@ _WALL = 2e4
 
 
 @dataclass(frozen=True)
-class Structure:
+class ProductionStructure:
     shape: str
     indices: tuple[str, ...]
     estimated: tuple[str, ...]
@@ -33,7 +33,7 @@ class Structure:
     catch_error: bool
 
 
-def components(structure: Structure, theta: Any, data: Any) -> dict[str, Any]:
+def components(structure: ProductionStructure, theta: Any, data: Any) -> dict[str, Any]:
     found = _solve(structure, theta, data, forecast=False)
     logs, normals, states, catch_errors = _split(structure, theta, data)
     terms = {"priors": -densities.log_density(jnp, logs, data["priors"]).sum() + _normal(normals).sum()}
@@ -50,7 +50,7 @@ def components(structure: Structure, theta: Any, data: Any) -> dict[str, Any]:
     return terms
 
 
-def quantities(structure: Structure, theta: Any, data: Any) -> dict[str, Any]:
+def quantities(structure: ProductionStructure, theta: Any, data: Any) -> dict[str, Any]:
     found = _solve(structure, theta, data, forecast=True)
     points = dynamics.reference_points(jnp, structure.shape, found["r"], found["K"], found["n"])
     reported = OrderedDict(r=found["r"], K=found["K"], **points, initial_depletion=found["initial_depletion"])
@@ -61,7 +61,7 @@ def quantities(structure: Structure, theta: Any, data: Any) -> dict[str, Any]:
     return reported | dynamics.status(found["depletion"], found["K"], found["catch"], points)
 
 
-def state(structure: Structure, theta: Any, data: Any) -> dict[str, Any]:
+def state(structure: ProductionStructure, theta: Any, data: Any) -> dict[str, Any]:
     """Everything that a parameter vector implies."""
     return _solve(structure, theta, data, forecast=True)
 
@@ -70,13 +70,13 @@ def _normal(z: Any) -> Any:
     return z**2 / 2 + _LOG_ROOT_2PI
 
 
-def _split(structure: Structure, theta: Any, data: Any) -> list[Any]:
+def _split(structure: ProductionStructure, theta: Any, data: Any) -> list[Any]:
     scalars = len(structure.estimated)
     states = scalars + len(structure.flat_q)
     return jnp.split(theta, [scalars, states, states + (structure.process != "none") * data["catch"].size])
 
 
-def unpack(structure: Structure, theta: Any, data: Any) -> tuple[dict[str, Any], Any]:
+def unpack(structure: ProductionStructure, theta: Any, data: Any) -> tuple[dict[str, Any], Any]:
     """The scalars and the catch by name, and each year's state."""
     logs, _, states, catch_errors = _split(structure, theta, data)
     found = dict(zip(structure.estimated + structure.fixed, [*jnp.exp(logs), *data["fixed"]], strict=True))
@@ -88,7 +88,7 @@ def unpack(structure: Structure, theta: Any, data: Any) -> tuple[dict[str, Any],
     return found, states if states.size else jnp.zeros_like(data["catch"])
 
 
-def _solve(structure: Structure, theta: Any, data: Any, *, forecast: bool) -> dict[str, Any]:
+def _solve(structure: ProductionStructure, theta: Any, data: Any, *, forecast: bool) -> dict[str, Any]:
     found, states = unpack(structure, theta, data)
     catch, normals = found["catch"], _split(structure, theta, data)[1]
     offset = data["bias"] * found["process_sd"] ** 2
@@ -120,7 +120,9 @@ def _solve(structure: Structure, theta: Any, data: Any, *, forecast: bool) -> di
     return found | _observe(structure, found, log_x + jnp.log(found["K"]), normals, data)
 
 
-def _observe(structure: Structure, found: dict[str, Any], log_biomass: Any, normals: Any, data: Any) -> dict[str, Any]:
+def _observe(
+    structure: ProductionStructure, found: dict[str, Any], log_biomass: Any, normals: Any, data: Any
+) -> dict[str, Any]:
     """The indices' negative log likelihood, and q, the median and the SD for each.
 
     Under a flat prior, log q is normal given the rest. The likelihood is integrated over it, and a standard normal

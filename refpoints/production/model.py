@@ -66,9 +66,9 @@ class ProductionModel:
         return self.years <= self.years[-1] - self.peel
 
     @cached_property
-    def structure(self) -> likelihood.Structure:
+    def structure(self) -> likelihood.ProductionStructure:
         fixed = tuple(name for name, prior in self.priors.items() if isinstance(prior, Fixed))
-        return likelihood.Structure(
+        return likelihood.ProductionStructure(
             shape=self.settings.shape,
             indices=self.series.indices,
             estimated=tuple(name for name in self.priors if name not in fixed),

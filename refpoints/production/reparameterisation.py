@@ -14,7 +14,7 @@ import numpy as np
 from refpoints.core.distributions import Distribution
 from refpoints.inference.model import Problem
 from refpoints.production import dynamics, likelihood
-from refpoints.production.likelihood import Structure
+from refpoints.production.likelihood import ProductionStructure
 
 _SECTIONS, _ROUNDS = 12, 7
 _TAIL = 1e-12
@@ -31,22 +31,22 @@ def straightened(problem: Problem, prior: Distribution) -> Problem:
     return replace(problem, start=start, lower=lower, upper=upper, **changes)
 
 
-def components(structure: Structure, point: Any, data: Any) -> dict[str, Any]:
+def components(structure: ProductionStructure, point: Any, data: Any) -> dict[str, Any]:
     theta, room = _unfold(structure, point, data)
     return likelihood.components(structure, theta, data) | {"jacobian": -jnp.log(room)}
 
 
-def parameters(structure: Structure, point: Any, data: Any) -> dict[str, Any]:
+def parameters(structure: ProductionStructure, point: Any, data: Any) -> dict[str, Any]:
     return {"theta": _unfold(structure, point, data)[0]}
 
 
-def _unfold(structure: Structure, point: Any, data: Any) -> tuple[Any, Any]:
+def _unfold(structure: ProductionStructure, point: Any, data: Any) -> tuple[Any, Any]:
     slot, (low, high) = structure.estimated.index("K"), data["log_k_range"]
     edge = jnp.clip(_edge(structure, point, data), low, high - 1e-6)
     return jnp.where(jnp.arange(point.size) == slot, edge + (high - edge) * point, point), high - edge
 
 
-def _edge(structure: Structure, point: Any, data: Any) -> Any:
+def _edge(structure: ProductionStructure, point: Any, data: Any) -> Any:
     """The least log K within its range that supplies every catch."""
     (low, high), frozen = data["log_k_range"], jax.lax.stop_gradient(point)
 
@@ -63,7 +63,7 @@ def _edge(structure: Structure, point: Any, data: Any) -> Any:
     return jnp.where(crossed, left - width * below / rise, left)
 
 
-def _margin(structure: Structure, point: Any, data: Any, log_k: Any) -> Any:
+def _margin(structure: ProductionStructure, point: Any, data: Any, log_k: Any) -> Any:
     """For each K, the least that any catch leaves to spare, as a share of K. It is negative if one is not supplied."""
     found, errors = likelihood.unpack(structure, point, data)
     shocks = jnp.exp(found["process_sd"] * errors - data["bias"] * found["process_sd"] ** 2)

@@ -33,7 +33,7 @@ def filtered(model: ProductionModel, limits: PriorFilter) -> ProductionModel:
 
 def reweighted(model: ProductionModel, indices: Sequence[str], name: str) -> ProductionModel:
     """With each index's SD 1.1 to 1.5 times that of its residuals at the mode (ISC 2014, §4.2.3)."""
-    from refpoints.inference.objective import Surface
+    from refpoints.inference.objective import Objective
     from refpoints.inference.optimise import minimise
 
     if "process_sd" in model.structure.estimated:
@@ -41,7 +41,7 @@ def reweighted(model: ProductionModel, indices: Sequence[str], name: str) -> Pro
     keys = [f"observation_sd[{index}]" for index in indices]
     theta = model.problem().start
     for number in range(1, _ROUNDS + 1):
-        optimum = minimise(Surface(model.problem()), theta)
+        optimum = minimise(Objective(model.problem()), theta)
         theta, fitted = optimum.theta, model.fitted(optimum.theta)
         ratio = np.array([np.mean(fitted["residual"][fitted["series"] == index] ** 2) for index in indices]) + 1e-12
         ratio **= -0.5

@@ -4,11 +4,11 @@ from typing import Annotated, TypeAlias
 
 import typer
 
-Stock: TypeAlias = Annotated[
+StockOption: TypeAlias = Annotated[
     str | None, typer.Option(metavar="STOCK|FILE", help="Take the life history from this stock, draw by draw.")
 ]
-Sex: TypeAlias = Annotated[str, typer.Option(help="Which of the stock's values to use: female, male or both.")]
-Mortality: TypeAlias = Annotated[
+SexOption: TypeAlias = Annotated[str, typer.Option(help="Which of the stock's values to use: female, male or both.")]
+MortalityOption: TypeAlias = Annotated[
     str | None, typer.Option("--m", help="M per year: 0.1, or '{ dist = \"uniform\", low = 0.08, high = 0.14 }'.")
 ]
 CurrentOption: TypeAlias = Annotated[

@@ -12,7 +12,7 @@ from safe.geometry.raster import Raster, middles, unwrap
 from safe.inputs import cells
 from safe.inputs.cells import LAT_NAMES, LON_NAMES, Cells
 from safe.inputs.polygons import SPECIES_COLUMNS, matches
-from safe.settings import Fit, Range
+from safe.settings import DensityColumns, Range
 
 _VALUE_NAMES = ("density", "presence", "overall probability", "probability")
 _MIN_FITTED_CELLS = 10
@@ -101,7 +101,7 @@ def _given(table: Table, found: Cells, settings: Range, lat: str) -> tuple[Raste
     return Raster(found.grid, density), notes
 
 
-def _fitted(table: Table, found: Cells, fit: Fit) -> tuple[Raster, list[str]]:
+def _fitted(table: Table, found: Cells, fit: DensityColumns) -> tuple[Raster, list[str]]:
     from safe.density import fit_density
 
     catch = _non_negative(table, fit.catch, required=True)

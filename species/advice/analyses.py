@@ -24,7 +24,7 @@ _MAX_STORED = 40
 
 
 @dataclass(frozen=True)
-class Run:
+class ReportOptions:
     """What every analysis of a stock shares."""
 
     seed: int
@@ -36,7 +36,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Findings:
+class StockResults:
     """All that is known of one stock."""
 
     stock: Stock
@@ -47,7 +47,7 @@ class Findings:
     current_f: Any = None
 
 
-def run_analyses(stock: Stock, run: Run, *, sensitivity: bool = False) -> Findings:
+def run_analyses(stock: Stock, run: ReportOptions, *, sensitivity: bool = False) -> StockResults:
     known = ["current_f", "life_history", *_KINDS]
     for key in stock.analyses:
         if key not in known:
@@ -61,7 +61,7 @@ def run_analyses(stock: Stock, run: Run, *, sensitivity: bool = False) -> Findin
     shared: dict[str, Any] = {"seed": run.seed, "draws": run.draws, "interval": run.interval}
     points = refpoints.estimate(stock, current_f=current_f, sensitivity=sensitivity, **shared, **options)
     results = {kind: _result(stock, kind, entry, points, run) for kind, entry in entries.items()}
-    return Findings(stock, points, results, trusted, current_f)
+    return StockResults(stock, points, results, trusted, current_f)
 
 
 def _function(kind: str) -> Callable[..., Result]:
@@ -125,7 +125,7 @@ def _check_type(value: Any, annotation: Any, place: str) -> None:
         raise InputError(f"{place}: write {value} without quotes.")
 
 
-def _result(stock: Stock, kind: str, entry: dict[str, Any], points: Result, run: Run) -> Result:
+def _result(stock: Stock, kind: str, entry: dict[str, Any], points: Result, run: ReportOptions) -> Result:
     path = _path(stock, entry["file"])
     if _is_saved(path):
         return _checked_kind(load(path), kind, path)
@@ -171,6 +171,6 @@ def _checked_kind(result: Result, kind: str, path: Path) -> Result:
     return result
 
 
-def _tell(run: Run, message: str) -> None:
+def _tell(run: ReportOptions, message: str) -> None:
     if run.tell:
         run.tell(message)

@@ -13,8 +13,8 @@ from refpoints.core.files import PathLike
 from refpoints.core.result import Result
 from refpoints.core.summary import summary_frame
 from refpoints.riskbased.stocks import StockSource
-from species.advice.analyses import Findings, Run, run_analyses
-from species.advice.status import NAMES, Status, published_status, statuses
+from species.advice.analyses import ReportOptions, StockResults, run_analyses
+from species.advice.status import NAMES, MethodStatus, published_status, statuses
 from species.advice.tiers import limit_named, limit_row
 from species.library import catalogue
 from species.library.stock import Stock
@@ -41,7 +41,7 @@ def report(
             f"{stock if isinstance(stock, str | Path) else 'the table'} holds {len(stocks)} stocks, and a report is "
             'on one. Use `table` for all, or a stock file with life_history = "..." and the code of one.'
         )
-    run = Run(seed, draws, interval, None if out is None else Path(out), progress)
+    run = ReportOptions(seed, draws, interval, None if out is None else Path(out), progress)
     given = {} if current_f is None else {"current_f": current_f}
     findings = run_analyses(replace(stocks[0], analyses={**stocks[0].analyses, **given}), run, sensitivity=True)
     result = _result("stock_report", [_advise(findings, limit_named(limit), interval)], limit, run)
@@ -65,12 +65,12 @@ def table(
 
     `limit` is the life-history point that serves in tier 3: F_lim, or the more precautionary F_msm.
     """
-    run, limit = Run(seed, draws, interval, None, progress), limit_named(limit)
+    run, limit = ReportOptions(seed, draws, interval, None, progress), limit_named(limit)
     chosen: list[Stock] = catalogue.stocks() if stocks is None else catalogue.as_stocks(stocks)
     return _result("limits", [_advise(run_analyses(stock, run), limit, interval) for stock in chosen], limit, run)
 
 
-def _advise(findings: Findings, limit: str, interval: float) -> dict[str, Any]:
+def _advise(findings: StockResults, limit: str, interval: float) -> dict[str, Any]:
     """What is kept of one stock. Its draws are let go, so that a table of thousands stays small."""
     code = findings.stock.code
     own, warnings = statuses(findings, interval)
@@ -90,7 +90,7 @@ def _advise(findings: Findings, limit: str, interval: float) -> dict[str, Any]:
     }
 
 
-def _comparison_row(code: str, status: Status) -> dict[str, Any]:
+def _comparison_row(code: str, status: MethodStatus) -> dict[str, Any]:
     ratio = status.figures.get("F/F_msy", {})
     return {
         "stock": code,
@@ -111,7 +111,7 @@ def _comparison_row(code: str, status: Status) -> dict[str, Any]:
     }
 
 
-def _result(analysis: str, advice: list[dict[str, Any]], limit: str, run: Run) -> Result:
+def _result(analysis: str, advice: list[dict[str, Any]], limit: str, run: ReportOptions) -> Result:
     comparison = [row for stock in advice for row in stock["comparison"]]
     return Result(
         analysis=analysis,

@@ -11,7 +11,7 @@ from refpoints.core.result import Result
 from refpoints.core.summary import WEIGHT
 from refpoints.reporting.wording import method_label
 from refpoints.riskbased.categories import CATEGORIES, risk
-from species.advice.analyses import FITS, Findings
+from species.advice.analyses import FITS, StockResults
 from species.library.stock import Assessment
 
 NAMES = {
@@ -36,7 +36,7 @@ _RATIOS = ("F/F_msy", "F/F_lim", "F/F_crash")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Status:
+class MethodStatus:
     """One method's latest F. F_msm is F_msy under another name, and goes by that name here."""
 
     kind: str
@@ -64,9 +64,9 @@ class Status:
         return CATEGORIES[sum((self.estimate(quantity) or 0) >= 1 for quantity in _RATIOS)]
 
 
-def statuses(findings: Findings, interval: float) -> tuple[list[Status], list[str]]:
+def statuses(findings: StockResults, interval: float) -> tuple[list[MethodStatus], list[str]]:
     """Every status that the stock's own analyses give, the best founded first, and warnings from comparing them."""
-    found: list[Status] = []
+    found: list[MethodStatus] = []
     warnings: list[str] = []
     for kind in NAMES:
         current = findings.current_f if kind == "given" else findings.results.get(kind)
@@ -88,7 +88,7 @@ def statuses(findings: Findings, interval: float) -> tuple[list[Status], list[st
     return found, warnings
 
 
-def published_status(assessment: Assessment) -> Status:
+def published_status(assessment: Assessment) -> MethodStatus:
     ratio = assessment.F_over_F_msy
     if ratio is None and assessment.F is not None and assessment.F_msy:
         ratio = assessment.F / assessment.F_msy
@@ -97,7 +97,7 @@ def published_status(assessment: Assessment) -> Status:
     if ratio is not None and ratio >= 1 and None in cited[2:]:
         against += ", with F_lim and F_crash taken as 1.5 and 2 times F_msy where it gives none"
         cited[2:] = cited[2] or ratio / 1.5, cited[3] or ratio / 2
-    return Status(
+    return MethodStatus(
         kind="published",
         name=f"{assessment.year} assessment: {assessment.model}",
         source=assessment.source,
@@ -124,10 +124,10 @@ def _name(kind: str, method: str) -> str:
     return NAMES[kind] if plain else f"{NAMES[kind]}: {method_label(method)}"
 
 
-def _against_life_history(kind: str, compared: Result) -> Iterator[Status]:
+def _against_life_history(kind: str, compared: Result) -> Iterator[MethodStatus]:
     for method, year, rows in _latest(compared, None, "P(low)"):
         shares = [rows[f"P({category})"]["estimate"] for category in CATEGORIES]
-        yield Status(
+        yield MethodStatus(
             kind=kind,
             name=_name(kind, method),
             period=str(year or ""),
@@ -139,9 +139,9 @@ def _against_life_history(kind: str, compared: Result) -> Iterator[Status]:
         )
 
 
-def _against_own_points(kind: str, result: Result, interval: float) -> Iterator[Status]:
+def _against_own_points(kind: str, result: Result, interval: float) -> Iterator[MethodStatus]:
     for method, year, rows in _latest(result, interval, "F/F_msy"):
-        yield Status(
+        yield MethodStatus(
             kind=kind,
             name=_name(kind, method),
             period=str(year or ""),

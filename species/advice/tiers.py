@@ -7,8 +7,8 @@ from typing import Any
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.summary import FIGURES
-from species.advice.analyses import FITS, Findings
-from species.advice.status import LIFE_HISTORY, NAMES, Status, published_status
+from species.advice.analyses import FITS, StockResults
+from species.advice.status import LIFE_HISTORY, NAMES, MethodStatus, published_status
 
 LIMITS = ("F_lim", "F_msm")
 
@@ -22,7 +22,7 @@ class _Choice:
     basis: str
     source: str
     reason: str
-    status: Status | None
+    status: MethodStatus | None
     f60: float | None = None
     f60_source: str = ""
 
@@ -34,7 +34,7 @@ def limit_named(text: str) -> str:
     raise InputError(f'limit is "{text}". Use F_lim, or F_msm for the more precautionary one.')
 
 
-def limit_row(findings: Findings, own: list[Status], limit: str, interval: float) -> dict[str, Any]:
+def limit_row(findings: StockResults, own: list[MethodStatus], limit: str, interval: float) -> dict[str, Any]:
     """A stock's tier, limit and status, as one summary row with further columns."""
     setbacks: list[str] = []
     choice = (
@@ -44,7 +44,7 @@ def limit_row(findings: Findings, own: list[Status], limit: str, interval: float
     )
     row: dict[str, Any] = {"stock": findings.stock.code, "method": choice.method, "quantity": choice.quantity}
     row |= {name: choice.figures.get(name) for name in FIGURES}
-    status = choice.status or Status(kind="", name="")
+    status = choice.status or MethodStatus(kind="", name="")
     level = 1 if choice.quantity == "F_lim" else 0
     # A published F that was judged against other points than this row's limit must not be read against it.
     comparable = status.kind != "published" or status.source == choice.source
@@ -73,7 +73,7 @@ def _row(result: Result, quantity: str, method: str | None = None, interval: flo
     return rows.iloc[0].to_dict() if len(rows) else {}
 
 
-def _assessed(findings: Findings, trusted: bool, why: str, fit: Result | None = None) -> dict[str, Any]:
+def _assessed(findings: StockResults, trusted: bool, why: str, fit: Result | None = None) -> dict[str, Any]:
     """The parts of a choice that turn on whether the stock-recruit relation is trusted."""
     if trusted:
         return {"tier": 1, "reason": "It is assessed, and the stock-recruit relation is trusted."}
@@ -87,7 +87,7 @@ def _assessed(findings: Findings, trusted: bool, why: str, fit: Result | None = 
     return {"tier": 2, "reason": f"{reason} F60%SPR needs {lacking}."}
 
 
-def _from_fit(findings: Findings, own: list[Status], interval: float, setbacks: list[str]) -> _Choice | None:
+def _from_fit(findings: StockResults, own: list[MethodStatus], interval: float, setbacks: list[str]) -> _Choice | None:
     for kind in FITS:
         if (fit := findings.results.get(kind)) is None:
             continue
@@ -109,7 +109,7 @@ def _from_fit(findings: Findings, own: list[Status], interval: float, setbacks: 
     return None
 
 
-def _from_publication(findings: Findings, setbacks: list[str]) -> _Choice | None:
+def _from_publication(findings: StockResults, setbacks: list[str]) -> _Choice | None:
     assessments = findings.stock.assessments
     # A stock's own fit supersedes what was published, so where it fails the limit falls a tier.
     if setbacks or not assessments:
@@ -136,7 +136,7 @@ def _from_publication(findings: Findings, setbacks: list[str]) -> _Choice | None
     )
 
 
-def _from_life_history(findings: Findings, own: list[Status], limit: str, setbacks: list[str]) -> _Choice:
+def _from_life_history(findings: StockResults, own: list[MethodStatus], limit: str, setbacks: list[str]) -> _Choice:
     status = next((status for status in own if status.against == LIFE_HISTORY and status.usable), None)
     published = [published_status(assessment) for assessment in findings.stock.assessments[:1]]
     status = status or next((cited for cited in published if cited.figures), None)

@@ -6,14 +6,14 @@ from pydantic import Field, NonNegativeFloat, StrictBool, model_validator
 
 from refpoints.core.errors import suggest
 from safe.fishery_settings import Fishery, Impact, Name
-from safe.settings import AreaSetting, Stock, Study, Years, check_unique
+from safe.settings import AreaSetting, StockSettings, StudySettings, Years, check_unique
 
 BASE = "base"
 MAX_SPECIES = 1_000
 MAX_SCENARIOS = 20
 
 
-class Species(Stock):
+class Species(StockSettings):
     region: AreaSetting | None = None
     """The stock's own bounds, for a species with several stocks. The study's region applies too."""
     fishery: dict[str, Impact] = Field(default_factory=dict)
@@ -39,7 +39,7 @@ class Scenario(Impact):
         return self
 
 
-class ScreeningSettings(Study):
+class ScreeningSettings(StudySettings):
     species: tuple[Species, ...] = Field(min_length=1, max_length=MAX_SPECIES)
     scenario: tuple[Scenario, ...] = Field((), max_length=MAX_SCENARIOS)
     current_years: Years | None = None

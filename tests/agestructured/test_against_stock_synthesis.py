@@ -10,7 +10,7 @@ import pytest
 import refpoints
 from refpoints import InputError
 from refpoints.agestructured.age_loader import convert, loader
-from refpoints.inference.objective import Surface
+from refpoints.inference.objective import Objective
 from refpoints.inference.optimise import optimise
 from refpoints.inference.sources import load_model
 from tests.agestructured.ss3_report import Report
@@ -21,7 +21,7 @@ SHARKS = ["whitetip_2025", "blue_indian", "mako_natl", "blue_npac_2022"]
 @cache
 def at_par(folder):
     model = loader.folder(folder, at=folder / "result" / "ss3.par")
-    return model, Surface(model.problem()), model.problem().start, Report.of(folder)
+    return model, Objective(model.problem()), model.problem().start, Report.of(folder)
 
 
 @pytest.fixture(params=SHARKS)
@@ -75,7 +75,7 @@ def test_selectivity_and_numbers_at_age(folder):
 def test_the_toml_form_has_the_same_objective(folder, tmp_path):
     _, surface, theta, _ = at_par(folder)
     problem = load_model(convert(folder, tmp_path, at=folder / "result" / "ss3.par")[0]).problem()
-    assert Surface(problem)(problem.start)[0] == pytest.approx(surface(theta)[0], abs=1e-9)
+    assert Objective(problem)(problem.start)[0] == pytest.approx(surface(theta)[0], abs=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -125,4 +125,4 @@ def test_ages_and_estimated_growth_match_once_sizes_at_age_are_taken_out(referen
     text = (source / "data.ss").read_text()
     (tmp_path / "data.ss").write_text(re.sub(r"1 #_Use_MeanSize-at-Age_obs.*?\n-9999[^\n]*", "0", text, flags=re.S))
     problem = loader.folder(tmp_path, at=source / "result" / "ss3.par").problem()
-    assert Surface(problem).components(problem.start) == pytest.approx(Report.of(source).components(), abs=0.01)
+    assert Objective(problem).components(problem.start) == pytest.approx(Report.of(source).components(), abs=0.01)

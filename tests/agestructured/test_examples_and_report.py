@@ -2,7 +2,7 @@ import pytest
 
 import refpoints
 from refpoints import InputError
-from refpoints.inference.objective import Surface
+from refpoints.inference.objective import Objective
 from refpoints.inference.sources import load_model
 
 
@@ -14,7 +14,7 @@ def test_the_examples_give_the_values_in_table_7_of_their_papers(examples, name,
     model = load_model(examples / name / "model.toml").changed({"recruitment.log_r0.value": log_r0})
     for steepness, ratio in zip([0.342, 0.409, 0.489], ratios, strict=True):
         problem = model.changed({"recruitment.steepness": steepness}).problem()
-        found = Surface(problem).quantities(problem.start)
+        found = Objective(problem).quantities(problem.start)
         assert found["SB_msy/SB0"] == pytest.approx(ratio, abs=0.01)
         assert found["SB0"] == pytest.approx(sb0, abs=0.5)
     for file in (examples / name).glob("catch-*.csv"):

@@ -14,7 +14,7 @@ from refpoints import InputError
 from refpoints.agestructured.age_loader import loader
 from refpoints.inference.compiled import compilations
 from refpoints.inference.model import Policy
-from refpoints.inference.objective import Surface
+from refpoints.inference.objective import Objective
 from refpoints.inference.optimise import optimise
 from refpoints.inference.sources import load_model
 
@@ -25,7 +25,7 @@ LENGTHS = np.arange(45.0, 290, 10)
 
 
 def objective(model, theta=THETA):
-    return Surface(model.problem())(theta)[0]
+    return Objective(model.problem())(theta)[0]
 
 
 class ByHand:
@@ -81,7 +81,7 @@ def by_hand(model):
 
 @pytest.fixture(scope="module")
 def quantities(model):
-    return Surface(model.problem()).quantities(THETA)
+    return Objective(model.problem()).quantities(THETA)
 
 
 def test_parameters_are_named_by_their_keys(model):
@@ -111,7 +111,7 @@ def test_reference_points(by_hand, quantities):
 
 
 def test_the_likelihoods(model, by_hand):
-    found = Surface(model.problem()).components(THETA)
+    found = Objective(model.problem()).components(THETA)
     rows = model.indices
     vulnerable = [(n * np.exp(-by_hand.z(f) / 2) * by_hand.weight[0]).sum() for n, _, f in by_hand.years]
     errors = np.log(rows.index / vulnerable)
@@ -134,7 +134,7 @@ def test_student_t_errors(model):
     rows = robust.fitted(THETA).query("component == 'index'")
     assert rows["sd"].tolist() == pytest.approx(model.indices.se + 0.05)
     expected = (stats.t.logpdf(0, 4) - stats.t.logpdf(rows["residual"], 4) + np.log(rows["sd"])).sum()
-    assert Surface(robust.problem()).components(THETA)["index"] == pytest.approx(expected)
+    assert Objective(robust.problem()).components(THETA)["index"] == pytest.approx(expected)
 
 
 def test_ages_with_error_and_compressed_tails(model, by_hand):
@@ -149,14 +149,14 @@ def test_ages_with_error_and_compressed_tails(model, by_hand):
 
 
 def test_the_gradient_is_exact(model):
-    surface = Surface(model.problem())
+    surface = Objective(model.problem())
     differences = [(surface(THETA + step)[0] - surface(THETA - step)[0]) / 2e-6 for step in 1e-6 * np.eye(THETA.size)]
     assert surface(THETA)[1] == pytest.approx(differences, abs=1e-6)
 
 
 @given(st.floats(2, 10), st.floats(0.11, 0.36), st.floats(50, 200), st.floats(-3, 3))
 def test_any_parameters_give_a_finite_objective_and_ordered_reference_points(model, log_r0, m, inflection, deviation):
-    surface, theta = Surface(model.problem()), np.array([m, log_r0, *[deviation] * 10, inflection])
+    surface, theta = Objective(model.problem()), np.array([m, log_r0, *[deviation] * 10, inflection])
     value, gradient = surface(theta)
     found = surface.quantities(theta)
     assert np.isfinite([value, *gradient]).all()
@@ -247,7 +247,7 @@ def test_projections_settle_at_the_reference_points(model, quantities):
     def last(kind, value):
         return steady.project(THETA, Policy(kind, value), 300, np.random.default_rng(1)).isel(draw=0, year=-1)
 
-    points = Surface(steady.problem()).quantities(THETA)
+    points = Objective(steady.problem()).quantities(THETA)
     assert last("F_msy", 1)["SB/SB_msy"] == pytest.approx(1, abs=1e-4)
     assert last("F", points["F_lim"])["SB/SB_msy"] == pytest.approx(0.5, abs=1e-4)
     assert last("F", 0)["SB/SB0"] == pytest.approx(1, abs=1e-4)

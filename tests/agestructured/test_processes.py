@@ -12,7 +12,7 @@ from scipy.interpolate import CubicSpline
 
 from refpoints.agestructured.engine import mortality, parameters, priors, selectivity
 from refpoints.agestructured.engine.recruitment import Relation
-from refpoints.agestructured.settings.parameter import Parameter
+from refpoints.agestructured.settings.parameter import ParameterSetting
 
 LENGTHS = np.arange(45.0, 290, 10)
 AGES = np.arange(11.0)
@@ -176,7 +176,7 @@ def test_stock_synthesis_equilibrium_is_exact_only_when_beta_is_one():
     ],
 )
 def test_priors_and_their_quantiles(prior, peer):
-    parameter = Parameter.parse({"value": 0.4, "low": 1e-9, "high": 2, "prior": prior})
+    parameter = ParameterSetting.parse({"value": 0.4, "low": 1e-9, "high": 2, "prior": prior})
     row, points, shares = (
         np.array(priors.penalty_of(parameter).row()),
         np.array([0.38, 0.4, 0.45]),

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from refpoints.agestructured.age_loader import loader
-from refpoints.inference.objective import Surface
+from refpoints.inference.objective import Objective
 from tests.agestructured.ss3_options import MODELS, OPTIONS, RECORDED, write_model
 
 
@@ -18,7 +18,7 @@ def test_at_the_parameters_of_stock_synthesis(name, tmp_path):
     theirs = json.loads(RECORDED.read_text())[name]
     (write_model(tmp_path, MODELS[name]) / "ss3.par").write_text(theirs.pop("par"))
     problem = loader.folder(tmp_path, at=tmp_path / "ss3.par").problem()
-    surface = Surface(problem)
+    surface = Objective(problem)
     components, quantities = surface.components(problem.start), surface.quantities(problem.start)
     assert sum(components.values()) == pytest.approx(theirs.pop("objective"), abs=0.001)
     for component, value in theirs.pop("components").items():

@@ -10,7 +10,7 @@ import pytest
 import refpoints
 from refpoints.diagnostics.analysis import diagnose
 from refpoints.diagnostics.calibration import analysis as calibration
-from refpoints.diagnostics.check import Options, Study
+from refpoints.diagnostics.check import CheckOptions, FitUnderCheck
 from refpoints.diagnostics.checks import jitter, profiles
 from refpoints.inference.fitting import choose_method
 from refpoints.inference.model import Problem
@@ -154,7 +154,7 @@ class Wells:
 
 def study_of(model, **options):
     fit = solve(model, choose_method(model, False, starts=1, hessian=False), seed=1)
-    return Study(fit, Options(seed=1, interval=0.95, **options))
+    return FitUnderCheck(fit, CheckOptions(seed=1, interval=0.95, **options))
 
 
 def test_jitter_finds_the_optimum_that_one_start_missed():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from refpoints import InputError
 from refpoints.inference.curvature import curvature, standard_errors
 from refpoints.inference.model import Problem
-from refpoints.inference.objective import Surface
+from refpoints.inference.objective import Objective
 from refpoints.inference.optimise import minimise, optimise
 
 COVARIANCE = np.array([[4e-6, 0.01, 0], [0.01, 100, 3], [0, 3, 1]])
@@ -52,10 +52,10 @@ def test_a_badly_scaled_normal_gives_its_mean_covariance_and_delta_errors():
     (best,) = optimise(normal)
     assert best.converged and len(best.starts) == 4
     assert best.theta == pytest.approx(MEAN)
-    found = curvature(Surface(normal), best.theta)
+    found = curvature(Objective(normal), best.theta)
     assert found.covariance == pytest.approx(COVARIANCE, rel=1e-6, abs=1e-9)
     assert found.warnings == []
-    errors, slope = standard_errors(Surface(normal), best.theta, found.covariance), np.array([150, 0.2, 0])
+    errors, slope = standard_errors(Objective(normal), best.theta, found.covariance), np.array([150, 0.2, 0])
     assert errors["product"] == pytest.approx(np.sqrt(slope @ COVARIANCE @ slope))
     assert errors["each"] == pytest.approx([0.002, 10, 1])
 
@@ -67,7 +67,7 @@ def test_the_optimum_within_any_bounds_is_the_nearest_point(low, width, share, s
         np.full(3, np.inf if sides == "lower" else low + width),
     )
     start = np.full(3, low + share * width)
-    best = minimise(Surface(problem(bowl, start, lower, upper, np.eye(3))), start)
+    best = minimise(Objective(problem(bowl, start, lower, upper, np.eye(3))), start)
     assert best.converged
     assert best.theta == pytest.approx(np.clip(MEAN, lower, upper), abs=1e-3)
 
@@ -91,7 +91,7 @@ def test_where_starts_disagree_the_search_goes_on_unless_their_number_is_given()
 
 def test_parameters_at_a_bound_are_named_and_held():
     bounded = problem(bowl, [0.5, 100, 0], [0, 0, -5], [1, 140, 5])
-    found = curvature(Surface(bounded), optimise(bounded, starts=1)[0].theta)
+    found = curvature(Objective(bounded), optimise(bounded, starts=1)[0].theta)
     assert found.at_bound == ("b",)
     assert np.diag(found.covariance) == pytest.approx([4e-6 - 0.01**2 / 100, 0, 1 - 3**2 / 100], rel=1e-5)
 
@@ -104,10 +104,10 @@ def test_equal_bounds_fix_a_parameter():
 def test_parameters_that_the_data_cannot_tell_apart_are_named():
     ridge = problem(bowl, [0, 0, 0], *EVERYWHERE, np.array([[1.0, 0, 2], [0, 1, 0], [2, 0, 4]]))
     theta = optimise(ridge, starts=1)[0].theta
-    found = curvature(Surface(ridge), theta)
+    found = curvature(Objective(ridge), theta)
     assert found.undetermined == ("a", "c")
     assert "not positive definite" in found.warnings[0]
-    assert np.isnan(standard_errors(Surface(ridge), theta, found.covariance)["product"])
+    assert np.isnan(standard_errors(Objective(ridge), theta, found.covariance)["product"])
 
 
 def test_an_undefined_objective_is_stepped_back_from_or_refused():

@@ -10,7 +10,7 @@ from refpoints.diagnostics.bayes_factors.analysis import log_evidence
 from refpoints.inference import compiled
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Problem
-from refpoints.inference.sampling import Sampling, sample
+from refpoints.inference.sampling import SamplerSettings, sample
 
 COVARIANCE = np.array([[1e4, 0.99], [0.99, 1e-4]])
 
@@ -56,7 +56,7 @@ KNOWN = Problem(
 
 @pytest.fixture(scope="module")
 def drawn():
-    return sample(KNOWN, Sampling.of(KNOWN, draws=8000, warmup=400), seed=1)
+    return sample(KNOWN, SamplerSettings.of(KNOWN, draws=8000, warmup=400), seed=1)
 
 
 def test_draws_follow_known_distributions_within_their_bounds(drawn):
@@ -80,7 +80,10 @@ def test_the_evidence_is_the_known_constant(drawn):
 
 
 def test_chains_give_the_same_draws_side_by_side_and_in_turn():
-    runs = [sample(KNOWN, Sampling.of(KNOWN, draws=200, workers=n), seed=seed) for n, seed in ((1, 3), (4, 3), (4, 4))]
+    runs = [
+        sample(KNOWN, SamplerSettings.of(KNOWN, draws=200, workers=n), seed=seed)
+        for n, seed in ((1, 3), (4, 3), (4, 4))
+    ]
     np.testing.assert_array_equal(runs[0].thetas, runs[1].thetas)
     assert not np.array_equal(runs[0].thetas, runs[2].thetas)
 
@@ -88,18 +91,18 @@ def test_chains_give_the_same_draws_side_by_side_and_in_turn():
 def test_a_hessian_spares_the_warm_up():
     hessian = np.diag([1.5, 0.5, 1, 0, 0, 0])
     hessian[3:5, 3:5] = KNOWN.data["precision"]
-    warm = sample(KNOWN, Sampling.of(KNOWN, draws=400, warmup=50), seed=1, start=KNOWN.start, hessian=hessian)
+    warm = sample(KNOWN, SamplerSettings.of(KNOWN, draws=400, warmup=50), seed=1, start=KNOWN.start, hessian=hessian)
     assert warm.diagnostics["gradients_per_draw"] < 12
     assert warm.thetas[..., 3].std() == pytest.approx(100, rel=0.2)
 
 
 def test_it_runs_on_to_its_targets_unless_the_draws_are_given():
     seen = []
-    options = Sampling.of(KNOWN, min_ess=2000)
+    options = SamplerSettings.of(KNOWN, min_ess=2000)
     longer = sample(KNOWN, options, seed=1, progress=lambda stage, done, total: seen.append((done, total)))
     assert longer.diagnostics["min_ess"] >= 2000
     assert seen[-1][0] == seen[-1][1]
-    short = sample(KNOWN, Sampling.of(KNOWN, draws=100), seed=1)
+    short = sample(KNOWN, SamplerSettings.of(KNOWN, draws=100), seed=1)
     assert short.diagnostics["draws"] == 100
     assert not short.converged
     assert any("--draws" in warning for warning in short.warnings)
@@ -108,7 +111,7 @@ def test_it_runs_on_to_its_targets_unless_the_draws_are_given():
 def test_other_values_and_lengths_need_no_compilation(drawn):
     before = compiled.compilations()
     other = replace(KNOWN, data={"precision": np.eye(2)}, upper=np.minimum(KNOWN.upper, 50))
-    sample(other, Sampling.of(other, draws=333, chains=3, warmup=77), seed=2)
+    sample(other, SamplerSettings.of(other, draws=333, chains=3, warmup=77), seed=2)
     assert compiled.compilations() == before
 
 
@@ -126,16 +129,19 @@ def test_compiled_code_is_kept_between_runs_and_a_damaged_file_is_mended(tmp_pat
 
 def test_chains_at_different_optima_are_reported():
     problem = unbounded(two_wells, 1)
-    found = sample(problem, Sampling.of(problem, draws=800, chains=8), seed=1)
+    found = sample(problem, SamplerSettings.of(problem, draws=800, chains=8), seed=1)
     assert not found.converged
     assert any("different optima" in warning for warning in found.warnings)
 
 
 def test_divergences_bring_smaller_steps_and_then_advice():
     problem = unbounded(funnel, 4)
-    found = sample(problem, Sampling.of(problem, draws=400), seed=1)
+    found = sample(problem, SamplerSettings.of(problem, draws=400), seed=1)
     assert found.diagnostics["target_accept"] > 0.8
-    assert sample(problem, Sampling.of(problem, draws=400, retune=False), seed=1).diagnostics["target_accept"] == 0.8
+    assert (
+        sample(problem, SamplerSettings.of(problem, draws=400, retune=False), seed=1).diagnostics["target_accept"]
+        == 0.8
+    )
     assert not found.converged
 
 
@@ -144,4 +150,4 @@ def test_divergences_bring_smaller_steps_and_then_advice():
 )
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError, match=next(iter(options))):
-        Sampling.of(KNOWN, **options)
+        SamplerSettings.of(KNOWN, **options)

@@ -7,7 +7,7 @@ import refpoints
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.fitting import missing_points
 from refpoints.inference.model import Policy
-from refpoints.inference.objective import Surface
+from refpoints.inference.objective import Objective
 from refpoints.inference.sources import load_model
 
 RAMP = {"years": [1999, 2005, 2010, 2020], "most": 0.3}
@@ -57,7 +57,7 @@ def test_draws_get_the_full_bias_correction_and_keep_it_when_saved(sampled):
 
 def test_following_the_ridge_keeps_the_posterior_and_the_trend(model):
     problem = model.problem()
-    slot, theta, surface = problem.names.index("recruitment.log_r0"), problem.start.copy(), Surface(problem)
+    slot, theta, surface = problem.names.index("recruitment.log_r0"), problem.start.copy(), Objective(problem)
     for theta[slot] in np.arange(6, 5, -0.005):
         if surface.quantities(theta)["SB/SB0"][-1] < 0.04:
             break
@@ -68,7 +68,7 @@ def test_following_the_ridge_keeps_the_posterior_and_the_trend(model):
     thetas, above, below = (evaluate(sampler.quantities, sampler, points + move)["theta"] for move in (0, step, -step))
     assert thetas[0] == pytest.approx(theta)
     # The density changes by the slope of the map, and by a constant.
-    offsets = [Surface(sampler)(point)[0] - surface(own)[0] for point, own in zip(points, thetas, strict=True)]
+    offsets = [Objective(sampler)(point)[0] - surface(own)[0] for point, own in zip(points, thetas, strict=True)]
     assert np.ptp(offsets + np.log((above - below)[:, slot])) < 1e-6
     unmoved = np.where(step > 0, theta, thetas)
     followed, held = ([surface.quantities(one)["biomass"][-1] for one in some] for some in (thetas, unmoved))

@@ -20,29 +20,29 @@ from refpoints.agestructured.engine import (
     selectivity,
 )
 from refpoints.agestructured.engine.arrays import Array, pytree
-from refpoints.agestructured.observations import Catches, Frequencies, Indices
+from refpoints.agestructured.observations import Catches, CompositionSamples, Indices
 from refpoints.agestructured.settings.model import AgeSettings
 
 
 @pytree
 class Data:
     parameters: parameters.Parameters
-    biology: reproduction.Biology | tuple[growth.Growth, reproduction.Reproduction]
+    biology: reproduction.SizeSchedules | tuple[growth.GrowthArrays, reproduction.Reproduction]
     """Worked out beforehand unless it has a parameter to estimate."""
-    mortality: mortality.Mortality
-    recruitment: recruitment.Recruitment
-    selectivity: selectivity.Selectivity
-    fishing: fishing.Fishing
+    mortality: mortality.MortalityArrays
+    recruitment: recruitment.RecruitmentArrays
+    selectivity: selectivity.SelectivityArrays
+    fishing: fishing.FishingArrays
     indices: indices.IndexData | None
     compositions: dict[str, compositions.CompositionData]
-    reference: reference.Reference
+    reference: reference.ReferenceArrays
     ballpark: tuple[Array, Array] | None
     """The position of its year, and its F."""
     weights: dict[str, Array]
 
 
 @dataclass(frozen=True)
-class Structure:
+class AgeStructure:
     """All that shapes the compiled code. The options themselves travel with the data, as its static fields."""
 
     options: str
@@ -53,7 +53,7 @@ class Structure:
 class State:
     values: Array
     draw: recruitment.Draw
-    stock: population.Stock
+    stock: population.StockDynamics
     selected: selectivity.Selected
     at_age: Array
     """Mid-year selectivity in numbers and in weight, by pattern."""
@@ -61,8 +61,8 @@ class State:
 
 
 def assemble(
-    settings: AgeSettings, catches: Catches, index: Indices, frequencies: Mapping[str, Frequencies]
-) -> tuple[Structure, Data, parameters.Ledger]:
+    settings: AgeSettings, catches: Catches, index: Indices, frequencies: Mapping[str, CompositionSamples]
+) -> tuple[AgeStructure, Data, parameters.Ledger]:
     ledger = parameters.Ledger()
     sizes = growth.build(settings, ledger), reproduction.build(settings, ledger)
     biology_is_fixed = not ledger.estimated
@@ -89,11 +89,11 @@ def assemble(
             data = replace(data, biology=_biology(data, parameters.resolve(data.parameters, ledger.start)))
     leaves, tree = jax.tree.flatten(data)
     arrays = tuple((leaf.dtype.str, leaf.shape) for leaf in (ledger.start, *leaves))
-    return Structure(str(tree), arrays), data, ledger
+    return AgeStructure(str(tree), arrays), data, ledger
 
 
-def _biology(data: Data, values: Array) -> reproduction.Biology:
-    if isinstance(data.biology, reproduction.Biology):
+def _biology(data: Data, values: Array) -> reproduction.SizeSchedules:
+    if isinstance(data.biology, reproduction.SizeSchedules):
         return data.biology
     return reproduction.biology(data.biology[1], growth.sizes(data.biology[0], values), values)
 

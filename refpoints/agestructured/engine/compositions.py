@@ -8,9 +8,9 @@ import numpy as np
 from refpoints.agestructured.engine import sampling
 from refpoints.agestructured.engine.arrays import STATIC, Array, library, normal_cdf, pytree
 from refpoints.agestructured.engine.population import History
-from refpoints.agestructured.engine.reproduction import Biology
-from refpoints.agestructured.engine.selectivity import Selected, Selectivity
-from refpoints.agestructured.observations import Frequencies
+from refpoints.agestructured.engine.reproduction import SizeSchedules
+from refpoints.agestructured.engine.selectivity import Selected, SelectivityArrays
+from refpoints.agestructured.observations import CompositionSamples
 from refpoints.agestructured.settings.fleets import Compositions, SampleOptions
 from refpoints.agestructured.settings.model import AgeSettings
 from refpoints.core.arrays import FloatArray
@@ -32,7 +32,7 @@ class Pooling:
 
 @pytree
 class CompositionData:
-    sampling: sampling.Sampling
+    sampling: sampling.SampleTiming
     occasions: Array
     """The distinct times, years and selectivities at age, which samples of several fleets often share."""
     occasion: Array
@@ -57,7 +57,9 @@ class CompositionFit:
     penalty: Array
 
 
-def build(settings: AgeSettings, name: str, data: Frequencies, selectivity: Selectivity) -> CompositionData:
+def build(
+    settings: AgeSettings, name: str, data: CompositionSamples, selectivity: SelectivityArrays
+) -> CompositionData:
     compositions, edges = settings.compositions[name], settings.length_bins.lower_edges()
     by_fleet = {fleet: compositions.options(fleet) for fleet in set(data.fleet.tolist())}
     options = [by_fleet[fleet] for fleet in data.fleet.tolist()]
@@ -89,7 +91,7 @@ def build(settings: AgeSettings, name: str, data: Frequencies, selectivity: Sele
     )
 
 
-def fit(data: CompositionData, past: History, biology: Biology, selected: Selected) -> CompositionFit:
+def fit(data: CompositionData, past: History, biology: SizeSchedules, selected: Selected) -> CompositionFit:
     timing = data.sampling
     time, year, pattern = data.occasions
     numbers = sampling.present(timing, past)[time, year] * selected.age[pattern]
@@ -133,7 +135,7 @@ def _compared(pooling: Pooling, shares: Array) -> Array:
     return shares / shares.sum(axis=(1, 2), keepdims=True)
 
 
-def _pooling(data: Frequencies, options: list[SampleOptions]) -> Pooling:
+def _pooling(data: CompositionSamples, options: list[SampleOptions]) -> Pooling:
     bins, sex = np.arange(data.edges.size), data.sex[:, None]
     sexes = 1 if (sex == "unsexed").all() else 2
     small = np.array([item.pool_sexes_in_first_bins for item in options])[:, None]
@@ -172,7 +174,7 @@ def _length_binning(population: FloatArray, edges: FloatArray, drop_small: bool)
     return binning * (population[:, None] + widths >= edges[0]) if drop_small else binning
 
 
-def _age_binning(ages: FloatArray, data: Frequencies, compositions: Compositions) -> FloatArray:
+def _age_binning(ages: FloatArray, data: CompositionSamples, compositions: Compositions) -> FloatArray:
     def binning(mean: FloatArray, sd: FloatArray) -> FloatArray:
         return np.diff(normal_cdf((data.edges[1:] - mean[:, None]) / sd[:, None]), axis=1, prepend=0, append=1)
 

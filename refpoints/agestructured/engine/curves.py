@@ -14,7 +14,7 @@ _UNSELECTED = 1e-6
 
 
 @pytree
-class Grid:
+class CurveAxis:
     """The lengths or ages at which curves are worked out."""
 
     points: Array
@@ -27,13 +27,13 @@ class Grid:
         return min(int(np.searchsorted(self.edges, edge - 1e-9)), self.edges.size - 1)
 
 
-def logistic(parameters: Array, constants: Array, grid: Grid) -> Array:
+def logistic(parameters: Array, constants: Array, grid: CurveAxis) -> Array:
     """`width` runs from 50% to 95%."""
     inflection, width, scale = parameters
     return scale * jax.nn.sigmoid(np.log(19) * (grid.points - inflection) / width)
 
 
-def double_normal_constants(curve: Selectivity, grid: Grid) -> FloatArray:
+def double_normal_constants(curve: Selectivity, grid: CurveAxis) -> FloatArray:
     points = grid.points
     first = points[0 if curve.ramp_below is None or curve.zero_below is not None else grid.position(curve.ramp_below)]
     last = points[-1 if curve.flat_above is None else grid.position(curve.flat_above)]
@@ -43,7 +43,7 @@ def double_normal_constants(curve: Selectivity, grid: Grid) -> FloatArray:
     return np.array(np.broadcast_arrays(np.clip(points, first, last), first, last, *flags, ramp, selected), float)
 
 
-def double_normal(parameters: Array, constants: Array, grid: Grid) -> Array:
+def double_normal(parameters: Array, constants: Array, grid: CurveAxis) -> Array:
     """Two half normals joined by a plateau, with optional levels at the two ends. Methot & Wetzel (2013)."""
     peak, top, log_ascending, log_descending, start, end, scale = parameters
     points, first, last, has_start, has_end, ramp, selected = constants
@@ -65,7 +65,7 @@ def double_normal(parameters: Array, constants: Array, grid: Grid) -> Array:
     return jnp.where(selected > 0, curve * ramp, _UNSELECTED)
 
 
-def spline_constants(curve: Selectivity, grid: Grid, size: int) -> FloatArray:
+def spline_constants(curve: Selectivity, grid: CurveAxis, size: int) -> FloatArray:
     """A spline is linear in its end slopes and its values, so it is a sum of `size` fixed curves."""
     from scipy.interpolate import CubicSpline
 
@@ -76,13 +76,13 @@ def spline_constants(curve: Selectivity, grid: Grid, size: int) -> FloatArray:
     return np.vstack([basis.T, points >= (curve.zero_below or 0)])
 
 
-def spline(parameters: Array, constants: Array, grid: Grid) -> Array:
+def spline(parameters: Array, constants: Array, grid: CurveAxis) -> Array:
     """A cubic spline in log selectivity, level past the last knot and scaled to a highest value of 1."""
     logs = (parameters * constants[:-1]).sum(axis=0)
     return constants[-1] * jnp.exp(logs - logs.max(axis=-1, keepdims=True))
 
 
-def dogleg(curves: Array, parameters: Array, sex: Array, grid: Grid) -> Array:
+def dogleg(curves: Array, parameters: Array, sex: Array, grid: CurveAxis) -> Array:
     """Tilt the sex that `sex` marks, then scale both so that the higher reaches 1."""
     bend, at_first, at_bend, at_last = parameters
     points = grid.points

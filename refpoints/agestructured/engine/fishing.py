@@ -15,7 +15,7 @@ from refpoints.core.errors import InputError
 
 
 @pytree
-class Fishing:
+class FishingArrays:
     """By fishery. Yearly arrays begin with the equilibrium before the first year."""
 
     catch: Array
@@ -29,7 +29,7 @@ class Fishing:
     iterations: int = field(metadata=STATIC)
 
 
-def build(settings: AgeSettings, catches: Catches, pattern: IntArray, ledger: Ledger) -> Fishing:
+def build(settings: AgeSettings, catches: Catches, pattern: IntArray, ledger: Ledger) -> FishingArrays:
     names = settings.fisheries
     catch, se, weight = np.zeros((3, settings.years.size + 1, len(names)))
     for column, name in enumerate(names):
@@ -46,7 +46,7 @@ def build(settings: AgeSettings, catches: Catches, pattern: IntArray, ledger: Le
         catch[:, column] *= fleet.catch_multiplier
         weight[0, column], weight[1:, column] = fleet.equilibrium_catch_weight, fleet.catch_weight
     pattern = pattern[:, [list(settings.fleets).index(name) for name in names]]
-    return Fishing(
+    return FishingArrays(
         catch=catch,
         se=se,
         weight=weight,
@@ -65,7 +65,9 @@ def mean_survival(z: Array) -> Array:
     return (1 - jnp.exp(-z)) / z
 
 
-def hybrid_f(fishing: Fishing, catch: Array, numbers: Array, mortality: Array, selected: Array, yields: Array) -> Array:
+def hybrid_f(
+    fishing: FishingArrays, catch: Array, numbers: Array, mortality: Array, selected: Array, yields: Array
+) -> Array:
     """Each fishery's F: Pope's approximation, tuned a fixed number of times toward Baranov's catch.
 
     Sex and age are one axis here. `yields` is selectivity in the unit of each fishery's catch. Methot & Wetzel (2013).
@@ -86,7 +88,7 @@ def _capped(value: Array, joint: Array, cap: Array) -> Array:
     return cap + (value - cap) * jax.nn.sigmoid(30 * (joint - value))
 
 
-def catch_penalties(fishing: Fishing, expected: Array) -> Array:
+def catch_penalties(fishing: FishingArrays, expected: Array) -> Array:
     """Lognormal, by year and fishery. A tenth of the catch is added to both sides, to bound the penalty."""
     fished = fishing.catch > 0
     ratio = jnp.where(fished, expected, 1.0) / jnp.where(fished, fishing.catch, 1.0)

@@ -7,7 +7,7 @@ from refpoints.agestructured.engine import sampling
 from refpoints.agestructured.engine.arrays import Array, pytree
 from refpoints.agestructured.engine.parameters import ZERO, Ledger
 from refpoints.agestructured.engine.population import History
-from refpoints.agestructured.engine.reproduction import Biology
+from refpoints.agestructured.engine.reproduction import SizeSchedules
 from refpoints.agestructured.engine.selectivity import Selected
 from refpoints.agestructured.observations import Indices
 from refpoints.agestructured.settings.model import AgeSettings
@@ -21,7 +21,7 @@ _LEAST_SE = 0.001
 class IndexData:
     """By observation."""
 
-    sampling: sampling.Sampling
+    sampling: sampling.SampleTiming
     series: Array
     """A row for each fleet, which marks its observations."""
     log_index: Array
@@ -79,7 +79,7 @@ def build(settings: AgeSettings, indices: Indices, pattern: IntArray, ledger: Le
 
 
 def fit(
-    data: IndexData, past: History, biology: Biology, selected: Selected, values: Array, log_sd_weight: Array
+    data: IndexData, past: History, biology: SizeSchedules, selected: Selected, values: Array, log_sd_weight: Array
 ) -> IndexFit:
     timing = data.sampling
     at_age = jnp.stack([selected.at_age(biology, step) for step in timing.steps])

@@ -12,7 +12,7 @@ from refpoints.agestructured.settings.model import AgeSettings
 
 
 @pytree
-class Mortality:
+class MortalityArrays:
     slots: Array
     at_age: Array
     reference: Array
@@ -20,7 +20,7 @@ class Mortality:
     form: str = field(metadata=STATIC)
 
 
-def build(settings: AgeSettings, ledger: Ledger) -> Mortality:
+def build(settings: AgeSettings, ledger: Ledger) -> MortalityArrays:
     mortality, ages = settings.mortality, settings.ages
     female = male = ledger.add("mortality.female", mortality.female) if mortality.female else ONE
     if mortality.male:
@@ -28,7 +28,7 @@ def build(settings: AgeSettings, ledger: Ledger) -> Mortality:
         male = ledger.offset(female, male) if mortality.male.offset_from else male
     at_age = mortality.female_at_age or (1.0,) * ages.size
     first, last = mortality.reference_ages or (0, 0)
-    return Mortality(
+    return MortalityArrays(
         slots=np.array([female, male][: settings.sexes]),
         at_age=np.array([at_age, mortality.male_at_age or at_age][: settings.sexes], float),
         reference=((ages >= first) & (ages <= last)) / (last - first + 1),
@@ -36,7 +36,7 @@ def build(settings: AgeSettings, ledger: Ledger) -> Mortality:
     )
 
 
-def natural_mortality(mortality: Mortality, sizes: Sizes, values: Array) -> Array:
+def natural_mortality(mortality: MortalityArrays, sizes: Sizes, values: Array) -> Array:
     """Per year, by sex and age. Lorenzen's is inversely proportional to length, integrated over a year of growth."""
     shape = mortality.at_age
     if mortality.form == "lorenzen":

@@ -16,7 +16,7 @@ from refpoints.agestructured.engine import (
     reference,
 )
 from refpoints.agestructured.engine.arrays import Array, pytree
-from refpoints.agestructured.engine.assembly import Data, State, Structure, state
+from refpoints.agestructured.engine.assembly import AgeStructure, Data, State, state
 
 _CURVE_POINTS = 101
 
@@ -32,7 +32,7 @@ class Fits:
 
 
 @pytree
-class Curves:
+class EquilibriumCurves:
     yields: reference.Equilibrium
     spawners: Array
     recruits: Array
@@ -52,7 +52,7 @@ def _fits(now: State, data: Data) -> Fits:
     return Fits(catch, fishing.catch_penalties(data.fishing, catch), index, samples)
 
 
-def components(structure: Structure, theta: Array, data: Data) -> dict[str, Array]:
+def components(structure: AgeStructure, theta: Array, data: Data) -> dict[str, Array]:
     now = state(theta, data)
     fits = _fits(now, data)
     penalties = parameters.penalties(data.parameters, now.values)
@@ -71,7 +71,7 @@ def components(structure: Structure, theta: Array, data: Data) -> dict[str, Arra
     }
 
 
-def quantities(structure: Structure, theta: Array, data: Data) -> dict[str, Array]:
+def quantities(structure: AgeStructure, theta: Array, data: Data) -> dict[str, Array]:
     now = state(theta, data)
     stock, past, options = now.stock, now.past, data.reference
     fleet = reference.fishery(options, data.fishing, past, now.at_age)
@@ -109,12 +109,12 @@ def quantities(structure: Structure, theta: Array, data: Data) -> dict[str, Arra
     return OrderedDict(found)
 
 
-def observed(structure: Structure, theta: Array, data: Data) -> tuple[State, Fits]:
+def observed(structure: AgeStructure, theta: Array, data: Data) -> tuple[State, Fits]:
     now = state(theta, data)
     return now, _fits(now, data)
 
 
-def curves(structure: Structure, now: State, data: Data, exact: Array) -> Curves:
+def curves(structure: AgeStructure, now: State, data: Data, exact: Array) -> EquilibriumCurves:
     """The yield and stock-recruit curves. `exact` says how the survival-based relation is solved."""
     stock = replace(now.stock, relation=replace(now.stock.relation, exact=exact))
     fleet = reference.fishery(data.reference, data.fishing, now.past, now.at_age)
@@ -123,7 +123,7 @@ def curves(structure: Structure, now: State, data: Data, exact: Array) -> Curves
     shares = np.linspace(0, 1, _CURVE_POINTS)
     top = jnp.fmin(crash, jnp.minimum(fleet.highest, 6 * msy))
     spawners = shares * jnp.maximum(stock.relation.sb0, now.past.spawners.max())
-    return Curves(
+    return EquilibriumCurves(
         yields=reference.equilibrium(data.reference, stock, fleet, top * shares),
         spawners=spawners,
         recruits=stock.relation.mean(spawners),

@@ -10,7 +10,7 @@ import numpy as np
 
 from refpoints.agestructured.engine import priors
 from refpoints.agestructured.engine.arrays import Array, library, pytree
-from refpoints.agestructured.settings.parameter import Deviations, Parameter, VaryingParameter
+from refpoints.agestructured.settings.parameter import Deviations, ParameterSetting, VaryingParameter
 from refpoints.core.arrays import FloatArray, IntArray
 
 ZERO, ONE = 0, 1
@@ -57,7 +57,7 @@ def penalties(parameters: Parameters, values: Array) -> dict[str, Array]:
 
 
 @dataclass(frozen=True)
-class Entry:
+class ParameterEntry:
     name: str
     value: float
     low: float = -np.inf
@@ -83,7 +83,7 @@ class Ledger:
     """Hands out slots while a model is assembled."""
 
     def __init__(self) -> None:
-        self.entries = [Entry("0", 0.0), Entry("1", 1.0)]
+        self.entries = [ParameterEntry("0", 0.0), ParameterEntry("1", 1.0)]
         self.standard_normal: list[int] = []
         self._derived: dict[_Derived, int] = {}
 
@@ -95,12 +95,12 @@ class Ledger:
     def start(self) -> FloatArray:
         return np.array([entry.value for entry in self.entries if entry.phase], float)
 
-    def add(self, name: str, parameter: Parameter | None, *, soft_bounds: bool = False) -> int:
+    def add(self, name: str, parameter: ParameterSetting | None, *, soft_bounds: bool = False) -> int:
         """A parameter that is left out is fixed at 0."""
-        entry = Entry(name, parameter.start if parameter else 0.0)
+        entry = ParameterEntry(name, parameter.start if parameter else 0.0)
         if parameter and (parameter.estimated or parameter.prior):
             low, high = parameter.bounds
-            entry = Entry(name, entry.value, low, high, parameter.phase * parameter.estimated)
+            entry = ParameterEntry(name, entry.value, low, high, parameter.phase * parameter.estimated)
             entry = replace(entry, prior=priors.penalty_of(parameter))
             if soft_bounds and parameter.estimated:
                 entry = replace(entry, soft_bounds=priors.symmetric_beta(_SOFT_BOUND_STRENGTH, low, high))
@@ -112,7 +112,7 @@ class Ledger:
         years = range(deviations.first_year, deviations.last_year + 1)
         first, limit, phase = len(self.entries), deviations.limit, deviations.phase * deviations.estimate
         for year, value in zip(years, deviations.values or [0.0] * len(years), strict=True):
-            self.entries.append(Entry(f"{name}[{year}]", value, -limit, limit, phase))
+            self.entries.append(ParameterEntry(f"{name}[{year}]", value, -limit, limit, phase))
         return dict(zip(years, range(first, len(self.entries)), strict=True))
 
     def offset(self, base: int, offset: int) -> int:

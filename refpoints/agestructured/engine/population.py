@@ -7,16 +7,16 @@ import jax.numpy as jnp
 import numpy as np
 
 from refpoints.agestructured.engine.arrays import Array, pytree
-from refpoints.agestructured.engine.fishing import Fishing, hybrid_f, mean_survival
-from refpoints.agestructured.engine.recruitment import Draw, Recruitment, Relation
-from refpoints.agestructured.engine.reproduction import Biology
+from refpoints.agestructured.engine.fishing import FishingArrays, hybrid_f, mean_survival
+from refpoints.agestructured.engine.recruitment import Draw, RecruitmentArrays, Relation
+from refpoints.agestructured.engine.reproduction import SizeSchedules
 
 
 @pytree
-class Stock:
+class StockDynamics:
     """What stays the same from year to year."""
 
-    biology: Biology
+    biology: SizeSchedules
     mortality: Array
     newborn: Array
     """The numbers of each sex at the start of the year that leave one recruit at settlement."""
@@ -52,13 +52,13 @@ class History:
     initial_f: Array
 
 
-def make_stock(recruitment: Recruitment, draw: Draw, biology: Biology, mortality: Array) -> Stock:
+def make_stock(recruitment: RecruitmentArrays, draw: Draw, biology: SizeSchedules, mortality: Array) -> StockDynamics:
     shares = jnp.stack([draw.female_share, 1 - draw.female_share])[: mortality.shape[0], None]
     newborn = shares * jnp.exp(mortality[:, :1] * recruitment.settlement)
     r0 = jnp.exp(draw.log_r0)
     sb0 = r0 * (_per_recruit(newborn, mortality) * biology.output).sum()
     relation = Relation(r0, sb0, draw.steepness, draw.beta, recruitment.exact, recruitment.form)
-    return Stock(biology, mortality, newborn, relation)
+    return StockDynamics(biology, mortality, newborn, relation)
 
 
 def _per_recruit(newborn: Array, z: Array) -> Array:
@@ -74,7 +74,9 @@ def survivors(numbers: Array, z: Array) -> Array:
     return jnp.pad(alive[:, :-1], ((0, 0), (1, 0))) + alive * (np.arange(count) == count - 1)
 
 
-def starting_numbers(recruitment: Recruitment, draw: Draw, stock: Stock, on_class: Array) -> tuple[Array, Array]:
+def starting_numbers(
+    recruitment: RecruitmentArrays, draw: Draw, stock: StockDynamics, on_class: Array
+) -> tuple[Array, Array]:
     """The equilibrium under a fishing mortality, and the same with the early deviations."""
     per_recruit, relation = stock.per_recruit(on_class), stock.relation
     recruits = relation.r0
@@ -92,7 +94,12 @@ def yearly_multipliers(draw: Draw) -> Array:
 
 
 def history(
-    fishing: Fishing, recruitment: Recruitment, draw: Draw, stock: Stock, at_age: Array, initial_f: Array
+    fishing: FishingArrays,
+    recruitment: RecruitmentArrays,
+    draw: Draw,
+    stock: StockDynamics,
+    at_age: Array,
+    initial_f: Array,
 ) -> History:
     """`at_age` is selectivity in numbers and in weight, by pattern."""
     selected, yields = fishery_selectivity(fishing, at_age)
@@ -114,13 +121,13 @@ def history(
     return History(numbers, spawners, f, z, final, equilibrium, initial_f)
 
 
-def fishery_selectivity(fishing: Fishing, at_age: Array) -> tuple[Array, Array]:
+def fishery_selectivity(fishing: FishingArrays, at_age: Array) -> tuple[Array, Array]:
     """By year (or for all years) and fishery: in numbers, and in the unit of its catch."""
     numbers, weight = at_age[:, fishing.pattern]
     return numbers, jnp.where(fishing.by_weight[:, None, None], weight, numbers)
 
 
-def catches(past: History, stock: Stock, selected: Array, yields: Array) -> Array:
+def catches(past: History, stock: StockDynamics, selected: Array, yields: Array) -> Array:
     """By year and fishery, in the unit of `yields`, beginning with the initial equilibrium."""
     z = stock.mortality + (past.initial_f[:, None, None] * selected[0]).sum(axis=0)
     initial = past.initial_f * (past.initial * mean_survival(z) * yields[0]).sum(axis=(1, 2))
@@ -133,7 +140,7 @@ def catches(past: History, stock: Stock, selected: Array, yields: Array) -> Arra
     return jnp.vstack([initial, yearly])
 
 
-def unfished_spawners(recruitment: Recruitment, draw: Draw, stock: Stock) -> Array:
+def unfished_spawners(recruitment: RecruitmentArrays, draw: Draw, stock: StockDynamics) -> Array:
     """Spawning output in each year had there never been fishing, with the same recruitment deviations."""
 
     def year(numbers: Array, multiplier: Array) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from refpoints.agestructured.engine.arrays import Array, library
-from refpoints.agestructured.settings.parameter import NormalOnLog, Parameter, ScaledBeta, SymmetricBeta
+from refpoints.agestructured.settings.parameter import NormalOnLog, ParameterSetting, ScaledBeta, SymmetricBeta
 from refpoints.core import distributions
 from refpoints.core.arrays import FloatArray
 
@@ -46,7 +46,7 @@ def penalty(x: Array, coefficients: Array) -> Array:
     return constant + linear * x + normal / 2 - beta
 
 
-def penalty_of(parameter: Parameter) -> Penalty:
+def penalty_of(parameter: ParameterSetting) -> Penalty:
     low, high = parameter.bounds
     match prior := parameter.prior:
         case distributions.Normal():

@@ -5,7 +5,7 @@ import jax.numpy as jnp
 
 from refpoints.agestructured.engine import population, reference
 from refpoints.agestructured.engine.arrays import Array
-from refpoints.agestructured.engine.assembly import Data, Structure, state
+from refpoints.agestructured.engine.assembly import AgeStructure, Data, state
 from refpoints.agestructured.engine.fishing import mean_survival
 
 KINDS = ("catch", "F", "F_msy")
@@ -13,7 +13,7 @@ _NEWTON_STEPS = 10
 
 
 def project(
-    structure: Structure, theta: Array, data: Data, kind: Array, value: Array, noise: Array
+    structure: AgeStructure, theta: Array, data: Data, kind: Array, value: Array, noise: Array
 ) -> dict[str, Array]:
     """`kind` is a position in `KINDS`, and `noise` is a standard normal for each year's recruitment.
 

@@ -16,7 +16,7 @@ _ADDED_SPAWNERS = 0.1
 
 
 @pytree
-class Recruitment:
+class RecruitmentArrays:
     """Yearly arrays begin with the oldest cohort of the first year."""
 
     slots: Array
@@ -111,7 +111,7 @@ class Draw:
     log_multipliers: Array
 
 
-def build(settings: AgeSettings, ledger: Ledger) -> Recruitment:
+def build(settings: AgeSettings, ledger: Ledger) -> RecruitmentArrays:
     recruitment = settings.recruitment
     keys = ("log_r0", "z_frac" if recruitment.z_frac else "steepness", "beta", "sigma", "initial_offset")
     slots = [ledger.add(f"recruitment.{key}", getattr(recruitment, key)) for key in keys]
@@ -128,7 +128,7 @@ def build(settings: AgeSettings, ledger: Ledger) -> Recruitment:
         late[within] = key == "late_deviations"
         if era.sum_to_zero:
             centred.append(within)
-    return Recruitment(
+    return RecruitmentArrays(
         slots=np.array(slots),
         regime=regime,
         deviations=deviations,
@@ -157,7 +157,7 @@ def _ramp(ramp: BiasRamp | None, year: int) -> float:
     return ramp.most * (end - year) / (end - last_full) if year <= end else 0.0
 
 
-def look_up(recruitment: Recruitment, values: Array) -> Draw:
+def look_up(recruitment: RecruitmentArrays, values: Array) -> Draw:
     log_r0, steepness, beta, sigma, offset, female_share = values[recruitment.slots]
     regime, raw = values[recruitment.regime], values[recruitment.deviations]
     deviations = raw
@@ -173,7 +173,7 @@ def mean_age(mortality: Array) -> Array:
     return 1 / mortality[0, (mortality.shape[1] - 1) // 2] - 0.5
 
 
-def penalties(recruitment: Recruitment, draw: Draw, mortality: Array, log_sd_weight: Array) -> dict[str, Array]:
+def penalties(recruitment: RecruitmentArrays, draw: Draw, mortality: Array, log_sd_weight: Array) -> dict[str, Array]:
     sigma = jnp.where(recruitment.has_deviations > 0, draw.sigma, 1.0)
     # Before centring: the mean of a centred set has no other effect, so its penalty holds it at zero.
     squares = (draw.raw_deviations / sigma) ** 2 / 2

@@ -7,8 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from refpoints.agestructured.engine.arrays import STATIC, Array, pytree
-from refpoints.agestructured.engine.fishing import Fishing, mean_survival
-from refpoints.agestructured.engine.population import History, Stock
+from refpoints.agestructured.engine.fishing import FishingArrays, mean_survival
+from refpoints.agestructured.engine.population import History, StockDynamics
 from refpoints.agestructured.settings.model import AgeSettings
 
 _NEWTON_STEPS = 14
@@ -18,7 +18,7 @@ _FURTHEST = 10
 
 
 @pytree
-class Reference:
+class ReferenceArrays:
     selectivity_years: Array
     share_years: Array
     shares: Array
@@ -29,7 +29,7 @@ class Reference:
 
 
 @pytree
-class Fishery:
+class CombinedFleet:
     """The fleets as one, whose apical F add up to a `level`. By sex and age, at a level of 1."""
 
     selected: Array
@@ -47,7 +47,7 @@ class Equilibrium:
     catch: Array
 
 
-def build(settings: AgeSettings) -> Reference:
+def build(settings: AgeSettings) -> ReferenceArrays:
     reference, years, ages = settings.reference, settings.years, settings.ages
 
     def within(values: Array, limits: tuple[int, int]) -> Array:
@@ -55,7 +55,7 @@ def build(settings: AgeSettings) -> Reference:
         return inside / inside.sum()
 
     last = settings.last_year
-    return Reference(
+    return ReferenceArrays(
         selectivity_years=within(years, reference.selectivity_years or (last, last)),
         share_years=within(years, reference.fleet_share_years or (last - 2, last)) * (reference.fleet_shares is None),
         shares=np.array([(reference.fleet_shares or {}).get(name, 0) for name in settings.fisheries], float),
@@ -66,20 +66,22 @@ def build(settings: AgeSettings) -> Reference:
     )
 
 
-def fishery(reference: Reference, fishing: Fishing, past: History, at_age: Array) -> Fishery:
+def fishery(reference: ReferenceArrays, fishing: FishingArrays, past: History, at_age: Array) -> CombinedFleet:
     shares = reference.shares + reference.share_years @ past.f
     # With no fishing in those years, the first fishery stands for all.
     shares = jnp.where(shares.sum() > 0, shares / (shares.sum() + 1e-300), np.eye(1, shares.size)[0])
     years = reference.selectivity_years if fishing.pattern.shape[0] > 1 else np.ones(1)
     selected, weight = jnp.einsum("y,f,uyfsa->usa", years, shares, at_age[:, fishing.pattern])
-    return Fishery(selected, weight, fishing.max_f / selected.max())
+    return CombinedFleet(selected, weight, fishing.max_f / selected.max())
 
 
-def biomass(reference: Reference, stock: Stock, numbers: Array) -> Array:
+def biomass(reference: ReferenceArrays, stock: StockDynamics, numbers: Array) -> Array:
     return (numbers * stock.biology.weight * reference.summary_ages).sum(axis=(-2, -1))
 
 
-def f_over_ages(reference: Reference, stock: Stock, numbers: Array, z: Array, *, pooled: bool = True) -> Array:
+def f_over_ages(
+    reference: ReferenceArrays, stock: StockDynamics, numbers: Array, z: Array, *, pooled: bool = True
+) -> Array:
     """The F that accounts for the deaths by fishing at `f_ages`: of all those ages together, or the mean of each."""
     unfished, fished = ((numbers * jnp.exp(-rate)).sum(axis=-2) for rate in (stock.mortality, z))
     if pooled:
@@ -87,7 +89,9 @@ def f_over_ages(reference: Reference, stock: Stock, numbers: Array, z: Array, *,
     return jnp.log((unfished + 1e-300) / (fished + 1e-300)) @ reference.f_ages
 
 
-def reported_f(reference: Reference, stock: Stock, numbers: Array, z: Array, level: Array, weight: Array) -> Array:
+def reported_f(
+    reference: ReferenceArrays, stock: StockDynamics, numbers: Array, z: Array, level: Array, weight: Array
+) -> Array:
     """`level` is the sum of the fleets' apical F, and `weight` their catch in weight."""
     if reference.f_basis == "summed_apical":
         return level
@@ -99,7 +103,7 @@ def reported_f(reference: Reference, stock: Stock, numbers: Array, z: Array, lev
     return f_over_ages(reference, stock, numbers, z, pooled=reference.f_basis == "pooled_over_ages")
 
 
-def equilibrium(reference: Reference, stock: Stock, fleet: Fishery, levels: Array) -> Equilibrium:
+def equilibrium(reference: ReferenceArrays, stock: StockDynamics, fleet: CombinedFleet, levels: Array) -> Equilibrium:
     on_class = levels[:, None, None] * fleet.selected
     numbers, z, relation = stock.per_recruit(on_class), stock.mortality + on_class, stock.relation
     spr = stock.spr(numbers)
@@ -110,7 +114,7 @@ def equilibrium(reference: Reference, stock: Stock, fleet: Fishery, levels: Arra
     return Equilibrium(f, spr, spawners, recruits * biomass(reference, stock, numbers), recruits * catch)
 
 
-def level_for_spr(stock: Stock, fleet: Fishery, targets: Array) -> Array:
+def level_for_spr(stock: StockDynamics, fleet: CombinedFleet, targets: Array) -> Array:
     """NaN where no fishing gets there. Log SPR is convex in F, so Newton's method closes in from zero."""
 
     def gap(levels: Array) -> Array:
@@ -124,7 +128,7 @@ def level_for_spr(stock: Stock, fleet: Fishery, targets: Array) -> Array:
     return jnp.where(jnp.abs(last_gap) < 1e-6, levels, jnp.nan)
 
 
-def level_for_msy(reference: Reference, stock: Stock, fleet: Fishery, crash: Array) -> Array:
+def level_for_msy(reference: ReferenceArrays, stock: StockDynamics, fleet: CombinedFleet, crash: Array) -> Array:
     """The best of a grid, refined by parabolas through ever closer points."""
     top = jnp.fmin(crash, fleet.highest)
     grid = top * np.linspace(0, 1, _SEARCH_POINTS + 1)[1:] ** 2
@@ -139,7 +143,7 @@ def level_for_msy(reference: Reference, stock: Stock, fleet: Fishery, crash: Arr
     return jax.lax.scan(refine, best, np.array([1e-2, 1e-2, 1e-3, 1e-3, 1e-4, 1e-4, 1e-4]))[0]
 
 
-def levels(reference: Reference, stock: Stock, fleet: Fishery) -> dict[str, Array]:
+def levels(reference: ReferenceArrays, stock: StockDynamics, fleet: CombinedFleet) -> dict[str, Array]:
     """The level of fishing at each reference point."""
     relation = stock.relation
     targets = jnp.array([relation.spr(jnp.zeros(())), *reference.spr_targets])

@@ -22,7 +22,7 @@ class Reproduction:
 
 
 @pytree
-class Biology:
+class SizeSchedules:
     """All that follows from size."""
 
     sizes: Sizes
@@ -54,7 +54,7 @@ def build(settings: AgeSettings, ledger: Ledger) -> Reproduction:
     )
 
 
-def biology(reproduction: Reproduction, sizes: Sizes, values: Array) -> Biology:
+def biology(reproduction: Reproduction, sizes: Sizes, values: Array) -> SizeSchedules:
     xp, lengths, form = library(values), reproduction.lengths, reproduction.maturity
     scale, power = values[reproduction.weight_slots][..., None]
     weight = scale * lengths**power
@@ -72,7 +72,7 @@ def biology(reproduction: Reproduction, sizes: Sizes, values: Array) -> Biology:
         maturity = reproduction.old_enough * mature
         output = maturity * (key @ pups)
     females = np.eye(weight.shape[0], 1)
-    return Biology(sizes, weight, (sizes.key[0] * weight[:, None]).sum(axis=-1), maturity, females * output)
+    return SizeSchedules(sizes, weight, (sizes.key[0] * weight[:, None]).sum(axis=-1), maturity, females * output)
 
 
 def _fecundity(form: str, a: Array, b: Array, length: Array, weight: Array) -> Array:

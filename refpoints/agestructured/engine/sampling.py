@@ -16,7 +16,7 @@ _WHOLE_YEAR = -1.0
 
 
 @pytree
-class Sampling:
+class SampleTiming:
     """When, and by which pattern of selectivity, each of some samples was taken."""
 
     year: Array
@@ -32,7 +32,7 @@ class Sampling:
     """The step of growth that each time falls in."""
 
 
-def build(settings: AgeSettings, samples: Samples, pattern: IntArray) -> Sampling:
+def build(settings: AgeSettings, samples: Samples, pattern: IntArray) -> SampleTiming:
     positions = {name: position for position, name in enumerate(settings.fleets)}
     fleet = np.array([positions[name] for name in samples.fleet], int)
     usual = np.where(np.isin(samples.fleet, settings.fisheries), _WHOLE_YEAR, 0.5)
@@ -41,10 +41,10 @@ def build(settings: AgeSettings, samples: Samples, pattern: IntArray) -> Samplin
     age = settings.ages + steps[:, None] / settings.growth_steps
     settled = (age >= (settings.recruitment.settlement_month - 1) / 12).astype(float)
     year = samples.year - settings.first_year
-    return Sampling(year, fleet, pattern[year, fleet], time, settled, tuple(times.tolist()), tuple(steps.tolist()))
+    return SampleTiming(year, fleet, pattern[year, fleet], time, settled, tuple(times.tolist()), tuple(steps.tolist()))
 
 
-def present(sampling: Sampling, past: History) -> Array:
+def present(sampling: SampleTiming, past: History) -> Array:
     """Numbers by time, year, sex and age."""
     alive = [mean_survival(past.z) if time == _WHOLE_YEAR else jnp.exp(-time * past.z) for time in sampling.times]
     return jnp.stack(alive) * past.numbers * sampling.settled[:, None, None]

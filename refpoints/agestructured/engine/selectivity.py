@@ -5,9 +5,9 @@ import numpy as np
 
 from refpoints.agestructured.engine import curves
 from refpoints.agestructured.engine.arrays import Array, pytree
-from refpoints.agestructured.engine.curves import Grid
+from refpoints.agestructured.engine.curves import CurveAxis
 from refpoints.agestructured.engine.parameters import ONE, ZERO, Ledger
-from refpoints.agestructured.engine.reproduction import Biology
+from refpoints.agestructured.engine.reproduction import SizeSchedules
 from refpoints.agestructured.settings import fleets
 from refpoints.agestructured.settings.model import AgeSettings
 from refpoints.agestructured.settings.parameter import VaryingParameter
@@ -33,10 +33,10 @@ class Doglegs:
 
 
 @pytree
-class Curves:
+class SelectivityCurves:
     """Curves over length or age: a level one, the families' in turn, then those with a dogleg."""
 
-    grid: Grid
+    grid: CurveAxis
     families: dict[str, Family]
     doglegs: Doglegs | None
     source: Array
@@ -46,9 +46,9 @@ class Curves:
 
 
 @pytree
-class Selectivity:
-    by_length: Curves
-    by_age: Curves
+class SelectivityArrays:
+    by_length: SelectivityCurves
+    by_age: SelectivityCurves
     pattern: Array
     """The pattern of each year and fleet."""
 
@@ -65,17 +65,17 @@ class Selected:
     length: Array
     age: Array
 
-    def at_age(self, biology: Biology, step: int) -> Array:
+    def at_age(self, biology: SizeSchedules, step: int) -> Array:
         """The numbers, and then the weight, that one shark of each age gives to a fleet at a step of the year."""
         by_unit = jnp.stack([self.length, self.length * biology.weight_at_length])
         return jnp.einsum("upsl,sal->upsa", by_unit, biology.sizes.key[step]) * self.age
 
 
-def selected(selectivity: Selectivity, values: Array) -> Selected:
+def selected(selectivity: SelectivityArrays, values: Array) -> Selected:
     return Selected(_patterns(selectivity.by_length, values), _patterns(selectivity.by_age, values))
 
 
-def _patterns(plan: Curves, values: Array) -> Array:
+def _patterns(plan: SelectivityCurves, values: Array) -> Array:
     if not plan.families:
         return plan.mask
     found = [jnp.ones((1, *plan.mask.shape[1:]))]
@@ -88,17 +88,19 @@ def _patterns(plan: Curves, values: Array) -> Array:
     return every[plan.source] * plan.mask
 
 
-def build(settings: AgeSettings, ledger: Ledger) -> Selectivity:
+def build(settings: AgeSettings, ledger: Ledger) -> SelectivityArrays:
     edges, ages = settings.length_bins.lower_edges(), settings.ages
     width = np.diff(edges)[edges.size // 2 - 1]
-    by_length = _Planner(settings, ledger, "selectivity", Grid(settings.length_bins.middles(), edges, width, False))
-    by_age = _Planner(settings, ledger, "age_selectivity", Grid(ages, ages, np.float64(1), True))
+    by_length = _Planner(
+        settings, ledger, "selectivity", CurveAxis(settings.length_bins.middles(), edges, width, False)
+    )
+    by_age = _Planner(settings, ledger, "age_selectivity", CurveAxis(ages, ages, np.float64(1), True))
     patterns: dict[tuple[_Choice, _Choice], int] = {}
     by_fleet = []
     for name in settings.fleets:
         pairs = zip(by_length.choices(name), by_age.choices(name), strict=True)
         by_fleet.append([patterns.setdefault(pair, len(patterns)) for pair in pairs])
-    return Selectivity(
+    return SelectivityArrays(
         by_length.plan([pair[0] for pair in patterns]),
         by_age.plan([pair[1] for pair in patterns]),
         np.array(by_fleet).T,
@@ -114,7 +116,7 @@ _Choice = tuple[_Curve, tuple[float, float]]
 class _Planner:
     """Collects the distinct curves over one grid."""
 
-    def __init__(self, settings: AgeSettings, ledger: Ledger, key: str, grid: Grid) -> None:
+    def __init__(self, settings: AgeSettings, ledger: Ledger, key: str, grid: CurveAxis) -> None:
         self._settings, self._ledger, self._key, self._grid = settings, ledger, key, grid
         self._own: dict[str, fleets.Selectivity] = {name: getattr(item, key) for name, item in settings.fleets.items()}
         self._spline_size = 2 + max(len(curve.knots or ()) for curve in self._own.values())
@@ -133,7 +135,7 @@ class _Planner:
                 return [(item, (low, high)) for item in self._curves[name]]
             name = curve.fleet
 
-    def plan(self, choices: list[_Choice]) -> Curves:
+    def plan(self, choices: list[_Choice]) -> SelectivityCurves:
         counts = {"all": 1, **{form: len(rows) for form, rows in sorted(self._rows.items())}, "dogleg": 0}
         first = dict(zip(counts, np.cumsum([0, *counts.values()]).tolist(), strict=False))
         families = {
@@ -148,7 +150,9 @@ class _Planner:
         edges = self._grid.edges
         inside = np.array([(edges >= low - 1e-9) & (edges <= high + 1e-9) for _, (low, high) in choices], float)
         source = np.array([first[form] + position for (form, position), _ in choices])
-        return Curves(self._grid, families, doglegs, source, np.repeat(inside[:, None], self._settings.sexes, axis=1))
+        return SelectivityCurves(
+            self._grid, families, doglegs, source, np.repeat(inside[:, None], self._settings.sexes, axis=1)
+        )
 
     def _add(self, fleet: str, curve: fleets.Selectivity) -> list[_Curve]:
         if curve.form == "all":

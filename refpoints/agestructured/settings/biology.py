@@ -7,7 +7,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, mod
 
 from refpoints.agestructured.settings.parameter import (
     Deviations,
-    Parameter,
+    ParameterSetting,
     SexParameter,
     VaryingParameter,
     require_positive,
@@ -75,7 +75,7 @@ class Growth(Settings):
 
 class Mortality(Settings):
     form: Literal["constant", "lorenzen", "at_age"] = "constant"
-    female: Parameter | None = None
+    female: ParameterSetting | None = None
     male: SexParameter | None = None
     reference_ages: tuple[NonNegativeInt, NonNegativeInt] | None = None
     """Lorenzen's M has the given mean over these ages."""
@@ -97,8 +97,8 @@ class Mortality(Settings):
 
 
 class Power(Settings):
-    a: Parameter
-    b: Parameter
+    a: ParameterSetting
+    b: ParameterSetting
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -113,8 +113,8 @@ class Weight(Settings):
 
 class Maturity(Settings):
     form: Literal["length_logistic", "age_logistic", "at_length", "at_age", "output_at_age"] = "length_logistic"
-    inflection: Parameter | None = None
-    slope: Parameter | None = None
+    inflection: ParameterSetting | None = None
+    slope: ParameterSetting | None = None
     values: tuple[NonNegativeFloat, ...] | None = None
     first_age: NonNegativeInt = 1
 
@@ -134,8 +134,8 @@ class Fecundity(Settings):
     """By default, spawning output is the weight of mature females."""
 
     form: Literal["per_weight", "length_power", "weight_power", "length_linear", "weight_linear"] = "per_weight"
-    a: Parameter = Field(default_factory=lambda: Parameter(value=1))
-    b: Parameter = Field(default_factory=lambda: Parameter(value=0))
+    a: ParameterSetting = Field(default_factory=lambda: ParameterSetting(value=1))
+    b: ParameterSetting = Field(default_factory=lambda: ParameterSetting(value=0))
 
 
 class RecruitmentDeviations(Deviations):
@@ -152,16 +152,16 @@ class BiasRamp(Settings):
 
 class Recruitment(Settings):
     form: Literal["beverton_holt", "ricker", "survival"] = "beverton_holt"
-    log_r0: Parameter
-    steepness: Parameter | None = None
-    z_frac: Parameter | None = None
-    beta: Parameter | None = None
+    log_r0: ParameterSetting
+    steepness: ParameterSetting | None = None
+    z_frac: ParameterSetting | None = None
+    beta: ParameterSetting | None = None
     equilibrium: Literal["exact", "stock_synthesis"] = "exact"
     """How the survival-based relation is solved for equilibrium."""
-    sigma: Parameter = Field(default_factory=lambda: Parameter(value=0.2))
-    female_share: Parameter = Field(default_factory=lambda: Parameter(value=0.5))
+    sigma: ParameterSetting = Field(default_factory=lambda: ParameterSetting(value=0.2))
+    female_share: ParameterSetting = Field(default_factory=lambda: ParameterSetting(value=0.5))
     settlement_month: Annotated[float, Field(ge=1, lt=13)] = 1
-    initial_offset: Parameter = Field(default_factory=lambda: Parameter(value=0))
+    initial_offset: ParameterSetting = Field(default_factory=lambda: ParameterSetting(value=0))
     initial_uses_steepness: bool = False
     regime: VaryingParameter | None = None
     early_deviations: RecruitmentDeviations | None = None

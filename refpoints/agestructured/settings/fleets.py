@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
-from refpoints.agestructured.settings.parameter import Parameter, VaryingParameter, require_positive
+from refpoints.agestructured.settings.parameter import ParameterSetting, VaryingParameter, require_positive
 from refpoints.core.settings import InputTable, Settings
 
 Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
@@ -107,7 +107,7 @@ class Index(Settings):
     degrees_of_freedom: PositiveFloat | None = None
     """Student's t on the log scale. Left out, the errors are lognormal."""
     added_sd: float = 0
-    extra_sd: Parameter | None = None
+    extra_sd: ParameterSetting | None = None
     weight: NonNegativeFloat = 1
 
     @model_validator(mode="after")
@@ -122,7 +122,7 @@ class Fleet(Settings):
     catch_weight: NonNegativeFloat = 1
     released_alive: Share | None = None
     release_mortality: Share | None = None
-    initial_f: Parameter | None = None
+    initial_f: ParameterSetting | None = None
     equilibrium_catch: PositiveFloat | None = None
     equilibrium_catch_se: PositiveFloat = 0.05
     equilibrium_catch_weight: NonNegativeFloat = 1

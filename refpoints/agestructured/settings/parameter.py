@@ -51,7 +51,7 @@ def _prior(value: Any) -> Settings:
 Prior: TypeAlias = Annotated[Settings, PlainValidator(_prior)]
 
 
-class Parameter(Settings):
+class ParameterSetting(Settings):
     """With bounds or a prior it is estimated, unless `estimate` is false."""
 
     value: float | None = None
@@ -120,7 +120,7 @@ class Parameter(Settings):
         return self.value or 0.0
 
 
-class SexParameter(Parameter):
+class SexParameter(ParameterSetting):
     """With `offset_from`, the quantity is another parameter times the exponential of this one."""
 
     offset_from: Literal["female", "young"] | None = None
@@ -137,7 +137,7 @@ class Period(Settings):
         return self
 
 
-class Block(Parameter, Period):
+class Block(ParameterSetting, Period):
     """A parameter's own value for some years."""
 
 
@@ -165,12 +165,12 @@ class ParameterDeviations(Deviations):
     """Standard normal deviations, scaled by `sd`."""
 
     effect: Literal["multiply", "add", "random_walk"] = "multiply"
-    sd: Parameter
+    sd: ParameterSetting
     persist: bool = False
     """Whether later years keep the value of `last_year`."""
 
 
-class VaryingParameter(Parameter):
+class VaryingParameter(ParameterSetting):
     blocks: tuple[Block, ...] = Field(default=(), max_length=500)
     block_effect: Literal["replace", "add", "multiply", "step"] = "replace"
     deviations: ParameterDeviations | None = None
@@ -180,7 +180,7 @@ class VaryingParameter(Parameter):
         return bool(self.blocks or self.deviations)
 
 
-def require_positive(name: str, parameter: Parameter | None, *, zero: bool = False) -> None:
+def require_positive(name: str, parameter: ParameterSetting | None, *, zero: bool = False) -> None:
     """Refuse a starting or fixed value that is not above 0 or, with `zero`, one below 0."""
     if parameter is None or getattr(parameter, "offset_from", None):
         return

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from refpoints.agestructured.settings.parameter import Parameter, ParameterDeviations
+from refpoints.agestructured.settings.parameter import ParameterDeviations, ParameterSetting
 from refpoints.agestructured.ss3.draft import Draft, checked
 from refpoints.agestructured.ss3.par import Par
 from refpoints.agestructured.ss3.starter import Forecast, Starter
@@ -87,7 +87,8 @@ class Control:
             self.draft.note(place, f"{line.value:g} is outside the parameter's bounds, and is moved to {value:g}.")
         table = {"value": value, "low": line.low, "high": line.high, "prior": prior}
         return (
-            checked(Parameter, table | ({"phase": phase} if phase else {"estimate": False}), line.place) | line.varying
+            checked(ParameterSetting, table | ({"phase": phase} if phase else {"estimate": False}), line.place)
+            | line.varying
         )
 
     def constant(self, line: Line, what: str) -> float:

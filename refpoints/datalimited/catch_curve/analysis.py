@@ -11,10 +11,10 @@ from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.tables import TableSource
-from refpoints.datalimited.biology import Biology, Given, Sampling, Stock, recorded
+from refpoints.datalimited.biology import BiologyDraws, DrawnStock, Given, MonteCarlo, recorded
 from refpoints.datalimited.catch_curve import estimators
 from refpoints.datalimited.findings import Findings, Year, in_year
-from refpoints.datalimited.frequencies import Sample, read_frequencies
+from refpoints.datalimited.frequencies import FrequencySample, read_frequencies
 from refpoints.riskbased.stocks import StockSource
 
 _ASSUMPTIONS = (
@@ -47,13 +47,13 @@ def catch_curve(
     default the most common one. `m`, a number or a distribution, adds F = Z − M. `stock` gives M draw by draw from
     the life history of `sex`, and adds the risk. `sample_size` is the number of fish behind each year's figures.
     """
-    sampling = Sampling(seed, draws, interval)
+    sampling = MonteCarlo(seed, draws, interval)
     if first_age is not None and not (first_age >= 0 and float(first_age).is_integer()):
         raise InputError(f"first_age is {first_age}. Use a whole number of years, 0 or more.")
     ages = read_frequencies(table, "age", _SPELLINGS, sample_size=sample_size, sheet=sheet)
     sampling.check_size(len(ages.samples), "years", _MAX_YEAR_DRAWS)
-    findings = Findings(sampling, Stock.load(stock, sex, sampling), list(ages.notes))
-    biology = findings.stock.parameters() if findings.stock else Biology()
+    findings = Findings(sampling, DrawnStock.load(stock, sex, sampling), list(ages.notes))
+    biology = findings.stock.parameters() if findings.stock else BiologyDraws()
     biology.override({"m": m}, sampling)
     findings.warnings += biology.notes
     if findings.stock and "m" not in biology.values:
@@ -81,7 +81,7 @@ def catch_curve(
     )
 
 
-def _by_age(sample: Sample, findings: Findings) -> FloatArray:
+def _by_age(sample: FrequencySample, findings: Findings) -> FloatArray:
     """Numbers from age 0 to the oldest."""
     if (sample.values % 1).any():
         findings.warnings.append("Ages with a fraction were rounded down to whole years.")

@@ -16,7 +16,7 @@ from refpoints.reporting.options import (
     SeedOption,
     keywords,
 )
-from refpoints.riskbased.command_options import Mortality, Sex, Stock
+from refpoints.riskbased.command_options import MortalityOption, SexOption, StockOption
 
 app = typer.Typer()
 
@@ -25,9 +25,9 @@ app = typer.Typer()
 def catch_curve(
     file: Annotated[Path, typer.Argument(help="Counts at age, or single ages.")],
     first_age: Annotated[int | None, typer.Option(help="The first fully selected age. Default: the commonest.")] = None,
-    stock: Stock = None,
-    sex: Sex = "both",
-    m: Mortality = None,
+    stock: StockOption = None,
+    sex: SexOption = "both",
+    m: MortalityOption = None,
     sample_size: SampleSize = None,
     sheet: Sheet = None,
     seed: SeedOption = defaults.SEED,

@@ -10,7 +10,7 @@ import numpy as np
 from refpoints.core.arrays import FloatArray
 
 
-class Mortality(NamedTuple):
+class TotalMortality(NamedTuple):
     z: float
     se: float
     log_first: float
@@ -34,23 +34,23 @@ def overdispersion(counts: FloatArray, ages_sampled: int) -> float:
     return float(np.sum((counts - expected) ** 2 / expected) / (ages_sampled - 1))
 
 
-def chapman_robson(counts: FloatArray, dispersion: float) -> Mortality:
+def chapman_robson(counts: FloatArray, dispersion: float) -> TotalMortality:
     """Chapman and Robson's estimator, less the bias that taking the log of survival brings."""
     survival, fish, years = _survival(counts)
     z = -np.log(survival) - (fish - 1) * (fish - 2) / (fish * (years + 1) * (fish + years - 1))
     se = -np.expm1(-z) * np.sqrt(dispersion / (fish * np.exp(-z)))
-    return Mortality(float(z), float(se), _geometric_start(counts, z))
+    return TotalMortality(float(z), float(se), _geometric_start(counts, z))
 
 
-def heincke(counts: FloatArray, dispersion: float) -> Mortality:
+def heincke(counts: FloatArray, dispersion: float) -> TotalMortality:
     """Survival as the share of fish that are past the first age, which needs no older fish to be aged exactly."""
     survival = 1 - counts[0] / counts.sum()
     z = float(-np.log(survival))
     se = np.sqrt(dispersion * (1 - survival) / (survival * counts.sum()))
-    return Mortality(z, float(se), _geometric_start(counts, z))
+    return TotalMortality(z, float(se), _geometric_start(counts, z))
 
 
-def regression(counts: FloatArray, *, weighted: bool) -> Mortality:
+def regression(counts: FloatArray, *, weighted: bool) -> TotalMortality:
     """The slope of log numbers on age, without the ages that have no fish.
 
     The weights are the log numbers that the plain line predicts, and no less than the least of those above 0.
@@ -64,9 +64,9 @@ def regression(counts: FloatArray, *, weighted: bool) -> Mortality:
     return _line(ages, logs, np.maximum(predicted, predicted[predicted > 0].min()))
 
 
-def _line(ages: FloatArray, logs: FloatArray, weights: FloatArray) -> Mortality:
+def _line(ages: FloatArray, logs: FloatArray, weights: FloatArray) -> TotalMortality:
     age, level = np.average(ages, weights=weights), np.average(logs, weights=weights)
     spread = weights @ (ages - age) ** 2
     z = -(weights @ ((ages - age) * (logs - level))) / spread
     variance = weights @ (logs - level + z * (ages - age)) ** 2 / (ages.size - 2)
-    return Mortality(float(z), float(np.sqrt(variance / spread)), float(level + z * age), ages.size - 2)
+    return TotalMortality(float(z), float(np.sqrt(variance / spread)), float(level + z * age), ages.size - 2)

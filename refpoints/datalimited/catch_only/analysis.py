@@ -14,7 +14,7 @@ from refpoints.core.distributions import Distribution, Fixed, Uniform, as_distri
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.core.tables import TableSource
-from refpoints.datalimited.biology import Given, Sampling, Stock, chosen_methods, recorded
+from refpoints.datalimited.biology import DrawnStock, Given, MonteCarlo, chosen_methods, recorded
 from refpoints.datalimited.catch_only import reduction
 from refpoints.datalimited.findings import Findings, percent
 from refpoints.datalimited.series import Choice, read_catch, source_name
@@ -54,7 +54,7 @@ class _Problem:
     r: FloatArray
     """NaN where the life history gives no growth."""
     depletion: Distribution
-    sampling: Sampling
+    sampling: MonteCarlo
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -88,11 +88,11 @@ def catch_only(
     risk. `depletion` and `initial_depletion` are the priors of B/K at the start of the last and first years.
     `curve` is schaefer, fox, or, with `bmsy_over_k`, pella_tomlinson or fletcher_schaefer.
     """
-    sampling, wanted = Sampling(seed, draws, interval), chosen_methods(methods, ["catch_msy", "ocom"])
+    sampling, wanted = MonteCarlo(seed, draws, interval), chosen_methods(methods, ["catch_msy", "ocom"])
     shape, choice = _curve(curve, bmsy_over_k), Choice(first_year, last_year, use_catches)
     series = read_catch(table, choice, sheet)
     sampling.check_size(series.years.size, "years", _MAX_YEAR_DRAWS)
-    findings = Findings(sampling, Stock.load(stock, sex, sampling), list(series.notes))
+    findings = Findings(sampling, DrawnStock.load(stock, sex, sampling), list(series.notes))
     prior = _depletion_prior(depletion, series.catch, findings)
     problem = _Problem(series, shape, _growth_rates(r, shape, findings), prior, sampling)
     reports = {}

@@ -16,7 +16,7 @@ from refpoints.reporting.options import (
     SeedOption,
     keywords,
 )
-from refpoints.riskbased.command_options import Sex, Stock
+from refpoints.riskbased.command_options import SexOption, StockOption
 
 app = typer.Typer()
 
@@ -24,8 +24,8 @@ app = typer.Typer()
 @app.command("catch-only")
 def catch_only(
     file: Annotated[Path, typer.Argument(help="Catch by year.")],
-    stock: Stock = None,
-    sex: Sex = "both",
+    stock: StockOption = None,
+    sex: SexOption = "both",
     r: Annotated[str | None, typer.Option("--r", help="The prior of r. Default: from the stock's F_msm.")] = None,
     depletion: Annotated[
         str | None, typer.Option(help="B/K in the last year: '{ dist = \"uniform\", low = 0.2, high = 0.6 }'.")

@@ -12,7 +12,7 @@ from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.tables import TableSource
-from refpoints.datalimited.biology import Given, Sampling, Stock, recorded
+from refpoints.datalimited.biology import DrawnStock, Given, MonteCarlo, recorded
 from refpoints.datalimited.findings import Findings
 from refpoints.datalimited.series import Choice, read_catch_and_index, source_name
 from refpoints.production.series import Series
@@ -54,12 +54,12 @@ def index_proxy(
     `reference_f`, the F (per year) of the period, turns the proxy into F. `stock` adds the risk, and gives its F_msm
     as that F unless it is stated.
     """
-    sampling, choice = Sampling(seed, draws, interval), Choice(first_year, last_year, use_catches, use_indices)
+    sampling, choice = MonteCarlo(seed, draws, interval), Choice(first_year, last_year, use_catches, use_indices)
     if cv is not None and not 0 <= cv <= 2:
         raise InputError(f"cv is {cv:g}. Use a share from 0 to 2: 0.2 for 20%.")
     series, name = read_catch_and_index(table, index, choice, sheet), source_name(table)
     sampling.check_size(series.index.size, "years of indices", _MAX_YEAR_DRAWS)
-    findings = Findings(sampling, Stock.load(stock, sex, sampling), list(series.notes))
+    findings = Findings(sampling, DrawnStock.load(stock, sex, sampling), list(series.notes))
     period = _period(reference, series.years, findings)
     level = _reference_f(reference_f, findings)
     within = (series.years >= period[0]) & (series.years <= period[1])

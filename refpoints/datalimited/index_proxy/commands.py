@@ -16,7 +16,7 @@ from refpoints.reporting.options import (
     SeedOption,
     keywords,
 )
-from refpoints.riskbased.command_options import Sex, Stock
+from refpoints.riskbased.command_options import SexOption, StockOption
 
 app = typer.Typer()
 
@@ -28,8 +28,8 @@ def index_proxy(
     index: Annotated[Path | None, typer.Option(metavar="FILE", help="The CPUE, if it has a table of its own.")] = None,
     cv: Annotated[float | None, typer.Option(help="The index's CV. Default: the table's, or its scatter.")] = None,
     reference_f: Annotated[str | None, typer.Option(help="F in those years. Default: the stock's F_msm.")] = None,
-    stock: Stock = None,
-    sex: Sex = "both",
+    stock: StockOption = None,
+    sex: SexOption = "both",
     first_year: FirstYear = None,
     last_year: LastYear = None,
     use_catches: UseCatches = None,

@@ -10,7 +10,7 @@ from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.tables import TableSource
-from refpoints.datalimited.biology import Given, Sampling, Stock, chosen_methods, recorded
+from refpoints.datalimited.biology import DrawnStock, Given, MonteCarlo, chosen_methods, recorded
 from refpoints.datalimited.findings import Findings, in_year, percent
 from refpoints.datalimited.frequencies import read_frequencies
 from refpoints.datalimited.lengths import fits
@@ -71,7 +71,7 @@ def lengths(
     that lacks an input is skipped. `first_length` is where selection is complete. `bin_labels` says whether a file's
     classes are named by their "mid" or "lower" length. `sample_size` is the number of fish behind each year's figures.
     """
-    sampling = Sampling(seed, draws, interval)
+    sampling = MonteCarlo(seed, draws, interval)
     if draws > _MAX_DRAWS:
         raise InputError(f"draws is {draws:,}. For lengths, use at most {_MAX_DRAWS:,}.")
     if not 0.01 <= cv_linf <= 0.3:
@@ -81,7 +81,7 @@ def lengths(
     sampling.check_size(len(read.samples), "years", _MAX_YEAR_DRAWS)
     composition = compose(read, bin_width, bin_labels)
     first = composition.first_length(first_length)
-    findings = Findings(sampling, Stock.load(stock, sex, sampling), [*read.notes, *composition.notes])
+    findings = Findings(sampling, DrawnStock.load(stock, sex, sampling), [*read.notes, *composition.notes])
     if first_length is not None and not np.isclose(first, first_length):
         findings.warnings.append(f"The first length was moved to the nearest edge of a class, {first:g} cm.")
     given = {"linf": linf, "k": k, "m": m, "mk": mk}

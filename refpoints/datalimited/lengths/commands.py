@@ -16,7 +16,7 @@ from refpoints.reporting.options import (
     SeedOption,
     keywords,
 )
-from refpoints.riskbased.command_options import Mortality, Sex, Stock
+from refpoints.riskbased.command_options import MortalityOption, SexOption, StockOption
 
 app = typer.Typer()
 
@@ -24,12 +24,12 @@ app = typer.Typer()
 @app.command()
 def lengths(
     file: Annotated[Path, typer.Argument(help="Lengths in cm, raw or binned, for one year or many.")],
-    stock: Stock = None,
+    stock: StockOption = None,
     length_type: Annotated[str | None, typer.Option(help="How the fish were measured: TL, FL or PCL.")] = None,
-    sex: Sex = "both",
+    sex: SexOption = "both",
     linf: Annotated[str | None, typer.Option(help="Asymptotic length (cm): a number or a distribution.")] = None,
     k: Annotated[str | None, typer.Option("--k", help="The growth coefficient, per year.")] = None,
-    m: Mortality = None,
+    m: MortalityOption = None,
     mk: Annotated[str | None, typer.Option(help="M/K, in place of --m.")] = None,
     length_maturity: Annotated[str | None, typer.Option("--length-maturity", "--l50", help="At 50% (cm).")] = None,
     length_maturity_95: Annotated[str | None, typer.Option("--length-maturity-95", "--l95", help="At 95%.")] = None,

@@ -9,7 +9,7 @@ import numpy as np
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
 from refpoints.datalimited.findings import Year
-from refpoints.datalimited.frequencies import Frequencies, Sample
+from refpoints.datalimited.frequencies import Frequencies, FrequencySample
 
 SPELLINGS = (
     *("lengths", "len", "size", "l", "length cm", "length mm", "length class", "length bin", "size class", "bin"),
@@ -26,7 +26,7 @@ class Composition:
     edges: FloatArray
     """From near 0 to just past the longest fish, in cm."""
     counts: dict[Year, FloatArray]
-    fish: dict[Year, Sample]
+    fish: dict[Year, FrequencySample]
     """Lengths as finely as the file gives them, for the mean length."""
     binned: bool
     notes: tuple[str, ...]
@@ -75,7 +75,7 @@ def compose(lengths: Frequencies, bin_width: float | None, bin_labels: str | Non
     start = (measured[0] + shift - step / 2) % step
     start = 0.0 if math.isclose(start, step) else start - step * (not binned and start > 0)
     edges = start + width * np.arange(int((measured[-1] + shift - start) / width + 1e-9) + 2)
-    fish = {year: Sample(own.values * scale + shift, own.counts) for year, own in lengths.samples.items()}
+    fish = {year: FrequencySample(own.values * scale + shift, own.counts) for year, own in lengths.samples.items()}
     counts = {year: np.histogram(own.values, edges, weights=own.counts)[0] for year, own in fish.items()}
     return Composition(edges, counts, fish, binned, tuple(notes))
 

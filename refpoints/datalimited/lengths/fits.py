@@ -21,7 +21,7 @@ _LBB_LONGEST = 0.95
 
 
 @dataclass(frozen=True)
-class Fit:
+class LengthFit:
     theta: FloatArray
     root: FloatArray
     """A square root of the covariance, widened for overdispersion."""
@@ -31,7 +31,7 @@ class Fit:
 
 def _fit(
     counts: FloatArray, catch: Callable[[FloatArray], FloatArray], start: FloatArray, sd: FloatArray
-) -> Fit | None:
+) -> LengthFit | None:
     """The mode of a multinomial likelihood with normal priors. `sd` is for the parameters past the third."""
     size, total = start.size, counts.sum()
     centre, sd = np.concatenate([_VAGUE_CENTRE, np.zeros(sd.size)]), np.concatenate([_VAGUE_SD, sd])
@@ -54,7 +54,7 @@ def _fit(
     informative = np.sum((fitted >= 1) | (counts > 0))
     dispersion = max(np.sum(found.fun[: counts.size] ** 2) / max(informative - 4, 1), 1)
     covariance = np.linalg.inv(slopes.T @ slopes / dispersion + np.diag(sd**-2.0))
-    return Fit(found.x, np.linalg.cholesky(covariance), float(dispersion), fitted)
+    return LengthFit(found.x, np.linalg.cholesky(covariance), float(dispersion), fitted)
 
 
 def _start(edges: FloatArray, counts: FloatArray, linf: float, mk: float) -> FloatArray:
@@ -62,7 +62,7 @@ def _start(edges: FloatArray, counts: FloatArray, linf: float, mk: float) -> Flo
     return np.array([half / linf, np.log(0.1), np.log(1.5 * mk)])
 
 
-def fit_lbspr(edges: FloatArray, counts: FloatArray, linf: float, mk: float, cv: float) -> Fit | None:
+def fit_lbspr(edges: FloatArray, counts: FloatArray, linf: float, mk: float, cv: float) -> LengthFit | None:
     """Fish too long for any growth-type group count in the last class that one reaches."""
     groups = equilibrium.group_lengths(linf, cv)
     edges = reaching(edges, groups.max())
@@ -81,7 +81,7 @@ def fit_lbspr(edges: FloatArray, counts: FloatArray, linf: float, mk: float, cv:
 
 def fit_lbb(
     edges: FloatArray, counts: FloatArray, linf: float, mk: float, mk_cv: float, linf_cv: float | None = None
-) -> Fit | None:
+) -> LengthFit | None:
     """With `linf_cv`, L∞ is sought from every class. Otherwise it is known to 1%, and classes near it are left out."""
     if linf_cv is None:
         edges = reaching(edges, linf)
@@ -106,7 +106,7 @@ def reaching(edges: FloatArray, longest: float) -> FloatArray:
 
 
 def draw_parameters(
-    fit: Callable[[float, float], Fit | None], linf: FloatArray, mk: FloatArray, normal: FloatArray
+    fit: Callable[[float, float], LengthFit | None], linf: FloatArray, mk: FloatArray, normal: FloatArray
 ) -> FloatArray:
     """Parameters by draw, each fitted with its draw's L∞ and M/K and given its own sampling error.
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from refpoints.core.errors import InputError
-from refpoints.datalimited.biology import Biology, Given, Sampling, Stock
+from refpoints.datalimited.biology import BiologyDraws, DrawnStock, Given, MonteCarlo
 from refpoints.riskbased.checks import standard_word
 from refpoints.riskbased.history import of_length_type
 
@@ -15,8 +15,8 @@ _DEFAULT_MATURITY_SPREAD = 0.1
 
 
 def draw_growth(
-    stock: Stock | None, given: Mapping[str, Given], length_type: str | None, heading: str, sampling: Sampling
-) -> Biology:
+    stock: DrawnStock | None, given: Mapping[str, Given], length_type: str | None, heading: str, sampling: MonteCarlo
+) -> BiologyDraws:
     """Draws of what is known of `linf`, `k`, `m`, `mk`, `length_maturity`, `maturity_spread` and `weight_exponent`."""
     has = {name for name, value in given.items() if value is not None}
     if {"m", "mk"} <= has:
@@ -25,7 +25,7 @@ def draw_growth(
         raise InputError("with a stock, give both linf and k or neither: they belong to one growth curve.")
     if "length_maturity_95" in has and "length_maturity" not in has:
         raise InputError("length_maturity_95 goes with length_maturity. Give both.")
-    biology = _from_stock(stock, length_type, heading, has) if stock else Biology()
+    biology = _from_stock(stock, length_type, heading, has) if stock else BiologyDraws()
     biology.override(given, sampling)
     values = biology.values
     if "k" in values and "mk" in values:
@@ -39,7 +39,7 @@ def draw_growth(
     return biology
 
 
-def _from_stock(stock: Stock, length_type: str | None, heading: str, has: set[str]) -> Biology:
+def _from_stock(stock: DrawnStock, length_type: str | None, heading: str, has: set[str]) -> BiologyDraws:
     history, notes = stock.history, []
     kinds = sorted({value.source.length_type for value in history.of("linf")} - {""})
     words = heading.casefold()
@@ -66,7 +66,7 @@ def _from_stock(stock: Stock, length_type: str | None, heading: str, has: set[st
     return biology
 
 
-def _add_maturity_spread(biology: Biology) -> None:
+def _add_maturity_spread(biology: BiologyDraws) -> None:
     values = biology.values
     if "length_maturity_95" in values:
         values["maturity_spread"] = values["length_maturity_95"] - values["length_maturity"]

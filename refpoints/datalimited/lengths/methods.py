@@ -168,7 +168,7 @@ def lbb(year: YearOfLengths) -> None:
 
 
 def _draw_fits(
-    year: YearOfLengths, method: str, fit: Callable[[float, float], fits.Fit | None], mk: FloatArray
+    year: YearOfLengths, method: str, fit: Callable[[float, float], fits.LengthFit | None], mk: FloatArray
 ) -> FloatArray | None:
     """By parameter and draw, or None if the fit at the middle of the life history fails."""
     linf, findings = year.values["linf"], year.findings

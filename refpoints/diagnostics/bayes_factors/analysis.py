@@ -16,7 +16,7 @@ from refpoints.core.summary import summary_frame
 from refpoints.inference.convergence import mean_ess
 from refpoints.inference.evaluation import objectives
 from refpoints.inference.model import Problem
-from refpoints.inference.nuts import Bounds
+from refpoints.inference.nuts import BoundsMap
 from refpoints.inference.sources import FitSource, load_fit, load_model, parameter_draws
 
 _PROPOSALS = 20_000
@@ -66,7 +66,7 @@ def log_evidence(problem: Problem, thetas: FloatArray, rng: np.random.Generator)
     The first half of each chain shapes a normal proposal. The second half and the proposal's own draws give Meng and
     Wong's optimal bridge, whose error allows for the chains' autocorrelation.
     """
-    bounds, size = Bounds.of(problem), thetas.shape[-1]
+    bounds, size = BoundsMap.of(problem), thetas.shape[-1]
     # On the real line, a parameter held between equal bounds is a logistic variable of its own.
     points = np.where(bounds.span > 0, bounds.release(thetas), rng.logistic(size=thetas.shape))
     shaping, kept = np.array_split(points, 2, axis=1)

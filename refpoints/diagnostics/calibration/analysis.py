@@ -23,7 +23,7 @@ from refpoints.diagnostics.calibration import ranks
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Model
 from refpoints.inference.quantities import Names
-from refpoints.inference.sampling import LEAST_ESS, Sampling
+from refpoints.inference.sampling import LEAST_ESS, SamplerSettings
 from refpoints.inference.solution import Method, as_sampled
 from refpoints.inference.sources import ModelSource, load_model
 from refpoints.parallel.batches import Batch, UnbuiltError, Venue, batch_progress
@@ -128,7 +128,7 @@ def _fit_all(
             fitted = simulated.changed(changes) if changes else simulated
         except InputError as error:
             raise UnbuiltError(f"The model cannot be built: {error}") from None
-        method = Method(kind="mcmc", sampling=Sampling.of(fitted.problem(), **_SAMPLING), starts=1)
+        method = Method(kind="mcmc", sampling=SamplerSettings.of(fitted.problem(), **_SAMPLING), starts=1)
         return Job(model=fitted, method=method, keep=ranks.DRAWS, brief=True)
 
     batch = Batch(job, seed, venue, progress)

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from refpoints.diagnostics.check import Finding, Study
+from refpoints.diagnostics.check import Finding, FitUnderCheck
 from refpoints.inference.model import HasProductionForm
-from refpoints.inference.objective import Surface
+from refpoints.inference.objective import Objective
 from refpoints.inference.optimise import minimise
 from refpoints.inference.quantities import Names
 
@@ -15,7 +15,7 @@ OTHER_STOCK = 1.5
 """The factor by which its last biomass or depletion may differ from the full model's."""
 
 
-def check(study: Study) -> Finding:
+def check(study: FitUnderCheck) -> Finding:
     model = study.base.model
     if not isinstance(model, HasProductionForm):
         return Finding(None, "The model has no age structure to simplify.")
@@ -27,12 +27,15 @@ def check(study: Study) -> Finding:
     if not free.any():
         return Finding(None, "The size of the stock is fixed, so the simpler model has nothing to estimate.")
     study.progress("Production diagnostic", 0, 0)
-    surface = Surface(simple.problem())
+    surface = Objective(simple.problem())
     found = minimise(surface, start, free=free)
     if not found.converged:
         study.not_converged("The fit of the age-structured production diagnostic did not converge.")
     fits = {"full": full[indexed], "production": simple.fitted(found.theta)[indexed]}
-    states = {"full": Surface(model.problem()).quantities(study.optimum), "production": surface.quantities(found.theta)}
+    states = {
+        "full": Objective(model.problem()).quantities(study.optimum),
+        "production": surface.quantities(found.theta),
+    }
     names = Names.among(states["full"])
     followed = [names.biomass, names.depletion]
     series = pd.concat(

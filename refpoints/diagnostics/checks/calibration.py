@@ -1,7 +1,7 @@
 """Simulation-based calibration as one of the checks. Its machinery is imported only if it is asked for."""
 
 from refpoints.core.errors import InputError
-from refpoints.diagnostics.check import Finding, Study
+from refpoints.diagnostics.check import Finding, FitUnderCheck
 from refpoints.inference.solution import as_sampled
 
 
@@ -15,7 +15,7 @@ def check_simulations(count: int | None) -> None:
         raise InputError(f"simulations is {count:,}. Use between {MIN_SIMULATIONS} and {MAX_SIMULATIONS:,}.")
 
 
-def check(study: Study) -> Finding:
+def check(study: FitUnderCheck) -> Finding:
     from refpoints.diagnostics.calibration.analysis import SIMULATIONS, calibrate
 
     base, options = study.base, study.options

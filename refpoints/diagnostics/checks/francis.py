@@ -9,8 +9,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from refpoints.diagnostics.check import Finding, Study, last_status, series_names, summary_rows
-from refpoints.inference.objective import Surface
+from refpoints.diagnostics.check import Finding, FitUnderCheck, last_status, series_names, summary_rows
+from refpoints.inference.objective import Objective
 from refpoints.inference.optimise import minimise
 
 MOST_ROUNDS = 15
@@ -23,7 +23,7 @@ _LEAST_SAMPLES = 4
 _Ending: TypeAlias = Literal["settled", "ran away", "unsettled", "unfitted"]
 
 
-def check(study: Study) -> Finding:
+def check(study: FitUnderCheck) -> Finding:
     fitted = study.base.model.fitted(study.optimum)
     if "scale_key" not in fitted or not (fitted["used"] & (fitted["scale_key"] != "")).any():
         return Finding(None, "The model fits no compositions, so there is nothing to reweight.")
@@ -62,13 +62,13 @@ def _with_limits(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(lower=low, upper=high)
 
 
-def _reweight(study: Study) -> tuple[pd.DataFrame, _Ending]:
+def _reweight(study: FitUnderCheck) -> tuple[pd.DataFrame, _Ending]:
     """The scales and the status in each round, of which 0 is the fit itself."""
     model, theta, rounds = study.base.model, study.optimum, list[pd.DataFrame]()
     ending: _Ending = "unsettled"
     for number in range(MOST_ROUNDS + 1):
         study.progress("Reweighting", number, MOST_ROUNDS)
-        surface = Surface(model.problem())
+        surface = Objective(model.problem())
         if number:
             found = minimise(surface, theta)
             if not found.converged:

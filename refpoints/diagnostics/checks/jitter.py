@@ -3,14 +3,14 @@
 import pandas as pd
 
 from refpoints.core.arrays import stream
-from refpoints.diagnostics.check import Finding, Study, last_status
-from refpoints.inference.objective import Surface
+from refpoints.diagnostics.check import Finding, FitUnderCheck, last_status
+from refpoints.inference.objective import Objective
 from refpoints.inference.optimise import SAME_OBJECTIVE, jittered, minimise
 
 
-def check(study: Study) -> Finding:
+def check(study: FitUnderCheck) -> Finding:
     problem, count = study.base.model.problem(), study.options.jitters
-    surface, best = Surface(problem), study.optimum
+    surface, best = Objective(problem), study.optimum
     reached = surface(best)[0]
     runs = [(reached, True, best)]
     for number in range(count):

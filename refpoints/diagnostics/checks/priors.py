@@ -8,7 +8,7 @@ import xarray as xr
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.summary import figures
-from refpoints.diagnostics.check import Finding, Study, key_parameters, summary_rows
+from refpoints.diagnostics.check import Finding, FitUnderCheck, key_parameters, summary_rows
 from refpoints.inference.prior_predictive import LEAST_KEPT, draw_prior, supplies_catch
 from refpoints.inference.quantities import Names
 from refpoints.inference.solution import thinned
@@ -21,7 +21,7 @@ _LITTLE_LEARNED = 0.9
 _TRACKS = 200
 
 
-def against_posterior(study: Study) -> Finding:
+def against_posterior(study: FitUnderCheck) -> Finding:
     base = study.base
     if not base.method.has_draws:
         return Finding(None, "Priors are compared with the posterior only with --mcmc.")
@@ -43,7 +43,7 @@ def against_posterior(study: Study) -> Finding:
     return Finding(conflicts.empty, verdict, rows, {"prior and posterior": table}, arrays)
 
 
-def _pairs(study: Study) -> dict[str, tuple[FloatArray, FloatArray]]:
+def _pairs(study: FitUnderCheck) -> dict[str, tuple[FloatArray, FloatArray]]:
     """Prior and posterior draws of what has a proper prior, and of the last depletion."""
     base, problem = study.base, study.base.model.problem()
     thetas, drawn = draw_prior(base.model, DRAWS, study.options.seed)
@@ -73,7 +73,7 @@ def _shift(name: str, prior: FloatArray, posterior: FloatArray, interval: float)
     return row | {"SD ratio": ratio, "place in prior": np.mean(prior < row["posterior"])}
 
 
-def predictive(study: Study) -> Finding:
+def predictive(study: FitUnderCheck) -> Finding:
     """Keep the draws whose stock survives the catches and ends in a plausible state (Neubauer & Large 2025, §2.4.8)."""
     model, (low, high) = study.base.model, study.options.plausible
     problem = model.problem()

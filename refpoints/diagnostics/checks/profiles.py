@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from refpoints.core.arrays import FloatArray
-from refpoints.diagnostics.check import Finding, Study, key_parameters, last_status, summary_rows
+from refpoints.diagnostics.check import Finding, FitUnderCheck, key_parameters, last_status, summary_rows
 from refpoints.inference.curvature import curvature
-from refpoints.inference.objective import Surface
+from refpoints.inference.objective import Objective
 from refpoints.inference.optimise import SAME_OBJECTIVE, minimise
 
 RISE_95 = 1.92
@@ -23,12 +23,12 @@ _MOST_STEPS, _ENOUGH_RISE = 10, 5.0
 _LABELS = ["parameter", "value", "converged"]
 
 
-def check(study: Study) -> Finding:
+def check(study: FitUnderCheck) -> Finding:
     model = study.base.model
     problem = model.problem()
     if not (names := list(dict.fromkeys(study.options.profile)) or key_parameters(problem)):
         return Finding(None, "No key parameter is estimated. Name others with --profile.")
-    surface, best = Surface(problem), study.optimum
+    surface, best = Objective(problem), study.optimum
     covariance, fitted = curvature(surface, best).covariance, model.fitted(best)
     observed = list(fitted["component"][fitted["used"]].unique())
     curves, judged = [], []
@@ -46,7 +46,7 @@ def check(study: Study) -> Finding:
     return Finding(faults.empty, verdict, rows, {"profiles": table, "profile points": points})
 
 
-def _profile(surface: Surface, best: FloatArray, slot: int, covariance: FloatArray) -> pd.DataFrame:
+def _profile(surface: Objective, best: FloatArray, slot: int, covariance: FloatArray) -> pd.DataFrame:
     """The change from the fit in the objective, as `total`, and in each component, in order of the parameter."""
     problem, centre = surface.problem, surface.components(best)
     move = _first_move(best, slot, covariance, problem.upper[slot] - problem.lower[slot])
@@ -66,7 +66,7 @@ def _first_move(best: FloatArray, slot: int, covariance: FloatArray, span: float
     return (np.arange(best.size) == slot) * min(0.05 * max(abs(best[slot]), 0.1), span / _MOST_STEPS)
 
 
-def _walk(surface: Surface, theta: FloatArray, slot: int, move: FloatArray) -> Iterator[tuple[FloatArray, bool]]:
+def _walk(surface: Objective, theta: FloatArray, slot: int, move: FloatArray) -> Iterator[tuple[FloatArray, bool]]:
     """Refits ever further to one side, each begun where the last two point, until the objective has risen enough."""
     problem, reached = surface.problem, surface(theta)[0]
     free, last_rise = np.arange(theta.size) != slot, 0.0

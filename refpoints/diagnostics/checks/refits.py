@@ -3,7 +3,7 @@
 import pandas as pd
 
 from refpoints.diagnostics import retrospective
-from refpoints.diagnostics.check import Finding, Study, series_names, summary_rows
+from refpoints.diagnostics.check import Finding, FitUnderCheck, series_names, summary_rows
 
 RHO_RANGE = (-0.15, 0.2)
 """The usual rule of thumb for long-lived species."""
@@ -11,7 +11,7 @@ RHO_RANGE = (-0.15, 0.2)
 _NEARLY_CONSTANT = 0.01
 
 
-def retrospective_bias(study: Study) -> Finding:
+def retrospective_bias(study: FitUnderCheck) -> Finding:
     if not (peels := study.peeled):
         return Finding(None, "The series are too short to peel.")
     errors = pd.concat([peel.errors for peel in peels], ignore_index=True)
@@ -28,7 +28,7 @@ def retrospective_bias(study: Study) -> Finding:
     return Finding(outside.empty, verdict, summary_rows(table, table["quantity"], columns), tables)
 
 
-def hindcast_skill(study: Study) -> Finding:
+def hindcast_skill(study: FitUnderCheck) -> Finding:
     found = [peel.forecasts for peel in study.peeled if len(peel.forecasts)]
     if not found:
         return Finding(None, "The years left out hold no observation to predict.")

@@ -1,10 +1,10 @@
 """Whether each series' residuals are random, and as wide as assumed."""
 
-from refpoints.diagnostics.check import Finding, Study, series_names, summary_rows
+from refpoints.diagnostics.check import Finding, FitUnderCheck, series_names, summary_rows
 from refpoints.inference.residuals import residual_table
 
 
-def check(study: Study) -> Finding:
+def check(study: FitUnderCheck) -> Finding:
     fitted = study.base.fitted(study.options.interval)
     table = residual_table(fitted)
     tested = table["SDNR"].notna()

@@ -17,7 +17,7 @@ from refpoints.reporting.options import (
     keywords,
     tell,
 )
-from refpoints.riskbased.command_options import Mortality, Sex, Stock
+from refpoints.riskbased.command_options import MortalityOption, SexOption, StockOption
 
 app = typer.Typer()
 
@@ -25,9 +25,9 @@ app = typer.Typer()
 @app.command()
 def steepness(
     file: Annotated[Path | None, typer.Argument(help="A life history in TOML. Default: the blue shark's.")] = None,
-    stock: Stock = None,
-    sex: Sex = "both",
-    m: Mortality = None,
+    stock: StockOption = None,
+    sex: SexOption = "both",
+    m: MortalityOption = None,
     max_age: Annotated[str | None, typer.Option(help="In years: a number or a distribution.")] = None,
     recruitment_age: Annotated[int | None, typer.Option(help="1, the default, or 0.")] = None,
     beta: Annotated[str, typer.Option(help="The shape of the survival-based relation.")] = "2",
