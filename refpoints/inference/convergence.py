@@ -1,6 +1,9 @@
 """Rank-normalised R-hat and effective sample size (Vehtari et al. 2021, as ArviZ computes them), and advice.
 
-Importing ArviZ would cost more than a whole fit. Draws are by chain and then draw.
+arviz-stats 0.8 gives the same figures, and the tests hold ours to them. It is not used because it imports scipy.stats
+and scipy.signal, which adds 1.0 s of CPU to the 4.0 s of a production fit. Each call also takes five times as long.
+
+Draws are by chain and then draw.
 """
 
 from collections.abc import Mapping
@@ -22,7 +25,7 @@ def bulk_ess(draws: FloatArray) -> float:
 
 
 def tail_ess(draws: FloatArray) -> float:
-    return min(_ess(_split(draws <= edge).astype(float)) for edge in np.quantile(draws, [0.05, 0.95]))
+    return min(_ess(_split((draws <= edge).astype(float))) for edge in np.quantile(draws, [0.05, 0.95]))
 
 
 def mean_ess(draws: FloatArray) -> float:
@@ -53,7 +56,7 @@ def separated_chains(objective: FloatArray) -> str | None:
     )
 
 
-def _split(draws: np.ndarray) -> np.ndarray:
+def _split(draws: FloatArray) -> FloatArray:
     half = draws.shape[1] // 2
     return np.vstack([draws[:, :half], draws[:, -half:]])
 

@@ -6,28 +6,37 @@ structure share a compilation, and a run that finds it cached never imports NumP
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from refpoints.core.arrays import FloatArray
+from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.inference.compiled import compiled
 from refpoints.inference.model import Problem
 
+if TYPE_CHECKING:
+    from numpyro.infer.hmc import HMCState
+
 BLOCK = 100
 MAX_DEPTH = 10
+
+_Array = TypeVar("_Array", FloatArray, jax.Array)
+_Steps: TypeAlias = dict[str, jax.Array]
+_Loop: TypeAlias = tuple["HMCState", tuple[jax.Array, ...], _Steps]
+"""The sampler's state, that of the step size's dual averaging, and the steps so far."""
 
 
 class BoundsMap(NamedTuple):
     """The map from the real line: a logistic between two bounds, an exponential beside one, and else none."""
 
-    both: Any
-    side: Any
+    both: BoolArray
+    side: FloatArray
     """1 above a lower bound alone, -1 below an upper bound alone, and else 0."""
-    anchor: Any
-    span: Any
+    anchor: FloatArray
+    span: FloatArray
 
     @classmethod
     def of(cls, problem: Problem) -> "BoundsMap":
@@ -35,7 +44,7 @@ class BoundsMap(NamedTuple):
         anchor = np.where(low, problem.lower, np.where(high, problem.upper, 0.0))
         return cls(low & high, low.astype(float) - high, anchor, np.where(low & high, problem.upper - anchor, 1.0))
 
-    def constrain(self, point: Any, xp: Any = np) -> tuple[Any, Any]:
+    def constrain(self, point: _Array, xp: ModuleType = np) -> tuple[_Array, _Array]:
         """The parameters, and the log of each one's slope, without the constant of its span."""
         log_share = -xp.logaddexp(0.0, -point)
         log_slope = xp.where(self.both, 2 * log_share - point, self.side**2 * point)
@@ -88,28 +97,28 @@ class Kernel:
 
     def _arguments(
         self, position: Position, basis: FloatArray, step_size: float, count: int, accept: float, seed: int
-    ) -> tuple[Any, ...]:
+    ) -> tuple[object, ...]:
         start = (position.point, np.float64(position.energy), position.gradient @ basis)
         tuning = (np.float64(step_size), np.int64(count), np.float64(accept), np.int64(seed))
         return start, basis, tuning, *self._constants
 
 
 def _steps(
-    components: Callable[..., Mapping[str, Any]],
+    components: Callable[..., Mapping[str, jax.Array]],
     structure: Hashable,
-    start: Any,
-    basis: Any,
-    tuning: Any,
+    start: tuple[jax.Array, ...],
+    basis: jax.Array,
+    tuning: tuple[jax.Array, ...],
     bounds: BoundsMap,
-    data: Any,
-) -> Any:
+    data: object,
+) -> tuple[_Steps, jax.Array]:
     from numpyro.infer.hmc import hmc
     from numpyro.infer.hmc_util import dual_averaging
     from numpyro.infer.util import ParamInfo
 
     (origin, energy, gradient), (step_size, count, accept, seed) = start, tuning
 
-    def potential(move: Any) -> Any:
+    def potential(move: jax.Array) -> jax.Array:
         # Whitening here is a dense mass matrix at two products a step, and leaves the U-turn checks diagonal.
         theta, log_slope = bounds.constrain(origin + basis @ move, jnp)
         return sum(components(structure, theta, data).values()) - log_slope.sum()
@@ -127,7 +136,7 @@ def _steps(
         rng_key=jax.random.key(seed),
     )
 
-    def step(row: Any, carried: Any) -> Any:
+    def step(row: jax.Array, carried: _Loop) -> _Loop:
         state, tuner, record = carried
         state = transition(state)
         tuner = tune(accept - state.accept_prob, tuner)
@@ -140,7 +149,7 @@ def _steps(
     return record, jnp.where(accept > 0, jnp.exp(tuner[1]), step_size)
 
 
-def _recorded(state: Any) -> dict[str, Any]:
+def _recorded(state: "HMCState") -> _Steps:
     return {
         "move": state.z,
         "gradient": state.z_grad,

@@ -28,8 +28,9 @@ def two_wells(structure, theta, data):
     return {"wells": -jnp.logaddexp(-((theta[0] - 0.05) ** 2) / 2e-6, -8 - (theta[0] + 0.05) ** 2 / 2e-6)}
 
 
-def funnel(structure, theta, data):
-    return {"funnel": theta[0] ** 2 / 200 + (theta[1:] ** 2 * jnp.exp(-2 * theta[0]) / 2 + theta[0]).sum()}
+def cliff(structure, theta, data):
+    """No gradient warns of the edge, so paths diverge there at any step size and on any processor."""
+    return {"cliff": theta @ theta / 2 + 1e6 * (theta[0] > 1)}
 
 
 def each(structure, theta, data):
@@ -135,9 +136,10 @@ def test_chains_at_different_optima_are_reported():
 
 
 def test_divergences_bring_smaller_steps_and_then_advice():
-    problem = unbounded(funnel, 4)
+    problem = unbounded(cliff, 2)
     found = sample(problem, SamplerSettings.of(problem, draws=400), seed=1)
-    assert found.diagnostics["target_accept"] > 0.8
+    assert found.diagnostics["target_accept"] == 0.99
+    assert any("diverged, which can bias" in warning for warning in found.warnings)
     assert (
         sample(problem, SamplerSettings.of(problem, draws=400, retune=False), seed=1).diagnostics["target_accept"]
         == 0.8
