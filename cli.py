@@ -1,6 +1,5 @@
 """The `refpoints` command."""
 
-import importlib
 import io
 import sys
 from typing import Annotated
@@ -25,8 +24,8 @@ class _InOrder(TyperGroup):
 
 
 app = typer.Typer(cls=_InOrder, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for path in registry.source_files("commands.py"):
-    app.add_typer(importlib.import_module(registry.module_name(path)).app)
+for module in registry.commands():
+    app.add_typer(module.app)
 
 
 def _print_version(wanted: bool) -> None:

@@ -3,7 +3,7 @@ from .core.errors import InputError as InputError
 from .core.examples import copy_example as copy_example
 from .core.examples import list_examples as list_examples
 from .core.result import Result as Result
-from .core.storage import load as load
+from .core.result import load as load
 from .core.version import __version__ as __version__
 from .datalimited.catch_curve.analysis import catch_curve as catch_curve
 from .datalimited.catch_only.analysis import catch_only as catch_only

@@ -1,8 +1,6 @@
 """The ways to get an age-structured model: a TOML file, a saved record, or a Stock Synthesis folder."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -11,18 +9,26 @@ from refpoints.agestructured.model import MODEL_FILE, AgeModel
 from refpoints.agestructured.ss3.folder import read_folder
 from refpoints.core.errors import InputError
 from refpoints.core.files import PathLike, read_text, write_files
+from refpoints.core.types import Content, Record
+from refpoints.inference.model import Loader
 
 
-class AgeLoader:
-    def parse(self, content: Mapping[str, Any], name: str, folder: Path) -> AgeModel:
+class AgeLoader(Loader):
+    def parse(self, content: Content, name: str, folder: Path) -> AgeModel:
         return AgeModel.parse(content, name, folder)
 
-    def restore(self, record: Mapping[str, Any]) -> AgeModel:
+    def restore(self, record: Record) -> AgeModel:
         tables = {
             key: observations.open_table(pd.DataFrame(table["rows"], columns=table["columns"]), key)
             for key, table in record["tables"].items()
         }
         return AgeModel.parse(record["settings"], record["name"], Path(), tables=tables, notes=tuple(record["notes"]))
+
+    def foreign(self, path: Path, at: PathLike | None) -> AgeModel | None:
+        if path.name.lower() == "starter.ss":
+            return self.folder(path.parent, at=at)
+        is_synthesis = path.is_dir() and any(item.name.lower() == "starter.ss" for item in path.iterdir())
+        return self.folder(path, at=at) if is_synthesis else None
 
     def folder(self, path: PathLike, *, at: PathLike | None = None) -> AgeModel:
         """A Stock Synthesis 3.30 folder. With `at`, every parameter takes its value from that par file."""
@@ -36,7 +42,19 @@ loader = AgeLoader()
 def convert(source: PathLike, out: PathLike, *, at: PathLike | None = None) -> tuple[Path, tuple[str, ...]]:
     """Write a Stock Synthesis model in TOML and CSV form, never over a file that differs.
 
-    Returns the TOML file, and notes on whatever was changed or dropped in reading.
+    Args:
+        source: A Stock Synthesis 3.30 folder.
+        out: The folder to write to.
+        at: A Stock Synthesis parameter file, whose values replace those in the folder's control file.
+
+    Returns:
+        The TOML file, and notes on whatever was changed or dropped in reading.
+
+    Examples:
+        >>> import refpoints
+        >>> file, notes = refpoints.convert("ss3", "readable")
+        >>> file.name
+        'model.toml'
     """
     model, out = loader.folder(source, at=at), Path(out)
     files = model.files()

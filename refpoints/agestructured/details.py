@@ -1,7 +1,5 @@
 """What an age-structured fit reports besides its quantities: labelled arrays, tables and warnings."""
 
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -11,13 +9,12 @@ from refpoints.agestructured.engine.compositions import CompositionData, Composi
 from refpoints.agestructured.engine.outputs import EquilibriumCurves, Fits
 from refpoints.agestructured.observations import CompositionSamples, Rows
 from refpoints.agestructured.settings.model import bin_middles
-from refpoints.core.arrays import FloatArray
+from refpoints.agestructured.specification import AgeSpecification
+from refpoints.core.arrays import Array, FloatArray
+from refpoints.core.types import Record
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Problem
 from refpoints.inference.solution import thinned
-
-if TYPE_CHECKING:
-    from refpoints.agestructured.model import AgeModel
 
 _CATCH_SHORTFALL = 0.01
 _CANDIDATE_DRAWS = 500
@@ -40,8 +37,8 @@ def central(problem: Problem, thetas: FloatArray) -> FloatArray:
     return thetas[distance.argmin()]
 
 
-def fitted(model: "AgeModel", fits: Fits) -> pd.DataFrame:
-    data, parts = model.assembled[1], list[dict[str, Any]]()
+def fitted(model: AgeSpecification, fits: Fits) -> pd.DataFrame:
+    data, parts = model.assembled[1], list[Record]()
     if data.indices and fits.index:
         rows, fit = model.indices, fits.index
         found = {"observed": rows.index, "expected": np.exp(fit.log_expected), "residual": fit.residual, "sd": fit.sd}
@@ -54,18 +51,18 @@ def fitted(model: "AgeModel", fits: Fits) -> pd.DataFrame:
         }
         parts.append(_labels(name, samples, own.weight) | _means(samples, own, fits.compositions[name]) | scales)
 
-    def column(key: str, blank: Any) -> Any:
+    def column(key: str, blank: object) -> np.ndarray:
         pieces = [np.broadcast_to(part.get(key, blank), part["year"].shape) for part in parts]
         return np.concatenate([np.full(0, blank), *pieces])
 
     return pd.DataFrame({key: column(key, blank) for key, blank in _FITTED.items()})
 
 
-def _labels(component: str, rows: Rows, weight: FloatArray) -> dict[str, Any]:
+def _labels(component: str, rows: Rows, weight: Array) -> Record:
     return {"component": component, "series": rows.fleet, "year": rows.year, "used": weight > 0}
 
 
-def _means(rows: CompositionSamples, data: CompositionData, fit: CompositionFit) -> dict[str, FloatArray]:
+def _means(rows: CompositionSamples, data: CompositionData, fit: CompositionFit) -> dict[str, Array]:
     """Mean length or age, and its residual as in Francis (2011), method TA1.8."""
     middles, shares = bin_middles(rows.edges), fit.expected.sum(axis=1)
     observed, expected = data.observed.sum(axis=1) @ middles, shares @ middles
@@ -73,7 +70,7 @@ def _means(rows: CompositionSamples, data: CompositionData, fit: CompositionFit)
     return {"observed": observed, "expected": expected, "residual": (observed - expected) / sd, "sd_of_mean": sd}
 
 
-def arrays(model: "AgeModel", now: State, fits: Fits, curves: EquilibriumCurves) -> dict[str, xr.Dataset]:
+def arrays(model: AgeSpecification, now: State, fits: Fits, curves: EquilibriumCurves) -> dict[str, xr.Dataset]:
     settings, data, biology = model.settings, model.assembled[1], now.stock.biology
     sex, age, length = list(settings.sex_names), settings.ages.astype(int), settings.length_bins.middles()
     by_age, pattern, yields = ("sex", "age"), data.selectivity.pattern, curves.yields
@@ -148,7 +145,7 @@ def _compositions(rows: CompositionSamples, data: CompositionData, fit: Composit
     )
 
 
-def tables(model: "AgeModel", now: State, fits: Fits) -> dict[str, pd.DataFrame]:
+def tables(model: AgeSpecification, now: State, fits: Fits) -> dict[str, pd.DataFrame]:
     settings, fisheries = model.settings, model.settings.fisheries
     costs = {"catch": (fisheries, fits.catch_penalty[1:].sum(axis=0))}
     costs["equilibrium_catch"] = (fisheries, fits.catch_penalty[0])
@@ -171,7 +168,7 @@ def tables(model: "AgeModel", now: State, fits: Fits) -> dict[str, pd.DataFrame]
 
 
 def warnings(
-    model: "AgeModel", now: State, fits: Fits, curves: EquilibriumCurves, exact: EquilibriumCurves
+    model: AgeSpecification, now: State, fits: Fits, curves: EquilibriumCurves, exact: EquilibriumCurves
 ) -> list[str]:
     settings, found = model.settings, []
     missed = np.abs(fits.catch[1:] - model.assembled[1].fishing.catch[1:])

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from refpoints.core.errors import InputError
+from refpoints.core.types import Content
 
 _ITEM = re.compile(r"(.+)\[(\d{1,6})\]")
 
 
-def with_key(content: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
+def with_key(content: Content, key: str, value: object) -> dict[str, object]:
     """A copy in which `key` has `value`. None or an empty table removes it.
 
     "log_values[2]" is the second of a list, and "*" stands for every name at its level, such as every fleet.
@@ -33,7 +33,7 @@ def with_key(content: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]
     return changed
 
 
-def _replaced(item: Any, key: str, value: Any) -> Any:
+def _replaced(item: object, key: str, value: object) -> object:
     if not key:
         return value
     # The short forms of a parameter become tables, to have keys.

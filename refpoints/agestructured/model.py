@@ -1,57 +1,47 @@
-"""An age-structured model with its data, as the workflow sees it."""
+"""An age-structured model with its data, as inference sees it."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import jax
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from refpoints.agestructured import details, dotted_keys, forms, observations, simulation
+from refpoints.agestructured import details, dotted_keys, observations, simulation
 from refpoints.agestructured.engine import outputs, projection
-from refpoints.agestructured.engine.assembly import AgeStructure, Data, State, assemble
-from refpoints.agestructured.engine.parameters import Ledger
-from refpoints.agestructured.observations import Catches, CompositionSamples, Indices, Rows
-from refpoints.agestructured.reparameterisation import straightened
 from refpoints.agestructured.settings.model import AgeSettings
-from refpoints.core.arrays import BoolArray, FloatArray, IntArray
+from refpoints.agestructured.specification import AgeSpecification
+from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError
-from refpoints.core.result import FBasis, plain
+from refpoints.core.storage import plain
 from refpoints.core.tables import Table
 from refpoints.core.tables.write import plain_rows, to_csv
 from refpoints.core.toml import to_toml
+from refpoints.core.types import Content, Record
 from refpoints.inference.compiled import compiled
-from refpoints.inference.model import Policy, Problem
+from refpoints.inference.model import Policy
+from refpoints.inference.quantities import SPAWNING_OUTPUT, QuantityNames
 
 MODEL_FILE = "model.toml"
-_F_BASES: dict[str, FBasis] = {
-    "summed_apical": "summed apical",
-    "harvest_weight": "harvest rate",
-    "harvest_numbers": "harvest rate",
-    "pooled_over_ages": "mean over ages",
-    "mean_over_ages": "mean over ages",
-}
+_KEY_PARAMETER = re.compile(r"recruitment\.(log_r0|steepness|z_frac)|mortality\.female|fleets\..+\.initial_f")
+_NO_RAMP = "Under MCMC every recruitment deviation gets the full bias correction, with no ramp, as in Stock Synthesis."
+_SCALE = re.compile(r"recruitment\.(log_r0|initial_offset)|fleets\..+\.(initial_f|index\.log_q)")
+_RECRUITMENT_DEVIATION = re.compile(r"recruitment\.(early_|late_)?deviations\[.+")
 
 
 @dataclass(frozen=True, eq=False)
-class AgeModel:
+class AgeModel(AgeSpecification):
     kind: ClassVar[str] = "age"
-    content: Mapping[str, Any] = field(repr=False)
-    """The settings as they were written, with the names that `files` gives the tables."""
-    settings: AgeSettings = field(repr=False)
-    tables: Mapping[str, Rows] = field(repr=False)
-    """By the dotted key that names each one's file."""
-    name: str
-    notes: tuple[str, ...] = ()
+    quantity_names: ClassVar[QuantityNames] = SPAWNING_OUTPUT
 
     @classmethod
     def parse(
         cls,
-        content: Mapping[str, Any],
+        content: Content,
         name: str,
         folder: Path,
         *,
@@ -81,61 +71,16 @@ class AgeModel:
         return model
 
     @property
-    def stock(self) -> str:
-        return self.settings.stock
+    def key_parameters(self) -> list[str]:
+        return [name for name in self.problem().names if _KEY_PARAMETER.fullmatch(name)]
 
-    @property
-    def years(self) -> IntArray:
-        return self.settings.years
-
-    @property
-    def f_basis(self) -> FBasis:
-        return _F_BASES[self.settings.reference.f_basis]
-
-    @property
-    def indices(self) -> Indices:
-        found = self.tables.get("index")
-        return found if isinstance(found, Indices) else observations.NO_INDICES
-
-    @property
-    def frequencies(self) -> dict[str, CompositionSamples]:
-        found = {name: self.tables[observations.file_key(name)] for name in self.settings.compositions}
-        return {name: rows for name, rows in found.items() if isinstance(rows, CompositionSamples)}
-
-    @cached_property
-    def assembled(self) -> tuple[AgeStructure, Data, Ledger]:
-        catches = self.tables["catch"]
-        assert isinstance(catches, Catches)
-        return assemble(self.settings, catches, self.indices, self.frequencies)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "assembled"}
-
-    def problem(self) -> Problem:
-        structure, data, ledger = self.assembled
-        entries = [ledger.entries[slot] for slot in ledger.estimated]
-        problem = Problem(
-            structure,
-            data,
-            outputs.components,
-            outputs.quantities,
-            names=tuple(entry.name for entry in entries),
-            start=ledger.start,
-            lower=np.array([entry.low for entry in entries], float),
-            upper=np.array([entry.high for entry in entries], float),
-            phases=np.array([entry.phase for entry in entries], int),
-        )
-        return replace(problem, for_sampling=straightened(problem))
-
-    def for_draws(self) -> Self:
-        return forms.for_draws(self)
-
-    def production_form(self, theta: FloatArray) -> tuple[Self, FloatArray, BoolArray]:
-        return forms.production_form(self, theta)
-
-    def evaluate(self, theta: FloatArray) -> tuple[State, outputs.Fits]:
-        """The population, and what it expects of each observation."""
-        return self._run(outputs.observed, np.asarray(theta, float), self.assembled[1])
+    def catch_table(self) -> pd.DataFrame:
+        if "release_mortality" in to_toml(self.content):
+            raise InputError(
+                "the model applies a release_mortality of its own, so survivors would be taken off twice. Remove it "
+                'from the model, or vary "fleets.NAME.released_alive" instead of using discards.'
+            )
+        return self.tables["catch"].frame()
 
     def fitted(self, theta: FloatArray) -> pd.DataFrame:
         """A composition also has `sd_of_mean`, and the key and value of the `scale` on its sample sizes."""
@@ -148,12 +93,34 @@ class AgeModel:
         arrays = details.arrays(self, now, fits, curves)
         return arrays, details.tables(self, now, fits), details.warnings(self, now, fits, curves, exact)
 
-    def changed(self, changes: Mapping[str, Any], folder: Path = Path()) -> Self:
+    def changed(self, changes: Content, folder: Path = Path()) -> Self:
         content = self.content
         for key, value in changes.items():
             content = dotted_keys.with_key(content, key, value)
         kept = {key: rows for key, rows in self.tables.items() if not _names_file(key, changes)}
         return self.parse(content, self.name, folder, notes=self.notes, previous=replace(self, tables=kept))
+
+    def for_draws(self) -> Self:
+        """With the full bias correction in every year that has a deviation, as Stock Synthesis has under MCMC.
+
+        A ramp makes up for an optimum's deviations being shrunk toward zero. Sampled deviations are not shrunk.
+        """
+        eras = self.settings.recruitment.eras
+        changes: dict[str, object] = {
+            f"recruitment.{key}.adjust_bias": True for key in eras if not eras[key].adjust_bias
+        }
+        if eras and self.settings.recruitment.bias_ramp:
+            changes["recruitment.bias_ramp"] = None
+        return replace(self.changed(changes), notes=(*self.notes, _NO_RAMP)) if changes else self
+
+    def production_form(self, theta: FloatArray) -> tuple[Self, FloatArray, BoolArray]:
+        """No compositions and no recruitment deviations. Only the stock's size and first state, and q, are free."""
+        eras, names = self.settings.recruitment.eras, self.problem().names
+        changes: dict[str, object] = {f"compositions.{name}.weight": 0 for name in self.settings.compositions}
+        changes |= {f"recruitment.{key}.adjust_bias": False for key in eras}
+        changes |= {f"recruitment.{key}.values": None for key, era in eras.items() if era.values}
+        start = np.where([bool(_RECRUITMENT_DEVIATION.fullmatch(name)) for name in names], 0.0, theta)
+        return self.changed(changes), start, np.array([bool(_SCALE.fullmatch(name)) for name in names])
 
     def peeled(self, years: int) -> Self:
         if not 0 <= years < self.years.size:
@@ -164,6 +131,20 @@ class AgeModel:
 
     def draw_prior(self, rng: np.random.Generator, size: int) -> FloatArray:
         return simulation.draw_prior(self, rng, size)
+
+    def draw_given_catch(self, rng: np.random.Generator, tries: int) -> FloatArray:
+        return simulation.draw_given_catch(self, rng, tries)
+
+    def supplies_catch(self, thetas: FloatArray) -> BoolArray:
+        return simulation.supplies_catch(self.problem(), thetas)
+
+    def with_priors(self, thetas: FloatArray, *, key: bool = False) -> dict[str, FloatArray]:
+        names = self.problem().names
+        chosen = self.key_parameters if key else [name for name in names if "deviations[" not in name]
+        return {name: thetas[:, names.index(name)] for name in chosen}
+
+    def at_values(self, values: Mapping[str, float], rng: np.random.Generator) -> FloatArray:
+        return simulation.start_with(self.problem(), values)
 
     def simulated(self, theta: FloatArray, rng: np.random.Generator) -> Self:
         return replace(self, tables={**self.tables, **simulation.observations(self, self.evaluate(theta)[1], rng)})
@@ -181,7 +162,7 @@ class AgeModel:
             attrs={"catch_unit": self._catch_unit},
         )
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> Record:
         frames = {key: rows.frame() for key, rows in self.tables.items()}
         tables = {key: {"columns": list(frame), "rows": plain_rows(frame)} for key, frame in frames.items()}
         return {"settings": plain(self.content), "tables": tables, "name": self.name, "notes": list(self.notes)}
@@ -199,9 +180,6 @@ class AgeModel:
         )
         return f"{kind} ({unit})" if unit else kind
 
-    def _run(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        return jax.device_get(compiled(function, (self.assembled[0],), *arguments)(*arguments))
-
 
 def _table_sources(settings: AgeSettings) -> dict[str, tuple[Path | pd.DataFrame, str]]:
     """For each table's key: where it is, and the name of the file that it is written to."""
@@ -213,13 +191,13 @@ def _table_sources(settings: AgeSettings) -> dict[str, tuple[Path | pd.DataFrame
     return sources
 
 
-def _what_tables_need(settings: AgeSettings) -> tuple[Any, ...]:
+def _what_tables_need(settings: AgeSettings) -> tuple[object, ...]:
     """The settings that tables are checked against."""
     sets = [(item.kind, list(item.ageing_error)) for item in settings.compositions.values()]
     years = (settings.first_year, settings.last_year)
     return years, list(settings.fleets), settings.fisheries, settings.sexes, settings.length_bins, sets
 
 
-def _names_file(key: str, changes: Mapping[str, Any]) -> bool:
+def _names_file(key: str, changes: Content) -> bool:
     paths = (zip(key.split("."), changed.split("."), strict=False) for changed in changes)
     return any(all(given in (own, "*") for own, given in path) for path in paths)

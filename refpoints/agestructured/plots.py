@@ -1,11 +1,10 @@
 """Plots of an age-structured fit: biology, selectivity, fishing, recruitment and yield."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.figure import Figure
 
 from refpoints.core.result import Result
+from refpoints.core.types import Record
 from refpoints.inference import fit_plots
 from refpoints.inference.fit_text import series
 from refpoints.reporting import style
@@ -24,7 +23,7 @@ def axis_label(result: Result, along: str) -> str:
     return "Age (years)" if along == "age" else with_unit(result, "Length", "length")
 
 
-def _line(sex: str) -> dict[str, Any]:
+def _line(sex: str) -> Record:
     return {"color": SEX_COLOURS[sex], "linestyle": "-" if sex == "female" else "--"}
 
 

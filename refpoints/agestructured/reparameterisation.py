@@ -13,9 +13,9 @@ import jax.numpy as jnp
 import numpy as np
 
 from refpoints.agestructured.engine import outputs, population
-from refpoints.agestructured.engine.arrays import Array, pytree
+from refpoints.agestructured.engine.arrays import Scalar, pytree
 from refpoints.agestructured.engine.assembly import AgeStructure, Data, State, state
-from refpoints.core.arrays import FloatArray
+from refpoints.core.arrays import Array, FloatArray
 from refpoints.inference.compiled import compiled
 from refpoints.inference.model import Problem
 
@@ -35,8 +35,8 @@ class Ridge:
     """Marks log R0 among the parameters."""
     bounds: Array
     centre: Array
-    trend: Array
-    followed: Array
+    trend: Scalar
+    followed: Array | np.bool_
 
 
 def straightened(problem: Problem) -> Problem | None:

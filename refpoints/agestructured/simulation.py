@@ -1,7 +1,7 @@
 """Random parameters from the prior, and random data from the model."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,15 +9,19 @@ from refpoints.agestructured.engine import priors
 from refpoints.agestructured.engine.outputs import Fits
 from refpoints.agestructured.engine.recruitment import mean_age
 from refpoints.agestructured.observations import Rows, file_key
-from refpoints.core.arrays import FloatArray
-
-if TYPE_CHECKING:
-    from refpoints.agestructured.model import AgeModel
+from refpoints.agestructured.specification import AgeSpecification
+from refpoints.core.arrays import BoolArray, FloatArray
+from refpoints.core.errors import InputError, suggest
+from refpoints.inference.evaluation import evaluate
+from refpoints.inference.model import Problem
+from refpoints.inference.objective import Objective
 
 _OFFSET = "recruitment.initial_offset"
+_CATCH_MISFIT = 0.5
+"""The cost of missing one catch by its standard error."""
 
 
-def draw_prior(model: "AgeModel", rng: np.random.Generator, size: int) -> FloatArray:
+def draw_prior(model: AgeSpecification, rng: np.random.Generator, size: int) -> FloatArray:
     """Each parameter from its prior, or evenly between its bounds. Deviations are normal, within their limits."""
     _, data, ledger = model.assembled
     values = np.tile([entry.value for entry in ledger.entries], (size, 1))
@@ -33,10 +37,10 @@ def draw_prior(model: "AgeModel", rng: np.random.Generator, size: int) -> FloatA
     return _with_initial_offsets(model, values[:, ledger.estimated], rng)
 
 
-def _with_initial_offsets(model: "AgeModel", thetas: FloatArray, rng: np.random.Generator) -> FloatArray:
+def _with_initial_offsets(model: AgeSpecification, thetas: FloatArray, rng: np.random.Generator) -> FloatArray:
     """Each offset drawn from its prior times the far tighter penalty on it, given the draw's mortality and sigma."""
     _, data, ledger = model.assembled
-    names, weight = model.problem().names, data.weights["initial_offset"] * data.recruitment.has_deviations
+    names, weight = model.problem().names, float(data.weights["initial_offset"] * data.recruitment.has_deviations)
     if _OFFSET not in names or not weight:
         return thetas
     slot, thetas = names.index(_OFFSET), thetas.copy()
@@ -44,13 +48,38 @@ def _with_initial_offsets(model: "AgeModel", thetas: FloatArray, rng: np.random.
     stated = entry.prior or priors.Penalty()
     for theta, share in zip(thetas, rng.random((len(thetas), 1)), strict=True):
         now = model.evaluate(theta)[0]
-        precision = stated.precision + weight * (mean_age(now.stock.mortality) / now.draw.sigma) ** 2
+        precision = stated.precision + weight * float(mean_age(now.stock.mortality) / now.draw.sigma) ** 2
         both = replace(stated, mean=stated.mean * stated.precision / precision, precision=precision)
         theta[slot] = priors.quantile(share, np.array(both.row()), entry.low, entry.high)[0]
     return thetas
 
 
-def observations(model: "AgeModel", fits: Fits, rng: np.random.Generator) -> dict[str, Rows]:
+def draw_given_catch(model: AgeSpecification, rng: np.random.Generator, tries: int) -> FloatArray:
+    """Catches are in the likelihood and are not simulated, so a stock that misses them is no draw of the truth."""
+    thetas, problem = draw_prior(model, rng, tries), model.problem()
+    parts = evaluate(problem.components, problem, thetas)
+    misfit = parts.get("catch", 0) + parts.get("equilibrium_catch", 0)
+    return thetas[(misfit < rng.exponential(size=len(thetas))) & np.isfinite(sum(parts.values()))]
+
+
+def supplies_catch(problem: Problem, thetas: FloatArray) -> BoolArray:
+    objective = Objective(problem)
+    return np.array([objective.components(theta).get("catch", 0.0) < _CATCH_MISFIT for theta in thetas])
+
+
+def start_with(problem: Problem, values: Mapping[str, float]) -> FloatArray:
+    theta = problem.start.copy()
+    for name, value in values.items():
+        if name not in problem.names:
+            raise InputError(f'the model estimates no "{name}". {suggest(name, problem.names)}')
+        place = problem.names.index(name)
+        if not problem.lower[place] <= value <= problem.upper[place]:
+            raise InputError(f"{name} is {value:g}. Use between {problem.lower[place]:g} and {problem.upper[place]:g}.")
+        theta[place] = value
+    return theta
+
+
+def observations(model: AgeSpecification, fits: Fits, rng: np.random.Generator) -> dict[str, Rows]:
     """New indices and compositions. A composition has as many sharks as its adjusted sample size, and at least one."""
     data, drawn = model.assembled[1], dict[str, Rows]()
     if data.indices and fits.index:

@@ -1,16 +1,21 @@
 """Array types, and seeded random streams."""
 
 import hashlib
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 import numpy as np
 from numpy.typing import NDArray
 
 from refpoints.core.errors import InputError
 
+if TYPE_CHECKING:
+    import jax
+
 FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.int64]
 BoolArray: TypeAlias = NDArray[np.bool_]
+Array: TypeAlias = Union[np.ndarray, "jax.Array"]
+"""A NumPy array when built, and a JAX tracer while compiling."""
 
 
 def stream(seed: int, *labels: str | int) -> np.random.Generator:

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from numbers import Real
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,7 +34,7 @@ class Distribution(Settings):
         """The median."""
         return float(self.quantile(0.5))
 
-    def spec(self) -> float | dict[str, Any]:
+    def spec(self) -> float | dict[str, object]:
         """As it is written in a settings file."""
         name = next(name for name, kind in _KINDS.items() if kind is type(self))
         return {"dist": name, **self.model_dump(exclude_none=True)}
@@ -162,7 +163,7 @@ _KINDS: dict[str, type[Distribution]] = {
 }
 
 
-def _validate(value: Any) -> Distribution:
+def _validate(value: object) -> Distribution:
     if isinstance(value, Distribution):
         return value
     if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
@@ -176,16 +177,16 @@ def _validate(value: Any) -> Distribution:
     return _KINDS[name].parse({key: item for key, item in value.items() if key != "dist"}, name=name)
 
 
-def as_distribution(value: Any, name: str) -> Distribution:
+def as_distribution(value: object, name: str) -> Distribution:
     """A number, a mapping, or the text of either as typed on the command line. `name` starts any message."""
     try:
         if isinstance(value, str):
             import tomllib
 
-            try:
+            if value.lstrip().startswith("{"):
+                return _validate(tomllib.loads(f"value = {value}")["value"])
+            with suppress(ValueError):
                 value = float(value)
-            except ValueError:
-                value = tomllib.loads(f"value = {value}")["value"] if value.lstrip().startswith("{") else value
         return _validate(value)
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None

@@ -11,13 +11,35 @@ _FOLDER = _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAG
 
 
 def list_examples() -> dict[str, str]:
-    """Each example's name and what it shows."""
+    """The examples that come with the package.
+
+    Returns:
+        What each shows, by its name.
+
+    Examples:
+        >>> import refpoints
+        >>> "production" in refpoints.list_examples()
+        True
+    """
     readmes = sorted(_FOLDER.glob("*/README.md"))
     return {path.parent.name: path.read_text(encoding="utf-8").splitlines()[0].lstrip("# ") for path in readmes}
 
 
 def copy_example(name: str, folder: PathLike) -> list[Path]:
-    """Copy an example's files into a folder, never over a file that differs."""
+    """Copy an example's files into a folder, never over a file that differs.
+
+    Args:
+        name: One of the names from `list_examples`.
+        folder: Where to write. It is made if need be.
+
+    Returns:
+        The files written.
+
+    Examples:
+        >>> import refpoints
+        >>> [file.name for file in refpoints.copy_example("catch-curve", "example")]
+        ['README.md', 'ages.csv']
+    """
     known = list_examples()
     if name.lower() not in known:
         raise InputError(f'there is no example "{name}". {suggest(name, known)}')

@@ -3,7 +3,8 @@
 A file is found by its name, in whichever subject's folder it is. So nothing lists the analyses or the kinds of model:
 
 - `ANALYSIS_view.py` has `plot(result)` and `describe(result, page)` for `Result(analysis="ANALYSIS")`;
-- `KIND_loader.py` has the `loader` of a file that says `model = "KIND"`.
+- `KIND_loader.py` has the `loader` of a file that says `model = "KIND"`;
+- `commands.py` has a typer `app`, whose commands join the command line.
 """
 
 import importlib
@@ -39,6 +40,10 @@ def load(name: str, role: str) -> ModuleType:
     if name not in offered(role):
         raise InputError(f'this version has no {role} for "{name}". A later release may have written it: upgrade.')
     return importlib.import_module(offered(role)[name])
+
+
+def commands() -> list[ModuleType]:
+    return [importlib.import_module(module_name(path)) for path in source_files("commands.py")]
 
 
 def view(analysis: str) -> ModuleType:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Self, TypeAlias
 
 import pandas as pd
 from pydantic import (
@@ -17,8 +17,8 @@ from pydantic import (
 )
 
 from refpoints.core.errors import InputError, suggest
-from refpoints.core.files import PathLike
 from refpoints.core.toml import read_toml
+from refpoints.core.types import Content, SettingsSource
 
 
 class Settings(BaseModel):
@@ -30,7 +30,7 @@ class Settings(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys(cls, content: Any) -> Any:
+    def _refuse_unknown_keys(cls, content: object) -> object:
         if isinstance(content, Mapping):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in content:
@@ -39,7 +39,7 @@ class Settings(BaseModel):
         return content
 
     @classmethod
-    def read(cls, source: "PathLike | Mapping[str, Any] | Self") -> Self:
+    def read(cls, source: "SettingsSource | Self") -> Self:
         """From a TOML file, with paths relative to it, or from a mapping with the same keys."""
         if isinstance(source, cls):
             return source
@@ -50,14 +50,14 @@ class Settings(BaseModel):
         return cls.parse(read_toml(source), name=str(source), folder=Path(source).parent)
 
     @classmethod
-    def parse(cls, content: Mapping[str, Any], *, name: str = "settings", folder: Path = Path()) -> Self:
+    def parse(cls, content: Content, *, name: str = "settings", folder: Path = Path()) -> Self:
         try:
             return cls.model_validate(content, context={"folder": folder})
         except ValidationError as error:
             raise InputError(f"{name}{_explain(error, content)}") from None
 
 
-def _explain(error: ValidationError, content: Any) -> str:
+def _explain(error: ValidationError, content: object) -> str:
     # A union reports one failure for each of its forms. Our own message, or else the deepest, is the telling one.
     problem = max(error.errors(), key=lambda item: (item["type"] == "value_error", len(item["loc"])))
     key = ""
@@ -74,7 +74,7 @@ def _explain(error: ValidationError, content: Any) -> str:
     return f"{place}: {problem['msg'].replace('Input should', 'it should')}, not {problem['input']!r:.80}."
 
 
-def _resolve(value: Any, info: ValidationInfo) -> Path:
+def _resolve(value: object, info: ValidationInfo) -> Path:
     if not isinstance(value, str | os.PathLike):
         raise ValueError(f"{value!r:.60} is not a file name. Give a path in quotes.")
     # Settings written on Windows should run anywhere.
@@ -82,11 +82,11 @@ def _resolve(value: Any, info: ValidationInfo) -> Path:
     return (info.context or {}).get("folder", Path()) / path
 
 
-def _resolve_table(value: Any, info: ValidationInfo) -> Path | pd.DataFrame:
+def _resolve_table(value: object, info: ValidationInfo) -> Path | pd.DataFrame:
     return value if isinstance(value, pd.DataFrame) else _resolve(value, info)
 
 
-def _describe_source(value: Any) -> str:
+def _describe_source(value: object) -> str:
     return str(value) if isinstance(value, Path) else f"in-memory {type(value).__name__}"
 
 

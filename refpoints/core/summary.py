@@ -1,15 +1,16 @@
 """Draws as the summary rows that every analysis prints."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from refpoints.core.arrays import FloatArray
+from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.defaults import check_interval
+from refpoints.core.types import SummaryRow
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -24,7 +25,7 @@ WEIGHT = "weight"
 _SAMPLE_DIMS = ("chain", "draw")
 
 
-def summary_frame(rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+def summary_frame(rows: Iterable[SummaryRow]) -> pd.DataFrame:
     """Rows under the standard columns, with nulls for keys left out. Further keys become further columns."""
     frame = pd.DataFrame(list(rows))
     frame = frame.reindex(columns=[*LABELS, *FIGURES, *(name for name in frame if name not in LABELS + FIGURES)])
@@ -37,6 +38,12 @@ def quantiles(values: ArrayLike, shares: ArrayLike, weights: ArrayLike | None = 
     if weights is None:
         return np.interp(shares * (values.size - 1), np.arange(values.size), np.sort(values))
     return np.quantile(values, shares, weights=np.asarray(weights, float), method="inverted_cdf")
+
+
+def resampled(weights: FloatArray, size: int, offset: float = 0.5) -> IntArray:
+    """Positions by systematic sampling, which gives each its exact share, to within one draw. `offset` is 0 to 1."""
+    edges = np.cumsum(weights)
+    return np.searchsorted(edges, (offset + np.arange(size)) / size * edges[-1], side="right").clip(0, edges.size - 1)
 
 
 def figures(values: ArrayLike, interval: float, weights: ArrayLike | None = None) -> dict[str, float]:
@@ -82,3 +89,8 @@ def summarise(draws: "xr.Dataset", interval: float, *, stock: str = "", method: 
                 named = dict(zip(columns, label, strict=True))
                 rows.append({"stock": stock, "method": method, "quantity": quantity, **named, **found})
     return summary_frame(rows)
+
+
+def latest(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of each method's last year, and those of no year."""
+    return rows[rows["year"].isna() | (rows["year"] == rows.groupby("method")["year"].transform("max"))]

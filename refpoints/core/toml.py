@@ -2,16 +2,16 @@
 
 import tomllib
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from refpoints.core.errors import InputError
 from refpoints.core.files import PathLike, decoded, detect_encoding, read_bytes
+from refpoints.core.types import Content, Record
 
 SETTINGS_FORMAT_VERSION = 1
 _MAX_BYTES = 10 * 2**20
 
 
-def read_toml(path: PathLike) -> dict[str, Any]:
+def read_toml(path: PathLike) -> Record:
     """A settings file without its `format_version`, which is 1 where it is left out."""
     raw = read_bytes(path, _MAX_BYTES)
     encoding, guessed = detect_encoding(raw, str(path))
@@ -36,16 +36,16 @@ def read_toml(path: PathLike) -> dict[str, Any]:
     return content
 
 
-def to_toml(content: Mapping[str, Any]) -> str:
+def to_toml(content: Content) -> str:
     import tomli_w
 
     return tomli_w.dumps({"format_version": SETTINGS_FORMAT_VERSION, **content})
 
 
-def flattened(changes: Mapping[str, Any]) -> dict[str, Any]:
+def flattened(changes: Content) -> dict[str, object]:
     """TOML reads `growth.female.k = 0.1` as nested tables, which must not replace the rest of `growth`."""
 
-    def leaves(key: str, value: Any, whole: bool) -> Iterator[tuple[str, Any]]:
+    def leaves(key: str, value: object, whole: bool) -> Iterator[tuple[str, object]]:
         if not isinstance(value, Mapping) or not value or whole or "dist" in value:
             yield key, None if isinstance(value, Mapping) and not value else value
         else:

@@ -18,4 +18,4 @@ SummaryRow: TypeAlias = Mapping[str, object]
 """One row of a table, by column."""
 
 Record: TypeAlias = dict[str, Any]
-"""Nested values in JSON's types, as a saved file holds them. Only the code that wrote one knows its shape."""
+"""Nested values in the types of JSON or TOML. Only the code that wrote one knows its shape."""

@@ -60,10 +60,40 @@ def diagnose(
 ) -> Result:
     """Fit a model as `fit` does, and check it.
 
-    `checks` chooses among "jitter", "residuals", "priors", "retrospective", "hindcast", "profiles", "francis", "aspm",
-    "prior-predictive" and "calibration". By default an age-structured model gets all but the last, and a production
-    model the second to the fifth. `peels`, `jitters` and `simulations` count refits, `profile` names parameters, and
-    `plausible` is the range of last depletions that the prior predictive check keeps.
+    Args:
+        model: A TOML file, a dict with its keys, a Stock Synthesis folder, what `load_model` returns, or the result of
+            `fit` or `simulate`.
+        checks: From "jitter", "residuals", "priors", "retrospective", "hindcast", "profiles", "francis", "aspm",
+            "prior-predictive" and "calibration". By default an age-structured model gets all but the last, and a
+            production model the second to the fifth.
+        peels: How many years the retrospective takes off. By default 5.
+        jitters: How many jittered starts. By default 10.
+        profile: The names of the parameters to profile. By default, those of size and productivity.
+        plausible: The lowest and highest last depletion that the prior predictive check keeps, as shares of the
+            unfished stock. By default 0.0005 and 0.6.
+        simulations: How many data sets to calibrate on. Giving it turns that check on.
+        mcmc: Whether to sample, or to find the optimum. By default only a production model is sampled.
+        starts: How many times the optimiser starts. By default 4, and more if they disagree.
+        draws: How many draws, over all chains. By default, sampling runs on until R-hat and the effective sample size
+            are good enough.
+        workers: How many chains run at once, by default one for each core. It does not change the result.
+        progress: Whether to show progress on standard error.
+        seed: The same seed gives the same result.
+        interval: The share of the uncertainty between `lower` and `upper`, from 0 to 1.
+
+    Returns:
+        The figures of each check. `tables["verdicts"]` has a sentence for each, and `diagnostics["passed"]` its
+        outcome.
+
+    Examples:
+        >>> import refpoints
+        >>> _ = refpoints.copy_example("production", "example")
+        >>> result = refpoints.diagnose("example/model.toml", checks="residuals", mcmc=False)
+        >>> list(result.diagnostics["passed"])
+        ['residuals']
+
+    References:
+        Neubauer & Large (2025), §2.4. Francis (2011) for the weights of compositions.
     """
     defaults.check_interval(interval)
     options = CheckOptions(

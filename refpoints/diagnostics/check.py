@@ -1,10 +1,8 @@
 """What every check is given, and what it gives back."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +10,7 @@ import xarray as xr
 
 from refpoints.core.arrays import FloatArray
 from refpoints.diagnostics import retrospective
-from refpoints.inference.model import Problem
-from refpoints.inference.quantities import Names
+from refpoints.inference.quantities import QuantityNames
 from refpoints.inference.solution import Solution, solve
 from refpoints.reporting.progress import Progress, silent
 
@@ -21,8 +18,6 @@ PEELS = 5
 JITTERS = 10
 PLAUSIBLE = (0.0005, 0.6)
 """The range of last depletions that Neubauer & Large (2025) kept."""
-
-_KEY_PARAMETER = re.compile(r"log_(K|r)|recruitment\.(log_r0|steepness|z_frac)|mortality\.female|fleets\..+\.initial_f")
 
 
 @dataclass(frozen=True)
@@ -32,7 +27,7 @@ class Finding:
     passed: bool | None
     """None where there is nothing to pass or fail."""
     verdict: str
-    rows: list[dict[str, Any]] = field(default_factory=list)
+    rows: list[dict[str, object]] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     arrays: dict[str, xr.Dataset] = field(default_factory=dict)
 
@@ -94,21 +89,16 @@ class FitUnderCheck:
         return peels
 
 
-def key_parameters(problem: Problem) -> list[str]:
-    """The estimated parameters that set a stock's size, productivity and first state."""
-    return [name for name in problem.names if _KEY_PARAMETER.fullmatch(name)]
-
-
 def last_status(quantities: Mapping[str, FloatArray]) -> dict[str, float]:
     """The last year's depletion and F/F_MSY, from the quantities of one parameter vector."""
-    return {name: float(quantities[name][-1]) for name in (Names.among(quantities).depletion, "F/F_msy")}
+    return {name: float(quantities[name][-1]) for name in (QuantityNames.among(quantities).depletion, "F/F_msy")}
 
 
 def series_names(table: pd.DataFrame) -> pd.Series:
     return table["series"].where(table["component"] == "index", table["series"] + " (" + table["component"] + ")")
 
 
-def summary_rows(table: pd.DataFrame, methods: pd.Series, columns: dict[str, str]) -> list[dict[str, Any]]:
+def summary_rows(table: pd.DataFrame, methods: pd.Series, columns: dict[str, str]) -> list[dict[str, object]]:
     """Summary rows for the `columns` of a table, which map to quantities."""
     return [
         {"method": method, "quantity": quantity, "estimate": value}

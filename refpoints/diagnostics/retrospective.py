@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from refpoints.core.errors import InputError
 from refpoints.core.summary import figures
-from refpoints.inference.quantities import Names
+from refpoints.core.types import Record
 from refpoints.inference.solution import Solution, solve
 from refpoints.reporting.progress import Progress
 
@@ -25,7 +24,7 @@ class Peel:
     series: pd.DataFrame
     errors: pd.DataFrame
     forecasts: pd.DataFrame
-    diagnostics: dict[str, Any]
+    diagnostics: Record
     converged: bool
 
 
@@ -48,7 +47,7 @@ def peel_back(base: Solution, peels: int, *, seed: int, interval: float, progres
 
 
 def _followed(solution: Solution) -> list[str]:
-    names = Names.among(solution.quantities)
+    names = solution.model.quantity_names
     return [name for name in (names.biomass, names.depletion, names.over_msy, "F/F_msy") if name in solution.quantities]
 
 

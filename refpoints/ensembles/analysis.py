@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 import xarray as xr
@@ -11,8 +10,9 @@ from refpoints.core import defaults
 from refpoints.core.files import PathLike
 from refpoints.core.result import Result
 from refpoints.core.summary import summarise, summary_frame
+from refpoints.core.types import SettingsSource
 from refpoints.ensembles.comparison import ComparedResult, open_entry
-from refpoints.ensembles.design import Design, GridSource
+from refpoints.ensembles.design import Design
 from refpoints.ensembles.ensemble import Ensemble
 from refpoints.ensembles.status import StatusRatios
 from refpoints.ensembles.tables import all_tables
@@ -21,7 +21,7 @@ from refpoints.parallel.batches import Venue, batch_progress
 
 
 def grid(
-    settings: GridSource,
+    settings: SettingsSource,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -30,11 +30,33 @@ def grid(
     seed: int = defaults.SEED,
     interval: float = defaults.INTERVAL,
 ) -> Result:
-    """Fit every run of a grid, given as a TOML file or a dict with its keys, and pool them by weight.
+    """Fit every run of a grid of models, and pool them by weight.
 
-    Runs use `workers` local processes, by default one for each core, or the Dask cluster at the address `scheduler`.
-    Each is kept in the folder `store`, by default in the cache, and is not fitted again while nothing that it depends
-    on has changed. None of these three changes the result.
+    A stored run is not fitted again while nothing that it depends on has changed.
+
+    Args:
+        settings: A TOML file that names a base model and axes, or a dict with its keys.
+        workers: How many fits run at once on this machine, by default one for each core. It does not change the result.
+        scheduler: The address of a Dask scheduler, as tcp://HOST:PORT, to run the fits there instead.
+        store: The folder in which finished fits are kept, to resume from. By default, the cache.
+        progress: Whether to show progress on standard error.
+        seed: The same seed gives the same result.
+        interval: The share of the uncertainty between `lower` and `upper`, from 0 to 1.
+
+    Returns:
+        The pooled quantities of `fit`, in the same units, and the chance of passing each reference point. The draws
+        have unequal weights, in the coordinate `weight`.
+
+    Examples:
+        >>> import refpoints
+        >>> _ = refpoints.copy_example("production", "example")
+        >>> axis = {"name": "Process error", "key": "process_sd", "values": [0.05, 0.1], "weights": [3, 1]}
+        >>> result = refpoints.grid({"model": "example/model.toml", "method": "optimum", "axis": [axis]}, workers=1)
+        >>> result.draws["weight"].values.tolist()
+        [0.75, 0.25]
+
+    References:
+        Rice & Harley (2012, 2013). Neubauer & Large (2025) for sampled ensembles.
     """
     defaults.check_interval(interval)
     venue = Venue(workers=workers, scheduler=scheduler, store=store)
@@ -83,7 +105,7 @@ def _as_result(
     )
 
 
-def _probabilities(ensemble: Ensemble) -> Iterator[dict[str, Any]]:
+def _probabilities(ensemble: Ensemble) -> Iterator[dict[str, object]]:
     """In the last year, as a fit gives them, and over the recent years if the grid names any."""
     last = int(ensemble.years[-1])
     periods: list[tuple[str, int | None, StatusRatios]] = [("P", last, StatusRatios.of(ensemble.draws, (last, last)))]
@@ -94,9 +116,9 @@ def _probabilities(ensemble: Ensemble) -> Iterator[dict[str, Any]]:
             yield {"quantity": f"{prefix}({event})", "year": year, "estimate": chance}
 
 
-def _diagnostics(ensemble: Ensemble) -> dict[str, Any]:
+def _diagnostics(ensemble: Ensemble) -> dict[str, object]:
     usable = [run.diagnostics for run in ensemble.runs if run.converged]
-    found: dict[str, Any] = {"runs": len(ensemble.runs), "converged_runs": len(usable)}
+    found: dict[str, object] = {"runs": len(ensemble.runs), "converged_runs": len(usable)}
     found["failed_runs"] = [number for number, run in enumerate(ensemble.runs, 1) if not run.converged]
     found |= {"weight_lost": ensemble.lost_weight, "reference_run": ensemble.design.reference + 1}
     for name, worst in (("max_gradient", max), ("max_rhat", max), ("min_ess", min), ("divergences", sum)):
@@ -105,7 +127,7 @@ def _diagnostics(ensemble: Ensemble) -> dict[str, Any]:
     return found | ({"pooled_ess": ensemble.pooled_ess} if ensemble.design.sampled and not ensemble.is_empty else {})
 
 
-def _settings(ensemble: Ensemble) -> dict[str, Any]:
+def _settings(ensemble: Ensemble) -> dict[str, object]:
     design = ensemble.design
     axes = {
         axis: [{"name": level.name, "weight": level.weight, "set": _written(level.set)} for level in levels]
@@ -116,7 +138,7 @@ def _settings(ensemble: Ensemble) -> dict[str, Any]:
     return written | {"method": "mcmc" if design.sampled else "optimum", "axes": axes, "years": list(ensemble.recent)}
 
 
-def _written(value: Any) -> Any:
+def _written(value: object) -> object:
     """In JSON's types. Tables given in memory are in the runs' own records."""
     if isinstance(value, dict):
         return {key: _written(item) for key, item in value.items()}

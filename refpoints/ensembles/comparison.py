@@ -62,7 +62,7 @@ class ComparedResult:
         if not self.converged:
             yield f"{self.name} did not converge, so it is no fair comparison."
 
-    def rows(self, recent: tuple[int, int]) -> Iterator[dict[str, Any]]:
+    def rows(self, recent: tuple[int, int]) -> Iterator[dict[str, object]]:
         """Over the `recent` years if it has them, and else in its last year."""
         if not self.draws:
             return

@@ -2,18 +2,17 @@
 
 import math
 import os
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Self
 
 import numpy as np
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
-from refpoints.core.files import PathLike
+from refpoints.core.types import SettingsSource
 from refpoints.ensembles import discards
 from refpoints.ensembles.settings import SAMPLING_KEYS, Changes, GridSettings, Level
 from refpoints.inference.model import Model
@@ -22,8 +21,6 @@ from refpoints.inference.solution import Method
 from refpoints.inference.sources import load_model
 from refpoints.parallel.batches import UnbuiltError
 from refpoints.parallel.runs import Job
-
-GridSource: TypeAlias = PathLike | Mapping[str, Any]
 
 MAX_POOLED_DRAWS = 50_000
 _LEAST_KEPT, _MOST_KEPT = 10, 4000
@@ -46,7 +43,7 @@ class Design:
         self.sampled = settings.method == "mcmc" if settings.method else self.model.problem().sampled
 
     @classmethod
-    def read(cls, source: GridSource) -> Self:
+    def read(cls, source: SettingsSource) -> Self:
         if isinstance(source, str | os.PathLike):
             return cls(GridSettings.read(source), str(source), Path(source).parent)
         return cls(GridSettings.read(source), "the grid", Path())

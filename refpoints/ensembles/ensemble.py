@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -10,11 +10,12 @@ import xarray as xr
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.core.summary import WEIGHT
+from refpoints.core.types import Record
 from refpoints.ensembles.design import Design
 from refpoints.ensembles.status import StatusRatios
 from refpoints.inference.sampling import LEAST_ESS
 from refpoints.inference.solution import thinned
-from refpoints.parallel.batches import Batch, Venue
+from refpoints.parallel.batches import FitBatch, Venue
 from refpoints.parallel.records import Records
 from refpoints.parallel.runs import Run
 from refpoints.reporting.progress import Progress
@@ -24,8 +25,8 @@ from refpoints.reporting.progress import Progress
 class Ensemble:
     design: Design
     runs: list[Run]
-    records: dict[str, Any]
-    batch: Batch
+    records: Record
+    batch: FitBatch
 
     @classmethod
     def fit(cls, design: Design, seed: int, venue: Venue, progress: Progress) -> Self:
@@ -33,7 +34,7 @@ class Ensemble:
         if recent and not years[0] <= recent[0] <= recent[1] <= years[-1]:
             raise InputError(f'{design.name}, key "recent": use years from {years[0]} to {years[-1]}.')
         numbers = range(len(design.weights))
-        batch, records = Batch(design.job, seed, venue, progress), Records()
+        batch, records = FitBatch(design.job, seed, venue, progress), Records()
         runs, places = {}, {}
         # The runs nearest the reference go first, since any slip in a level shows in them.
         for number, run in batch.run(sorted(numbers, key=lambda number: len(design.departures(number)))):

@@ -1,7 +1,6 @@
 """A weighted grid of model runs."""
 
 import textwrap
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.core.summary import WEIGHT
+from refpoints.core.types import Record
 from refpoints.inference import fit_plots
 from refpoints.inference.fit_text import names_in, series, status_sentence, status_table
 from refpoints.reporting import style
@@ -171,7 +171,7 @@ def _boxes(result: Result) -> Figure:
 def _box_panel(axes: Axes, rows: pd.DataFrame) -> None:
     found = rows["median"].notna().to_numpy()
     boxes = [{key: row[column] for key, column in _BOX.items()} for row in rows[found].to_dict("records")]
-    look: dict[str, Any] = {
+    look: Record = {
         "boxprops": {"facecolor": style.SKY, "edgecolor": style.INK},
         "medianprops": {"color": style.INK, "lw": 1.5},
     }

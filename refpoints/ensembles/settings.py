@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeAlias
@@ -43,11 +43,11 @@ RUN_COLUMNS = (
 )
 """The table of runs has these, and a column for each axis."""
 
-Changes: TypeAlias = dict[str, Any]
+Changes: TypeAlias = dict[str, object]
 """Settings by dotted key. None removes one."""
 
 
-def _source(value: Any, info: ValidationInfo) -> Any:
+def _source(value: object, info: ValidationInfo) -> object:
     """A path relative to the file. From Python, anything else is checked when it is loaded."""
     if isinstance(value, str | os.PathLike):
         return TypeAdapter(InputPath).validate_python(value, context=info.context)
@@ -56,8 +56,8 @@ def _source(value: Any, info: ValidationInfo) -> Any:
     return value
 
 
-def _one_of(words: tuple[str, ...]) -> Callable[[Any], str]:
-    def choose(value: Any) -> str:
+def _one_of(words: tuple[str, ...]) -> Callable[[object], str]:
+    def choose(value: object) -> str:
         word = " ".join(str(value).casefold().replace("_", " ").replace("-", " ").split())
         if word not in words:
             raise ValueError(f'"{value}" is not known. {suggest(word, words)}')
@@ -66,7 +66,7 @@ def _one_of(words: tuple[str, ...]) -> Callable[[Any], str]:
     return choose
 
 
-def label(value: Any) -> str:
+def label(value: object) -> str:
     """A level's name, from a number, a text or a list of them."""
     if isinstance(value, list | tuple):
         return ", ".join(map(label, value)) or "none"
@@ -75,7 +75,7 @@ def label(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, int | float) else str(value)
 
 
-def _listed(value: Any) -> Any:
+def _listed(value: object) -> Sequence[object]:
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -101,7 +101,7 @@ class Axis(Settings):
 
     name: _Label
     key: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
-    values: tuple[Any, ...] = Field(default=(), max_length=MAX_LEVELS)
+    values: tuple[object, ...] = Field(default=(), max_length=MAX_LEVELS)
     names: tuple[_Label, ...] | None = None
     weights: tuple[NonNegativeFloat, ...] | None = None
     level: tuple[Level, ...] = Field(default=(), max_length=MAX_LEVELS)

@@ -8,7 +8,7 @@ import xarray as xr
 
 from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.summary import WEIGHT, figures, quantiles
-from refpoints.inference.quantities import Names
+from refpoints.inference.quantities import QuantityNames
 
 F_POINTS = ("F_msy", "F_lim", "F_crash")
 PERCENTILES = {"2.5%": 0.025, "25%": 0.25, "median": 0.5, "75%": 0.75, "97.5%": 0.975}
@@ -25,7 +25,7 @@ class StatusRatios:
 
     @classmethod
     def of(cls, draws: xr.Dataset, years: tuple[int, int]) -> Self:
-        names = Names.among(draws)
+        names = QuantityNames.among(draws)
         wanted = [
             name for name in (names.depletion, names.over_msy, *(f"F/{own}" for own in F_POINTS)) if name in draws
         ]
@@ -34,8 +34,8 @@ class StatusRatios:
         return cls(ratios, draws[WEIGHT].to_numpy() if WEIGHT in draws.coords else np.ones(ratios[wanted[0]].size))
 
     @property
-    def names(self) -> Names:
-        return Names.among(self.ratios)
+    def names(self) -> QuantityNames:
+        return QuantityNames.among(self.ratios)
 
     def among(self, chosen: BoolArray) -> Self:
         return type(self)({name: values[chosen] for name, values in self.ratios.items()}, self.weights[chosen])

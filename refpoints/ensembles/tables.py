@@ -1,7 +1,6 @@
 """A grid's tables: its runs, its levels, and the changes from the reference run."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,7 +31,7 @@ def all_tables(ensemble: Ensemble) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _run_rows(ensemble: Ensemble) -> Iterator[dict[str, Any]]:
+def _run_rows(ensemble: Ensemble) -> Iterator[dict[str, object]]:
     design = ensemble.design
     for number, run in enumerate(ensemble.runs):
         levels = {axis: level.name for axis, level in design.levels(number).items()}
@@ -46,7 +45,7 @@ def _run_medians(ensemble: Ensemble) -> pd.DataFrame:
     return pd.DataFrame(values).groupby(draws["run"].to_numpy()).median()
 
 
-def _level_rows(ensemble: Ensemble) -> Iterator[dict[str, Any]]:
+def _level_rows(ensemble: Ensemble) -> Iterator[dict[str, object]]:
     design, status = ensemble.design, ensemble.status
     cells, runs = np.array(design.cells), ensemble.draws["run"].to_numpy() - 1
     for (axis, levels), places in zip(design.axes.items(), cells.T, strict=True):

@@ -13,10 +13,11 @@ from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import jax
 from jax.experimental import serialize_executable
+from jax.stages import Compiled
 
 from refpoints.core.errors import InputError
 from refpoints.core.files import cache_folder, write_file
@@ -36,8 +37,9 @@ _XLA_OPTIONS = (
 if "xla_backend_extra_options" not in (_flags := os.environ.get("XLA_FLAGS", "")):
     os.environ["XLA_FLAGS"] = f"{_flags} --xla_backend_extra_options={','.join(_XLA_OPTIONS)}".strip()
 
+_Output = TypeVar("_Output")
 _MAX_STORED = 300
-_loaded: dict[str, Any] = {}
+_loaded: dict[str, Compiled] = {}
 _compilations = 0
 
 
@@ -46,7 +48,9 @@ def compilations() -> int:
     return _compilations
 
 
-def compiled(function: Callable[..., Any], static: tuple[Hashable, ...], *example: Any) -> Callable[..., Any]:
+def compiled(
+    function: Callable[..., _Output], static: tuple[Hashable, ...], *example: object
+) -> Callable[..., _Output]:
     """`function(*static, *arguments)`, compiled for arguments with the shapes and types of `example`.
 
     `function`, and any function in `static`, must be defined at the top of a module: a closure could hide a value.
@@ -61,7 +65,7 @@ def compiled(function: Callable[..., Any], static: tuple[Hashable, ...], *exampl
     return _loaded[key]
 
 
-def _identity(value: Any) -> str:
+def _identity(value: object) -> str:
     text = f"{value.__module__}.{value.__qualname__}" if hasattr(value, "__qualname__") else repr(value)
     if "<" in text and any(sign in text for sign in ("<locals>", "<lambda>", " at 0x")):
         raise TypeError(f"{text} cannot identify compiled code")
@@ -70,7 +74,7 @@ def _identity(value: Any) -> str:
 
 @cache
 def _source(module: str) -> str:
-    """A digest of a module of the workflow, or of the whole package of a model."""
+    """A digest of a module of this package, or of the whole package of a model."""
     path = Path(getattr(sys.modules.get(module), "__file__", None) or "")
     paths = [path]
     if module.startswith("refpoints.") and not module.startswith(f"{__package__}."):
@@ -90,7 +94,7 @@ def _environment() -> str:
     return " ".join([__version__, platform.machine(), processor, os.environ.get("XLA_FLAGS", ""), *libraries])
 
 
-def _read(path: Path) -> Any:
+def _read(path: Path) -> Compiled | None:
     try:
         code, inputs, outputs = pickle.loads(path.read_bytes())
         if b"lapack_" in code:
@@ -106,7 +110,7 @@ def _read(path: Path) -> Any:
     return executable
 
 
-def _compile(function: Callable[..., Any], example: tuple[Any, ...], path: Path) -> Any:
+def _compile(function: Callable[..., object], example: tuple[object, ...], path: Path) -> Compiled:
     global _compilations
     _compilations += 1
     executable = jax.jit(function).lower(*example).compile()

@@ -145,7 +145,9 @@ def _shade(axes: Axes, x: tuple[float, float], y: tuple[float, float], colour: s
     axes.fill_between(x, *y, color=colour, alpha=0.3, linewidth=0, zorder=0)
 
 
-def _phases(result: Result, quantity: str, least_width: float) -> tuple[Figure, Axes, tuple[float, float], Any]:
+def _phases(
+    result: Result, quantity: str, least_width: float
+) -> tuple[Figure, Axes, tuple[float, float], np.ndarray | None]:
     """The track of the stock, with the last year's draws or intervals. Also the plot's size, and the draws."""
     figure, axes = style.new_figure(width=6.5, height=5.2)
     across, up = series(result, quantity), series(result, "F/F_msy")

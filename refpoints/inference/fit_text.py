@@ -3,7 +3,7 @@
 import pandas as pd
 
 from refpoints.core.result import Result
-from refpoints.inference.quantities import Names
+from refpoints.inference.quantities import QuantityNames
 from refpoints.reporting.wording import chance, rounded
 
 
@@ -24,8 +24,8 @@ def series(result: Result, quantity: str) -> pd.DataFrame:
     return result.rows[result.rows["quantity"] == quantity]
 
 
-def names_in(result: Result) -> Names:
-    return Names.among(set(result.rows["quantity"]))
+def names_in(result: Result) -> QuantityNames:
+    return QuantityNames.among(set(result.rows["quantity"]))
 
 
 def status_sentence(result: Result) -> str:

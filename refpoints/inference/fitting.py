@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from statistics import NormalDist
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,6 @@ from refpoints.core.files import PathLike
 from refpoints.core.result import Result
 from refpoints.core.summary import figures, summarise, summary_frame
 from refpoints.inference.model import Model
-from refpoints.inference.quantities import Names
 from refpoints.inference.residuals import misfit_warnings
 from refpoints.inference.sampling import SamplerSettings
 from refpoints.inference.solution import Method, Solution, solve
@@ -42,12 +41,40 @@ def fit(
     seed: int = defaults.SEED,
     interval: float = defaults.INTERVAL,
 ) -> Result:
-    """Fit a model: a TOML file, a dict with its keys, or a Stock Synthesis folder.
+    """Fit a production or age-structured model, for its reference points and the status of the stock.
 
-    A production model is sampled and an age-structured one is optimised, unless `mcmc` says otherwise. `at` evaluates
-    a Stock Synthesis model at a parameter file, and `prior_only` draws from the priors. Sampling runs on until R-hat
-    and the effective sample size are good enough, unless `draws` fixes the total over all chains. `workers` is how
-    many chains run at once, which does not change the result.
+    Args:
+        model: A TOML file, a dict with its keys, a Stock Synthesis folder, what `load_model` returns, or the result of
+            `fit` or `simulate`.
+        at: A Stock Synthesis parameter file. The model is then evaluated at its values, and not fitted.
+        mcmc: Whether to sample, or to find the optimum. By default only a production model is sampled.
+        prior_only: Whether to draw from the priors, and fit no observation.
+        starts: How many times the optimiser starts. By default 4, and more if they disagree.
+        hessian: Whether to give standard errors at an optimum.
+        draws: How many draws, over all chains. By default, sampling runs on until R-hat and the effective sample size
+            are good enough.
+        chains: How many chains. By default 4.
+        warmup: The warm-up steps of each chain.
+        target_accept: The sampler's target rate of acceptance, by default 0.8. Higher takes smaller steps.
+        workers: How many chains run at once, by default one for each core. It does not change the result.
+        progress: Whether to show progress on standard error.
+        seed: The same seed gives the same result.
+        interval: The share of the uncertainty between `lower` and `upper`, from 0 to 1.
+
+    Returns:
+        Reference points, and biomass, F and their ratios by year. Biomass and catch are in the units of the model, and
+        F is per year on the basis `f_basis`. An optimum has no draws.
+
+    Examples:
+        >>> import refpoints
+        >>> _ = refpoints.copy_example("production", "example")
+        >>> result = refpoints.fit("example/model.toml", mcmc=False)
+        >>> result.converged, result.f_basis
+        (True, 'harvest rate')
+
+    References:
+        ISC (2014) and Neubauer & Large (2025) for production models. Rice & Harley (2012, 2013) for age-structured
+        ones.
     """
     defaults.check_interval(interval)
     if at is not None and (mcmc or prior_only):
@@ -68,7 +95,7 @@ def fit(
 
 
 def choose_method(
-    model: Model, mcmc: bool | None, *, starts: int | None = None, hessian: bool = True, **sampling: Any
+    model: Model, mcmc: bool | None, *, starts: int | None = None, hessian: bool = True, **sampling: float | None
 ) -> Method:
     problem = model.problem()
     kind: Literal["mcmc", "optimum", "prior"] = "mcmc" if (problem.sampled if mcmc is None else mcmc) else "optimum"
@@ -116,7 +143,7 @@ def as_result(solution: Solution, *, seed: int, interval: float, files: Mapping[
     )
 
 
-def method_settings(method: Method) -> dict[str, Any]:
+def method_settings(method: Method) -> dict[str, object]:
     sampling = {key: value for key, value in asdict(method.sampling).items() if key != "workers" and method.has_draws}
     return {"method": method.kind, "starts": method.starts, "hessian": method.hessian, **sampling}
 
@@ -144,9 +171,9 @@ def _dataset(values: Mapping[str, FloatArray], years: IntArray) -> xr.Dataset:
     return dataset.assign_coords({dim: years if dim == "year" else np.arange(n) for dim, n in dataset.sizes.items()})
 
 
-def _probabilities(solution: Solution) -> Iterator[dict[str, Any]]:
+def _probabilities(solution: Solution) -> Iterator[dict[str, object]]:
     """The chance that the last year is past each reference point."""
-    model, names = solution.model, Names.among(solution.quantities)
+    model, names = solution.model, solution.model.quantity_names
     last = {name: values[..., -1] for name, values in solution.quantities.items() if not np.isnan(values).all()}
     passed = {f"F>{point}": last[f"F/{point}"] > 1 for point in ("F_msy", "F_lim", "F_crash") if f"F/{point}" in last}
     if names.over_msy in last:
@@ -157,7 +184,7 @@ def _probabilities(solution: Solution) -> Iterator[dict[str, Any]]:
         yield label | {"quantity": f"P({event})", "estimate": draws.mean()}
 
 
-def _optimum_rows(solution: Solution, interval: float) -> Iterator[dict[str, Any]]:
+def _optimum_rows(solution: Solution, interval: float) -> Iterator[dict[str, object]]:
     model, z = solution.model, NormalDist().inv_cdf(0.5 + interval / 2)
     for quantity, values in solution.quantities.items():
         estimates = np.ravel(values)

@@ -1,21 +1,29 @@
-"""The interface between the workflow and a kind of model. The workflow knows models through this alone."""
+"""What a kind of model must offer. Inference, diagnostics, grids and projections know models through this alone."""
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, Protocol, Self, runtime_checkable
+from typing import Any, Literal, Protocol, Self, TypeAlias, runtime_checkable
 
+import jax
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from refpoints.core.arrays import BoolArray, FloatArray, IntArray
+from refpoints.core.arrays import Array, BoolArray, FloatArray, IntArray
+from refpoints.core.files import PathLike
 from refpoints.core.result import FBasis
+from refpoints.core.types import Content, Record
+from refpoints.inference.quantities import QuantityNames
+
+Arrays: TypeAlias = dict[str, jax.Array]
+ModelFunction: TypeAlias = Callable[..., Mapping[str, Array]]
+"""Called as `function(structure, theta, data)`, with the structure and data of its own kind of model."""
 
 
 @dataclass(frozen=True)
 class Problem:
-    """A model as pure JAX functions, each called as `function(structure, theta, data)`.
+    """A model as pure JAX functions.
 
     `structure` is all that shapes the compiled code. Every value, mask and prior parameter is in `data`, so models
     that differ only in values share one compilation.
@@ -25,9 +33,9 @@ class Problem:
     """A frozen dataclass of plain values, whose repr identifies it."""
     data: Any
     """A pytree of NumPy arrays."""
-    components: Callable[..., Mapping[str, Any]]
+    components: ModelFunction
     """The negative log likelihoods and priors, by name. Their sum is the objective."""
-    quantities: Callable[..., Mapping[str, Any]]
+    quantities: ModelFunction
     """What is reported, by its name in results: scalars, and vectors with one value for each of the model's years."""
     names: tuple[str, ...]
     start: FloatArray
@@ -44,6 +52,11 @@ class Problem:
     around: "Callable[[FloatArray], Problem] | None" = None
     """Of a problem `for_sampling`: gives it again, suited to the shape at an optimum `theta` and starting there."""
 
+    @property
+    def flat(self) -> set[str]:
+        """The quantities whose prior is improper, and so has no draws."""
+        return {name.partition(" ")[2] for name in self.improper or ()}
+
 
 @dataclass(frozen=True)
 class Policy:
@@ -53,6 +66,7 @@ class Policy:
     value: float = 1.0
 
 
+@runtime_checkable
 class Model(Protocol):
     """A validated model with its data. It is frozen, can be pickled, and needs no file once loaded."""
 
@@ -73,7 +87,18 @@ class Model(Protocol):
     def notes(self) -> tuple[str, ...]:
         """What was borrowed, dropped or guessed in reading it."""
 
+    @property
+    def quantity_names(self) -> QuantityNames:
+        """What its results call biomass and depletion."""
+
+    @property
+    def key_parameters(self) -> list[str]:
+        """The estimated parameters that set the stock's size, productivity and first state."""
+
     def problem(self) -> Problem: ...
+
+    def catch_table(self) -> pd.DataFrame:
+        """Its catch, with the columns `year`, `fleet` and `catch`. It refuses if it takes off live releases itself."""
 
     def fitted(self, theta: FloatArray) -> pd.DataFrame:
         """A row for each index value or mean of a composition.
@@ -86,8 +111,17 @@ class Model(Protocol):
     def details(self, thetas: FloatArray) -> tuple[dict[str, xr.Dataset], dict[str, pd.DataFrame], list[str]]:
         """The arrays, tables and warnings that this kind of model adds to a fit. `thetas` has a row for each draw."""
 
-    def changed(self, changes: Mapping[str, Any], folder: Path = Path()) -> "Model":
+    def changed(self, changes: Content, folder: Path = Path()) -> "Model":
         """With other settings, by dotted key of the TOML form. Files are relative to `folder`."""
+
+    def for_draws(self) -> Self:
+        """The model to sample: without any setting that suits only an optimum, and with a note of that change."""
+
+    def production_form(self, theta: FloatArray) -> tuple[Self, FloatArray, BoolArray] | None:
+        """The model cut down to catch, productivity and its indices, or None if that is all it is.
+
+        With it come its parameters, given a full fit `theta`, and which of them to estimate again.
+        """
 
     def peeled(self, years: int) -> Self:
         """With the observations of the last `years` masked, and the same structure."""
@@ -95,48 +129,39 @@ class Model(Protocol):
     def draw_prior(self, rng: np.random.Generator, size: int) -> FloatArray:
         """Parameter vectors from the prior, one a row."""
 
+    def draw_given_catch(self, rng: np.random.Generator, tries: int) -> FloatArray:
+        """At most `tries` parameter vectors from the prior, given that the catches were taken."""
+
+    def supplies_catch(self, thetas: FloatArray) -> BoolArray:
+        """Which draws from the prior are of a stock that can supply the catches."""
+
+    def with_priors(self, thetas: FloatArray, *, key: bool = False) -> dict[str, FloatArray]:
+        """Draws of the scalars that have a proper prior, on the scale that the user gave it, or of the `key` ones."""
+
+    def at_values(self, values: Mapping[str, float], rng: np.random.Generator) -> FloatArray:
+        """A parameter vector with these values, the model's own for the rest, and random states if it has any."""
+
     def simulated(self, theta: FloatArray, rng: np.random.Generator) -> Self:
         """With observations drawn from the model at `theta`, and the same structure."""
 
     def project(self, thetas: FloatArray, policy: Policy, years: int, rng: np.random.Generator) -> xr.Dataset:
         """Catch, biomass and F quantities by `draw` and future `year`."""
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> Record:
         """Settings and data in JSON's types, from which the kind's `restore` builds it again."""
 
     def files(self) -> dict[str, str]:
         """Its TOML form and CSV tables, by file name."""
 
 
-@runtime_checkable
-class HasStates(Protocol):
-    """A model whose parameter vector holds states that follow from the other parameters."""
-
-    def at_values(self, values: Mapping[str, float], rng: np.random.Generator) -> FloatArray:
-        """A parameter vector with these values, by their names in results, and with random states."""
-
-
-@runtime_checkable
-class HasSampledForm(Protocol):
-    """A model with settings that suit an optimum and not a posterior."""
-
-    def for_draws(self) -> Model:
-        """The model to sample, with the same structure and a note of any change."""
-
-
-@runtime_checkable
-class HasProductionForm(Protocol):
-    """A model that can be cut down to catch, productivity and its indices."""
-
-    def production_form(self, theta: FloatArray) -> tuple[Model, FloatArray, BoolArray]:
-        """That model with the same structure, its parameters given a full fit `theta`, and which to estimate again."""
-
-
 class Loader(Protocol):
-    """How a kind of model is built. Each kind offers one as the service "<kind> model"."""
+    """How a kind of model is built. Each kind has one, as `loader` in a file KIND_loader.py."""
 
-    def parse(self, content: Mapping[str, Any], name: str, folder: Path) -> Model:
+    def parse(self, content: Content, name: str, folder: Path) -> Model:
         """From the content of a TOML file called `name`, with paths relative to `folder`."""
 
-    def restore(self, record: Mapping[str, Any]) -> Model:
+    def foreign(self, path: Path, at: PathLike | None) -> Model | None:
+        """From another program's files, with values from its parameter file `at`. None if `path` is not of those."""
+
+    def restore(self, record: Record) -> Model:
         """From `Model.record`."""

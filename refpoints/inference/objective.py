@@ -6,16 +6,17 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, Self
+from typing import Self, TypeVar
 
 import jax
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from refpoints.core.arrays import BoolArray, FloatArray
+from refpoints.core.arrays import Array, BoolArray, FloatArray
 from refpoints.inference.compiled import compiled
-from refpoints.inference.model import Problem
+from refpoints.inference.model import Arrays, ModelFunction, Problem
 
+_Output = TypeVar("_Output")
 _NEAR_BOUND = 1e-6
 """The share of a parameter's range within which it counts as being at the bound."""
 
@@ -37,18 +38,18 @@ def _thread_pools(modules: int) -> ThreadpoolController:
 class _Packing:
     """How a problem's data lie in one flat array of each type. Every argument adds to the cost of a call."""
 
-    tree: Any
+    tree: jax.tree_util.PyTreeDef
     leaves: tuple[tuple[str, tuple[int, ...]], ...]
 
     @classmethod
-    def of(cls, data: Any) -> tuple[Self, dict[str, Any]]:
+    def of(cls, data: object) -> tuple[Self, dict[str, np.ndarray]]:
         leaves, tree = jax.tree.flatten(data)
         arrays = [np.asarray(leaf) for leaf in leaves]
         kinds = {array.dtype.str for array in arrays}
         packed = {kind: np.concatenate([one.ravel() for one in arrays if one.dtype.str == kind]) for kind in kinds}
         return cls(tree, tuple((array.dtype.str, array.shape) for array in arrays)), packed
 
-    def unpack(self, packed: Mapping[str, Any]) -> Any:
+    def unpack(self, packed: Arrays) -> object:
         ends, leaves = dict.fromkeys(packed, 0), []
         for kind, shape in self.leaves:
             start, ends[kind] = ends[kind], ends[kind] + math.prod(shape)
@@ -56,17 +57,19 @@ class _Packing:
         return self.tree.unflatten(leaves)
 
 
-def _call(function: Callable[..., Any], structure: Hashable, packing: _Packing, theta: Any, packed: Any) -> Any:
+def _call(
+    function: ModelFunction, structure: Hashable, packing: _Packing, theta: jax.Array, packed: Arrays
+) -> Mapping[str, Array]:
     return function(structure, theta, packing.unpack(packed))
 
 
 def _gradient_and_components(
-    components: Callable[..., Mapping[str, Any]], structure: Hashable, packing: _Packing, theta: Any, packed: Any
-) -> dict[tuple[str, ...], Any]:
+    components: ModelFunction, structure: Hashable, packing: _Packing, theta: jax.Array, packed: Arrays
+) -> dict[tuple[str, ...], jax.Array]:
     """In one array, under the components' names: one is quicker to fetch than many, and is compiled only once."""
     names: list[str] = []
 
-    def objective(point: Any) -> tuple[Any, Any]:
+    def objective(point: jax.Array) -> tuple[jax.Array, jax.Array]:
         parts = components(structure, point, packing.unpack(packed))
         names.extend(parts)
         values = jax.numpy.stack(list(parts.values()))
@@ -104,12 +107,12 @@ class Objective:
         return ((theta <= lower + margin) & (gradient >= 0)) | ((theta >= upper - margin) & (gradient <= 0))
 
     @cached_property
-    def _gradient(self) -> Callable[..., Any]:
+    def _gradient(self) -> Callable[..., dict[tuple[str, ...], jax.Array]]:
         return self._compiled(_gradient_and_components, self.problem.components)
 
     @cached_property
-    def _quantities(self) -> Callable[..., Any]:
+    def _quantities(self) -> ModelFunction:
         return self._compiled(_call, self.problem.quantities)
 
-    def _compiled(self, wrapper: Callable[..., Any], function: Callable[..., Any]) -> Callable[..., Any]:
+    def _compiled(self, wrapper: Callable[..., _Output], function: ModelFunction) -> Callable[..., _Output]:
         return compiled(wrapper, (function, self.problem.structure, self._packing), self.problem.start, self._data)

@@ -2,18 +2,12 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from refpoints.core.arrays import BoolArray, FloatArray, stream
 from refpoints.core.errors import InputError
 from refpoints.inference.evaluation import evaluate
-from refpoints.inference.model import Model, Problem
-from refpoints.inference.objective import Objective
-from refpoints.inference.quantities import Names
+from refpoints.inference.model import Model
 
 LEAST_KEPT = 30
-_CATCH_MISFIT = 0.5
-"""The cost of missing one catch by its standard error."""
 
 
 @dataclass(frozen=True)
@@ -30,17 +24,9 @@ def draw_prior(model: Model, draws: int, seed: int) -> tuple[FloatArray, dict[st
     return thetas, evaluate(problem.quantities, problem, thetas)
 
 
-def supplies_catch(problem: Problem, thetas: FloatArray) -> BoolArray:
-    """Which stocks can supply the catches. A state-space model draws no others from its prior."""
-    if problem.sampled:
-        return np.ones(len(thetas), bool)
-    surface = Objective(problem)
-    return np.array([surface.components(theta).get("catch", 0.0) < _CATCH_MISFIT for theta in thetas])
-
-
 def filter_prior(model: Model, *, low: float, high: float, draws: int, seed: int) -> PriorDraws:
     thetas, quantities = draw_prior(model, draws, seed)
-    name = Names.among(quantities).depletion
+    name = model.quantity_names.depletion
     kept = (quantities[name][:, -1] > low) & (quantities[name][:, -1] < high)
     if kept.sum() < LEAST_KEPT:
         raise InputError(

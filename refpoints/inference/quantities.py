@@ -1,18 +1,18 @@
-"""What the two kinds of model call the same thing."""
+"""What kinds of model call biomass and depletion, and the ratios made of them."""
 
 from collections.abc import Container
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Names:
+class QuantityNames:
     biomass: str
     depletion: str
 
     @classmethod
-    def among(cls, quantities: Container[object]) -> "Names":
-        """Spawning output if a result has it, and else the biomass of a production model."""
-        return cls("SB", "SB/SB0") if "SB/SB0" in quantities else cls("B", "B/K")
+    def among(cls, quantities: Container[object]) -> "QuantityNames":
+        """Those of a saved result, which has no model at hand."""
+        return SPAWNING_OUTPUT if SPAWNING_OUTPUT.depletion in quantities else BIOMASS
 
     @property
     def msy(self) -> str:
@@ -21,3 +21,6 @@ class Names:
     @property
     def over_msy(self) -> str:
         return f"{self.biomass}/{self.msy}"
+
+
+BIOMASS, SPAWNING_OUTPUT = QuantityNames("B", "B/K"), QuantityNames("SB", "SB/SB0")

@@ -1,7 +1,6 @@
 """Whether residuals look like the noise that the model assumes."""
 
 import math
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,7 +38,7 @@ def residual_table(fitted: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame([(*key, *_judged(group["residual"].to_numpy())) for key, group in groups], columns=columns)
 
 
-def _judged(residuals: FloatArray) -> tuple[Any, ...]:
+def _judged(residuals: FloatArray) -> tuple[object, ...]:
     from scipy.special import chdtri
 
     count, (runs, p) = residuals.size, runs_test(residuals)

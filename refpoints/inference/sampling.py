@@ -4,13 +4,14 @@ import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
+from refpoints.core.types import Record
 from refpoints.inference.chains import Chains
 from refpoints.inference.convergence import convergence_table, separated_chains
 from refpoints.inference.curvature import curvature
@@ -49,13 +50,14 @@ class SamplerSettings:
     """How many chains run at once. It does not change the result. The default is one for each core."""
 
     @classmethod
-    def of(cls, problem: Problem, **given: Any) -> Self:
+    def of(cls, problem: Problem, **given: float | None) -> Self:
         """The defaults for a problem, except for what is `given` and not None. Given `draws`, it runs no further."""
-        options: dict[str, Any] = {"draws": 800, "max_draws": 16_000, "warmup": 200, "max_rhat": 1.02, "min_ess": 400}
+        options: Record = {"draws": 800, "max_draws": 16_000, "warmup": 200, "max_rhat": 1.02, "min_ess": 400}
         if problem.sampled:
             options = {"draws": 4000, "max_draws": 40_000, "warmup": 400, "max_rhat": 1.01, "min_ess": 1000}
-        given = {key: value for key, value in given.items() if value is not None}
-        return cls(**options | ({"max_draws": given["draws"]} if "draws" in given else {}) | given)
+        stated = {"max_draws": given.get("draws")} | given
+        options.update({key: value for key, value in stated.items() if value is not None})
+        return cls(**options)
 
     def __post_init__(self) -> None:
         limits = {"chains": (1, MAX_CHAINS), "draws": (10 * self.chains, MAX_DRAWS), "warmup": (50, MAX_DRAWS)}
@@ -75,7 +77,7 @@ class Posterior:
     stats: dict[str, FloatArray]
     """Under ArviZ's names."""
     convergence: pd.DataFrame
-    diagnostics: dict[str, Any]
+    diagnostics: Record
     warnings: list[str]
     converged: bool
 
@@ -185,7 +187,7 @@ def _shortfall(table: pd.DataFrame, options: SamplerSettings) -> float:
     return max(options.min_ess / max(ess, 1), (rhat - 1) / (options.max_rhat - 1))
 
 
-def _diagnostics(table: pd.DataFrame, stats: dict[str, FloatArray]) -> dict[str, Any]:
+def _diagnostics(table: pd.DataFrame, stats: dict[str, FloatArray]) -> Record:
     rhat, ess = _extremes(table)
     return {
         "min_ess": ess,

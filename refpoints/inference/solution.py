@@ -2,19 +2,23 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
+from refpoints.core.types import Record
 from refpoints.inference.curvature import curvature, standard_errors
-from refpoints.inference.model import HasSampledForm, Model
+from refpoints.inference.model import Model
 from refpoints.inference.objective import Objective
 from refpoints.inference.prior_predictive import draw_prior
 from refpoints.inference.sampling import SamplerSettings, sample
 from refpoints.reporting.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from refpoints.inference.optimise import Optimum
 
 _FITTED_DRAWS = 200
 
@@ -44,7 +48,7 @@ class Solution:
     """The standard errors of an optimum's quantities."""
     stats: dict[str, FloatArray] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    diagnostics: dict[str, Any] = field(default_factory=dict)
+    diagnostics: Record = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     converged: bool = True
 
@@ -88,12 +92,7 @@ def solve(model: Model, method: Method, *, seed: int, progress: Progress = silen
     if method.kind == "optimum":
         progress("Optimising", 0, 0)
         return _optimised(model, method, seed)
-    return _sampled(as_sampled(model), method, seed, progress)
-
-
-def as_sampled(model: Model) -> Model:
-    """The model whose posterior MCMC draws from, and so the one that those draws belong to."""
-    return model.for_draws() if isinstance(model, HasSampledForm) else model
+    return _sampled(model.for_draws(), method, seed, progress)
 
 
 def _at(model: Model, method: Method, surface: Objective, theta: FloatArray, **found: Any) -> Solution:
@@ -116,7 +115,7 @@ def _at(model: Model, method: Method, surface: Objective, theta: FloatArray, **f
     )
 
 
-def _search(model: Model, method: Method, seed: int) -> tuple[Any, pd.DataFrame, list[str]]:
+def _search(model: Model, method: Method, seed: int) -> tuple["Optimum", pd.DataFrame, list[str]]:
     """The best optimum, a table of all, and warnings."""
     # SciPy's optimisers are slow to import, and sampling a production model needs none.
     from refpoints.inference.optimise import MAX_GRADIENT, optimise
@@ -140,8 +139,8 @@ def _search(model: Model, method: Method, seed: int) -> tuple[Any, pd.DataFrame,
 def _optimised(model: Model, method: Method, seed: int) -> Solution:
     best, optima, warnings = _search(model, method, seed)
     surface = Objective(model.problem())
-    diagnostics = {"objective": best.objective, "max_gradient": best.max_gradient, "optima": len(optima)}
-    found = {"tables": {"optima": optima}, "diagnostics": diagnostics, "warnings": warnings}
+    diagnostics: Record = {"objective": best.objective, "max_gradient": best.max_gradient, "optima": len(optima)}
+    found: Record = {"tables": {"optima": optima}, "diagnostics": diagnostics, "warnings": warnings}
     if method.hessian:
         curved = curvature(surface, best.theta)
         warnings += curved.warnings
@@ -178,7 +177,7 @@ def _from_prior(model: Model, method: Method, seed: int) -> Solution:
     draws = method.sampling.draws
     thetas, quantities = draw_prior(model, draws, seed)
     # A flat prior has no draws. Those that stand in for it lean on the data.
-    flat = {name.partition(" ")[2] for name in model.problem().improper or ()}
+    flat = model.problem().flat
     return Solution(
         model=model,
         method=method,

@@ -3,18 +3,18 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from refpoints.core import registry
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.files import RESULT_FILE, PathLike
-from refpoints.core.result import Result
-from refpoints.core.storage import load
+from refpoints.core.result import Result, load
 from refpoints.core.toml import read_toml
+from refpoints.core.types import Content, SettingsSource
 from refpoints.inference.model import Loader, Model
 
-ModelSource: TypeAlias = PathLike | Mapping[str, Any] | Model | Result
+ModelSource: TypeAlias = SettingsSource | Model | Result
 FitSource: TypeAlias = PathLike | Result
 
 KINDS = tuple(registry.offered("loader"))
@@ -25,13 +25,28 @@ def loader_of(kind: str) -> Loader:
 
 
 def load_model(source: ModelSource, *, at: PathLike | None = None) -> Model:
-    """From a TOML file, a dict with its keys, a Stock Synthesis folder, or the result of `fit` or `simulate`.
+    """Read and check a model, without fitting it.
 
-    `at` is a Stock Synthesis parameter file, whose values become the model's starting values.
+    Args:
+        source: A TOML file, a dict with its keys, a Stock Synthesis folder, or the result of `fit` or `simulate`.
+        at: A Stock Synthesis parameter file, whose values replace those in the folder's control file.
+
+    Returns:
+        A model, which `fit` takes. Its `changed({"dotted.key": value})` gives a variant of it.
+
+    Examples:
+        >>> import refpoints
+        >>> _ = refpoints.copy_example("production", "example")
+        >>> model = refpoints.load_model("example/model.toml")
+        >>> model.changed({"process_sd": 0.1}).kind
+        'production'
     """
     path = Path(source) if isinstance(source, str | os.PathLike) else None
-    if path and (folder := _synthesis_folder(path)):
-        return registry.load("age", "loader").loader.folder(folder, at=at)
+    if path and (path.is_dir() or path.suffix.lower() not in (".toml", ".nc")):
+        for kind in KINDS:
+            if model := loader_of(kind).foreign(path, at):
+                return model
+        _refuse_other_folders(path)
     if at is not None:
         raise InputError(f"{at}: --at reads a Stock Synthesis parameter file, and needs its folder as the model.")
     if isinstance(source, Result) or (path and (path.is_dir() or path.suffix.lower() == ".nc")):
@@ -40,9 +55,9 @@ def load_model(source: ModelSource, *, at: PathLike | None = None) -> Model:
         return _parse(read_toml(path), str(source), path.parent)
     if isinstance(source, Mapping):
         return _parse(source, "the model", Path())
-    if not hasattr(source, "problem"):
+    if not isinstance(source, Model):
         raise InputError(f"the model must be a TOML file, a dict or a folder, not a {type(source).__name__}.")
-    return source  # type: ignore[return-value]
+    return source
 
 
 def load_fit(source: FitSource, *, grids: bool = False) -> Result:
@@ -74,24 +89,17 @@ def _restore(result: Result) -> Model:
     return loader_of(result.inputs["kind"]).restore(result.inputs["model"])
 
 
-def _synthesis_folder(path: Path) -> Path | None:
-    if path.name.lower() == "starter.ss":
-        return path.parent
-    if not path.is_dir():
-        return None
-    names = {item.name.lower(): item for item in path.iterdir()}
-    if "starter.ss" in names:
-        return path
-    if RESULT_FILE in names:
-        return None
-    models = sorted(item for name, item in names.items() if name.endswith(".toml"))
-    mend = f"Name the model's file, such as {models[0]}." if models else "Name a model's TOML file or folder."
-    raise InputError(f"{path}: this folder has no starter.ss and no saved fit. {mend}")
+def _refuse_other_folders(path: Path) -> None:
+    if path.is_dir() and not (path / RESULT_FILE).exists():
+        models = sorted(item for item in path.iterdir() if item.suffix.lower() == ".toml")
+        mend = f"Name the model's file, such as {models[0]}." if models else "Name a model's TOML file or folder."
+        raise InputError(f"{path}: this folder has no starter.ss and no saved fit. {mend}")
 
 
-def _parse(content: Mapping[str, Any], name: str, folder: Path) -> Model:
+def _parse(content: Content, name: str, folder: Path) -> Model:
     if "model" not in content:
-        raise InputError(f'{name}: "model" is missing. Add model = "production" or model = "age" at the top.')
+        lines = " or ".join(f'model = "{kind}"' for kind in KINDS)
+        raise InputError(f'{name}: "model" is missing. Add {lines} at the top.')
     kind = str(content["model"]).casefold()
     if kind not in KINDS:
         raise InputError(f'{name}, key "model": there is no model "{content["model"]}". {suggest(kind, KINDS)}')

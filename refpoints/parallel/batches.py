@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
@@ -34,7 +34,7 @@ class Venue:
         tasks.check_place(self.workers, self.scheduler)
 
 
-class Batch:
+class FitBatch:
     """Jobs are built by number when they are needed, since thousands of models would not fit in memory."""
 
     def __init__(self, build: Callable[[int], Job], seed: int, venue: Venue, progress: Progress = silent) -> None:
@@ -47,7 +47,7 @@ class Batch:
     def run(self, numbers: Sequence[int]) -> Iterator[tuple[int, Run]]:
         """Each job's run, in no fixed order. Every job is built, and so checked, before the first is fitted."""
         pending: dict[str, list[int]] = {}
-        examples: dict[Any, int] = {}
+        examples: dict[Hashable, int] = {}
         for done, number in enumerate(numbers):
             self._progress("Checking", done, len(numbers))
             try:
@@ -57,7 +57,7 @@ class Batch:
                 continue
             self.digests[number] = model_digest(job.model)
             key = run_key(job, self.digests[number], self._seed)
-            if stored := self.store.read(key):
+            if stored := self.store.read(key) or self.store.read_earlier(job, self.digests[number], self._seed):
                 self.work["reused"] += 1
                 yield number, stored
             else:
@@ -82,14 +82,15 @@ class Batch:
                 self._progress("Compiling", 0, 0)
                 first = ((number, (compile_job, self._build(number))) for number in examples)
                 for _, outcome in tasks.run_tasks(pool, _counting, first):
-                    self._counted(outcome)
+                    self.work["compilations"] += 0 if isinstance(outcome, tasks.Lost) else outcome[1]
             show()
             jobs = ((key, (fit_job, *self._again(key, numbers[0]), threads)) for key, numbers in pending.items())
             for key, outcome in tasks.run_tasks(pool, _counting, jobs, show):
                 if isinstance(outcome, tasks.Lost):
                     run = Run(converged=False, warnings=[outcome.reason])
                 else:
-                    self.store.write(key, run := self._counted(outcome))
+                    self.store.write(key, run := outcome[0])
+                    self.work["compilations"] += outcome[1]
                 self.work["fitted"] += 1
                 show()
                 yield from ((number, run) for number in pending[key])
@@ -102,18 +103,12 @@ class Batch:
             raise InputError("an input file changed while the runs were going. Run the same command again.")
         return job, int(stream(self._seed, "run", digest).integers(2**62))
 
-    def _counted(self, outcome: Any) -> Any:
-        if isinstance(outcome, tasks.Lost):
-            return outcome
-        self.work["compilations"] += outcome[1]
-        return outcome[0]
-
 
 class UnbuiltError(InputError):
     """A job that cannot be built, and that fails alone without stopping the others."""
 
 
-def _counting(function: Callable[..., Any], *arguments: Any) -> tuple[Any, int]:
+def _counting(function: Callable[..., Any], *arguments: object) -> tuple[Any, int]:
     before = compilations()
     return function(*arguments), compilations() - before
 

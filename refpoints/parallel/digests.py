@@ -1,12 +1,28 @@
 """Digests of what a run depends on: our code, and the model as the fit sees it."""
 
 import hashlib
+import re
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from refpoints.inference.model import Model
+
+_FIRST_NAMES = {
+    "AgeStructure": "Structure",
+    "ProductionStructure": "Structure",
+    "CurveAxis": "Grid",
+    "SampleTiming": "Sampling",
+    "SamplerSettings": "Sampling",
+    "SelectivityCurves": "Curves",
+    "SizeSchedules": "Biology",
+}
+
+
+def digested(*parts: object) -> bytes:
+    """Their repr, with renamed classes under their first names. Seeds come from digests, and must outlast a rename."""
+    return re.sub(r"\w+(?=[\[(])", lambda name: _FIRST_NAMES.get(name[0], name[0]), repr(parts)).encode()
 
 
 @cache
@@ -26,7 +42,7 @@ def model_digest(model: "Model") -> str:
 
     problem = model.problem()
     leaves, tree = jax.tree.flatten((problem.data, problem.start, problem.lower, problem.upper, problem.phases))
-    digest = hashlib.sha256(repr((model.kind, problem.structure, problem.names, str(tree))).encode())
+    digest = hashlib.sha256(digested(model.kind, problem.structure, problem.names, str(tree)))
     for leaf in map(np.asarray, (*leaves, model.years)):
         digest.update(f"{leaf.dtype}{leaf.shape}".encode() + leaf.tobytes())
     return digest.hexdigest()

@@ -4,6 +4,8 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from refpoints.core.types import Content
+
 _DEPTH = 3
 
 
@@ -13,9 +15,9 @@ class Records:
     def __init__(self) -> None:
         self._numbers: dict[str, int] = {}
 
-    def add(self, value: Any, depth: int = _DEPTH) -> int:
+    def add(self, value: object, depth: int = _DEPTH) -> int:
         if depth and isinstance(value, Mapping):
-            part: dict[str, Any] = {"parts": {key: self.add(item, depth - 1) for key, item in value.items()}}
+            part: Content = {"parts": {key: self.add(item, depth - 1) for key, item in value.items()}}
         else:
             part = {"value": value}
         return self._numbers.setdefault(json.dumps(part), len(self._numbers))

@@ -16,19 +16,22 @@ import numpy as np
 
 from refpoints.core.errors import InputError
 from refpoints.core.files import PathLike, cache_folder, staged_folder, write_file
-from refpoints.parallel.digests import code_digest
-from refpoints.parallel.runs import Job, Run
+from refpoints.parallel.digests import code_digest, digested
+from refpoints.parallel.runs import Job, Run, still_holds
 
 FORMAT_VERSION = 1
 _DAYS_CACHED = 30
+_EARLIER_CODE = "5943123ba436d3a0c7a4725c99247c0bb537ea5be1aaff10bd7369d9613eb119"
+"""The digest of the first release. Drop it if a later change corrects what that release fitted."""
+_REUSED = "Some runs were stored by an earlier release, and are reused. To fit them again, give a new --store folder."
 _FACTS = ("converged", "warnings", "diagnostics", "record")
 
 
-def run_key(job: Job, digest: str, seed: int) -> str:
-    """`digest` is the model's."""
+def run_key(job: Job, digest: str, seed: int, code: str | None = None) -> str:
+    """`digest` is the model's, and `code` that of an earlier release."""
     method = replace(job.method, sampling=replace(job.method.sampling, workers=None))
-    parts = (FORMAT_VERSION, code_digest(), _libraries(), digest, method, job.keep, job.short, job.brief, seed)
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:40]
+    parts = (FORMAT_VERSION, code or code_digest(), _libraries(), digest, method, job.keep, job.short, job.brief, seed)
+    return hashlib.sha256(digested(*parts)).hexdigest()[:40]
 
 
 @cache
@@ -61,6 +64,14 @@ class RunStore:
         with suppress(OSError):
             path.touch()
         return run if facts["key"] == key else None
+
+    def read_earlier(self, job: Job, digest: str, seed: int) -> Run | None:
+        """A run that the first release left in the user's folder, if today's equations give the same figures."""
+        run = None if self._cached else self.read(run_key(job, digest, seed, _EARLIER_CODE))
+        if run is None or not still_holds(run, job):
+            return None
+        self.warnings = [_REUSED]
+        return run
 
     def write(self, key: str, run: Run) -> None:
         facts = {name: getattr(run, name) for name in _FACTS}

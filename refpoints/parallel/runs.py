@@ -1,19 +1,18 @@
 """One fit among many: what it needs, and the little that is kept of it."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
-from refpoints.core.result import plain
+from refpoints.core.storage import plain
+from refpoints.core.types import Record
 from refpoints.inference.convergence import separated_chains
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Model
 from refpoints.inference.nuts import Kernel
 from refpoints.inference.objective import Objective, one_thread
-from refpoints.inference.quantities import Names
 from refpoints.inference.solution import Method, Solution, solve, thinned
 
 _DETAILED_DRAWS = 100
@@ -41,8 +40,8 @@ class Run:
     warnings: list[str]
     thetas: FloatArray = field(default_factory=lambda: np.zeros((0, 0)))
     quantities: dict[str, FloatArray] = field(default_factory=dict)
-    diagnostics: dict[str, Any] = field(default_factory=dict)
-    record: dict[str, Any] = field(default_factory=dict)
+    diagnostics: Record = field(default_factory=dict)
+    record: Record = field(default_factory=dict)
     """The model, and the names of its parameters."""
 
 
@@ -70,6 +69,16 @@ def fit_job(job: Job, seed: int, threads: int) -> Run:
         warnings=run.warnings + solution.model.details(thinned(thetas, _DETAILED_DRAWS))[2],
         record=plain({"model": solution.model.record(), "parameters": model.problem().names}, strict=False),
     )
+
+
+def still_holds(run: Run, job: Job) -> bool:
+    """Whether the model gives a stored run's quantities, and an optimum's objective, at its first parameter vector."""
+    if not run.thetas.size:
+        return False
+    objective = Objective((job.model.for_draws() if job.method.has_draws else job.model).problem())
+    now = {"objective": np.array(objective(run.thetas[0])[0]), **objective.quantities(run.thetas[0])}
+    stored = run.quantities.items()
+    return all(name in now and np.allclose(now[name], old[0], rtol=1e-6, equal_nan=True) for name, old in stored)
 
 
 def compile_job(job: Job) -> None:
@@ -101,7 +110,7 @@ def _judged(solution: Solution, short: bool) -> Run:
     if short and not solution.converged and _can_be_pooled(solution):
         # The ensemble reports on such runs together.
         found["short"], warnings = True, []
-    names = Names.among(solution.quantities)
+    names = solution.model.quantity_names
     status = {name: solution.quantities[name] for name in (names.depletion, names.over_msy, "F/F_msy")}
     broken = [f"{name} is not a number." for name, values in status.items() if not np.isfinite(values).all()]
     converged = (_is_sound(solution) or "short" in found) and not broken

@@ -13,14 +13,17 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from refpoints.core.errors import InputError
 from refpoints.parallel.digests import code_digest
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 MAX_WORKERS = 1024
 _CONNECT_SECONDS = 20
@@ -28,6 +31,7 @@ _ADDRESS = re.compile(r"((tcp|tls)://)?[\w.\[\]:-]*[\w\]]:\d{1,5}")
 _RESUME = "Finished runs are stored, so the same command resumes."
 
 _Label = TypeVar("_Label")
+_Outcome = TypeVar("_Outcome")
 
 
 @dataclass(frozen=True)
@@ -41,24 +45,23 @@ class Pool(Protocol):
     def slots(self) -> int:
         """How many tasks can run at once, just now."""
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """A future, with `add_done_callback`."""
+    def submit(self, function: Callable[..., _Outcome], *arguments: object) -> Future[_Outcome]: ...
 
-    def outcome(self, future: Any) -> Any: ...
+    def outcome(self, future: Future[_Outcome]) -> _Outcome | Lost: ...
 
 
 def run_tasks(
     pool: Pool,
-    function: Callable[..., Any],
-    tasks: Iterable[tuple[_Label, tuple[Any, ...]]],
+    function: Callable[..., _Outcome],
+    tasks: Iterable[tuple[_Label, tuple[object, ...]]],
     on_wait: Callable[[], None] = lambda: None,
-) -> Iterator[tuple[_Label, Any]]:
+) -> Iterator[tuple[_Label, _Outcome | Lost]]:
     """Each task's label with `function(*arguments)`, or `Lost`, as they finish.
 
     Tasks are taken only a little ahead of need, so memory does not grow with their number.
     """
-    waiting, running = iter(tasks), dict[Any, _Label]()
-    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    waiting, running = iter(tasks), dict[Future[_Outcome | Lost], _Label]()
+    finished: queue.SimpleQueue[Future[_Outcome | Lost]] = queue.SimpleQueue()
     while True:
         ahead = max(2 * pool.slots(), 1)
         while len(running) < ahead and finished.empty() and (task := next(waiting, None)):
@@ -95,7 +98,7 @@ def check_place(workers: int | None, scheduler: str | None) -> None:
 def local_pool(workers: int, threaded: bool) -> Iterator[Pool]:
     """`threaded` says whether a task runs threads of its own."""
     if workers == 1:
-        yield _Inline()
+        yield _Local(None, 1)
         return
     # Unlike multiprocessing, loky does not run the user's script again in each worker.
     import loky
@@ -108,7 +111,7 @@ def local_pool(workers: int, threaded: bool) -> Iterator[Pool]:
         with warnings.catch_warnings():
             # It takes the memory of compiled code for a leak, and says so as it replaces the worker.
             warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
-            yield _Processes(executor, workers)
+            yield _Local(executor, workers)
         finished = True
     except BrokenExecutor:
         raise InputError(
@@ -134,49 +137,41 @@ def cluster_pool(address: str) -> Iterator[Pool]:
         client.close()
 
 
-class _Inline:
-    def slots(self) -> int:
-        return 1
-
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        future: Future[Any] = Future()
-        future.set_result(function(*arguments))
-        return future
-
-    def outcome(self, future: Any) -> Any:
-        return future.result()
-
-
 @dataclass(frozen=True)
-class _Processes:
-    executor: Any
+class _Local:
+    executor: Executor | None
+    """None runs each task in this process."""
     workers: int
 
     def slots(self) -> int:
         return self.workers
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        return self.executor.submit(function, *arguments)
+    def submit(self, function: Callable[..., _Outcome], *arguments: object) -> Future[_Outcome]:
+        if self.executor:
+            return self.executor.submit(function, *arguments)
+        future: Future[_Outcome] = Future()
+        future.set_result(function(*arguments))
+        return future
 
-    def outcome(self, future: Any) -> Any:
+    def outcome(self, future: Future[_Outcome]) -> _Outcome:
         return future.result()
 
 
 @dataclass(frozen=True)
 class _Cluster:
-    client: Any
+    client: "Client"
     address: str
 
     def slots(self) -> int:
         with self._connected():
             return sum(self.client.nthreads().values())
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def submit(self, function: Callable[..., _Outcome], *arguments: object) -> Any:
         # As bytes, which Dask does not search for tasks and the scheduler need not unpack.
         with self._connected():
             return self.client.submit(_remote_task, code_digest(), pickle.dumps((function, arguments)), pure=False)
 
-    def outcome(self, future: Any) -> Any:
+    def outcome(self, future: Future[Any]) -> Any:
         from distributed import KilledWorker
 
         try:
@@ -197,7 +192,7 @@ class _Cluster:
             raise
 
 
-def _guarded(function: Callable[..., Any], *arguments: Any) -> Any:
+def _guarded(function: Callable[..., _Outcome], *arguments: object) -> _Outcome | Lost:
     try:
         return function(*arguments)
     except Exception as error:  # One task must not take hours of others down with it. The caller reports it.

@@ -1,12 +1,12 @@
 """Prior densities of log parameters, in one formula, so that every kind of prior shares one compilation."""
 
 import math
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
 from refpoints.core import distributions as kinds
-from refpoints.core.arrays import FloatArray
+from refpoints.core.arrays import Array, FloatArray
 from refpoints.production.dynamics import PEAK_RANGE
 
 _TERMS = {
@@ -27,7 +27,7 @@ _TERMS = {
 _SHARES = (np.arange(2000) + 0.5) / 2000
 
 
-def log_density(xp: Any, log_value: Any, terms: Any) -> Any:
+def log_density(xp: ModuleType, log_value: Array, terms: Array) -> Array:
     """The density of the log of a parameter. `terms` has the `coefficients` along its last axis."""
     term = {name: terms[..., position] for position, name in enumerate(_TERMS)}
     value = xp.exp(log_value)

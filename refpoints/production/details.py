@@ -1,7 +1,6 @@
 """What a production model adds to a fit: its curve, its process errors, and warnings about a strained fit."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,15 +10,13 @@ from refpoints.core.arrays import FloatArray
 from refpoints.core.distributions import Fixed
 from refpoints.production import dynamics
 from refpoints.production.settings import FLAT_IN_Q
-
-if TYPE_CHECKING:
-    from refpoints.production.model import ProductionModel
+from refpoints.production.specification import ProductionSpecification
 
 _SHARES = [0.025, 0.1, 0.5, 0.9, 0.975]
 _CURVE_DRAWS = 1000
 
 
-def arrays(model: "ProductionModel", state: Mapping[str, FloatArray]) -> dict[str, xr.Dataset]:
+def arrays(model: ProductionSpecification, state: Mapping[str, FloatArray]) -> dict[str, xr.Dataset]:
     depletion = np.linspace(1e-6, 1, 101)
     every = max(len(state["r"]) // _CURVE_DRAWS, 1)
     r, k, n = (state[name][::every, None] for name in ("r", "K", "n"))
@@ -37,7 +34,7 @@ def arrays(model: "ProductionModel", state: Mapping[str, FloatArray]) -> dict[st
     return found
 
 
-def prior_table(model: "ProductionModel") -> pd.DataFrame:
+def prior_table(model: ProductionSpecification) -> pd.DataFrame:
     rows = [(name, f"fixed at {p}" if isinstance(p, Fixed) else str(p)) for name, p in model.priors.items()]
     rows += [
         (f"q[{name}]", "flat in q" if kind == FLAT_IN_Q else "flat in log q") for name, kind in model.flat_q.items()
@@ -45,7 +42,7 @@ def prior_table(model: "ProductionModel") -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["parameter", "prior"])
 
 
-def warnings(model: "ProductionModel", state: Mapping[str, FloatArray]) -> Iterator[str]:
+def warnings(model: ProductionSpecification, state: Mapping[str, FloatArray]) -> Iterator[str]:
     short = state["shortfall"] > 0
     if (share := short.any(axis=1).mean()) > 0.001:
         yield (
@@ -73,7 +70,7 @@ def warnings(model: "ProductionModel", state: Mapping[str, FloatArray]) -> Itera
         yield from _process_warnings(model, state)
 
 
-def _process_warnings(model: "ProductionModel", state: Mapping[str, FloatArray]) -> Iterator[str]:
+def _process_warnings(model: ProductionSpecification, state: Mapping[str, FloatArray]) -> Iterator[str]:
     errors = (state["process_error"] / state["process_sd"][:, None])[:, model.fitted_years]
     if abs(drift := np.median(errors.sum(axis=1)) / np.sqrt(errors.shape[1])) > 3:
         yield (

@@ -1,11 +1,14 @@
 """One year of a production model, and its reference points. These take NumPy and JAX arrays alike."""
 
 from functools import cache
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
+from refpoints.core.arrays import FloatArray
 from refpoints.production import curves
+from refpoints.production.curves import Values
 
 LEAST_SURVIVAL = 0.02
 """A catch that leaves less than this share of the year's starting biomass counts as one the stock cannot supply."""
@@ -14,19 +17,19 @@ PEAK_RANGE = (0.05, 0.95)
 """The values of B_MSY/K that a model may take."""
 
 
-def production(shape: str, x: Any, r: Any, n: Any) -> Any:
+def production(shape: str, x: Values, r: Values, n: Values) -> Values:
     """Surplus production as a share of K."""
     if shape == "schaefer":
         return curves.schaefer(x, r)
     return curves.fletcher_schaefer(x, r, n) if shape == "fletcher-schaefer" else curves.pella_tomlinson(x, r, n)
 
 
-def survival(shape: str, x: Any, r: Any, n: Any, catch_over_k: Any) -> Any:
+def survival(shape: str, x: Values, r: Values, n: Values, catch_over_k: Values) -> Values:
     """Next year's biomass over this year's, before process error."""
     return 1 + (production(shape, x, r, n) - catch_over_k) / x
 
 
-def reference_points(xp: Any, shape: str, r: Any, k: Any, n: Any) -> dict[str, Any]:
+def reference_points(xp: ModuleType, shape: str, r: Values, k: Values, n: Values) -> dict[str, Values]:
     """F is the harvest rate that production balances. F_crash is NaN where no finite F removes the stock."""
     peak = curves.bmsy_over_k(n)
     f_msy, f_lim = (production(shape, x, r, n) / x for x in (peak, peak / 2))
@@ -35,7 +38,7 @@ def reference_points(xp: Any, shape: str, r: Any, k: Any, n: Any) -> dict[str, A
     return {"MSY": f_msy * peak * k, "B_msy": peak * k, "F_msy": f_msy, "F_lim": f_lim, "F_crash": f_crash}
 
 
-def status(x: Any, k: Any, catch: Any, points: dict[str, Any]) -> dict[str, Any]:
+def status(x: Values, k: Values, catch: Values, points: dict[str, Values]) -> dict[str, Values]:
     """The yearly quantities. Biomass is at the start of the year, and F is the catch over it."""
     biomass = x * k
     f = catch / biomass
@@ -43,7 +46,7 @@ def status(x: Any, k: Any, catch: Any, points: dict[str, Any]) -> dict[str, Any]
     return {"B": biomass, "B/K": x, "B/B_msy": biomass / points["B_msy"], "catch": catch, "F": f, **ratios}
 
 
-def smooth_shape_for(xp: Any, peak: Any) -> Any:
+def smooth_shape_for(xp: ModuleType, peak: Values) -> Values:
     """`curves.shape_for` as a polynomial, which has the gradient that bisection lacks. Exact to 1e-9 in its range."""
     return xp.exp(xp.polyval(xp.asarray(_log_shape_polynomial()), xp.log(peak / (1 - peak)) / 3))
 
@@ -51,7 +54,7 @@ def smooth_shape_for(xp: Any, peak: Any) -> Any:
 @cache
 def _log_shape_polynomial() -> tuple[float, ...]:
     # In a third of the logit, the range of the peak is within -1 to 1.
-    def log_shape(third: Any) -> Any:
+    def log_shape(third: FloatArray) -> Any:
         return np.log(curves.shape_for(1 / (1 + np.exp(-3 * third))))
 
     return tuple(np.polynomial.chebyshev.cheb2poly(np.polynomial.chebyshev.chebinterpolate(log_shape, 21))[::-1])

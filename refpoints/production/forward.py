@@ -1,7 +1,6 @@
 """A production model run forward in NumPy: starting values, draws from the prior, and projections."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -10,9 +9,7 @@ from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError, suggest
 from refpoints.inference.model import Policy
 from refpoints.production import densities, dynamics
-
-if TYPE_CHECKING:
-    from refpoints.production.model import ProductionModel
+from refpoints.production.specification import ProductionSpecification
 
 MAX_HARVEST = 0.9
 """The largest share of the biomass that a projection takes in a year."""
@@ -22,7 +19,9 @@ _LEAST_SHARE_KEPT = 0.002
 _Values = Mapping[str, FloatArray]
 
 
-def run(model: "ProductionModel", values: _Values, rng: np.random.Generator | None) -> tuple[FloatArray, FloatArray]:
+def run(
+    model: ProductionSpecification, values: _Values, rng: np.random.Generator | None
+) -> tuple[FloatArray, FloatArray]:
     """A parameter vector for each set of scalar values, and its lowest B/K, which is 0 if a catch cannot be supplied.
 
     Without `rng`, there is no process or catch error.
@@ -52,14 +51,14 @@ def run(model: "ProductionModel", values: _Values, rng: np.random.Generator | No
     return np.hstack(blocks), supplied * depletion[:, model.fitted_years].min(axis=1)
 
 
-def start(model: "ProductionModel") -> FloatArray:
+def start(model: ProductionSpecification) -> FloatArray:
     """The priors' medians, moved as little as will let the stock supply its catch with room to spare."""
     values = _hopeful(model, np.linspace(0, 1, 50))
     thetas, lowest = run(model, values, None)
     return thetas[np.argmax(lowest >= 0.5 * lowest.max()) if lowest.any() else -1]
 
 
-def check_supply(model: "ProductionModel", name: str) -> None:
+def check_supply(model: ProductionSpecification, name: str) -> None:
     """Refuse catches that remove the stock even at the hopeful end of every prior."""
     values = _hopeful(model, np.linspace(0, 1, 50))
     if run(model, values, None)[1].any():
@@ -75,7 +74,7 @@ def check_supply(model: "ProductionModel", name: str) -> None:
     )
 
 
-def _hopeful(model: "ProductionModel", steps: FloatArray) -> dict[str, FloatArray]:
+def _hopeful(model: ProductionSpecification, steps: FloatArray) -> dict[str, FloatArray]:
     """Values from the priors' medians, at step 0, to the end of each that favours the stock, at step 1."""
     values = {name: np.full(steps.size, prior.centre) for name, prior in model.priors.items()}
     # Past a point, more growth or more biomass makes the stock overshoot.
@@ -88,7 +87,7 @@ def _hopeful(model: "ProductionModel", steps: FloatArray) -> dict[str, FloatArra
     return values
 
 
-def draw_prior(model: "ProductionModel", rng: np.random.Generator, size: int) -> FloatArray:
+def draw_prior(model: ProductionSpecification, rng: np.random.Generator, size: int) -> FloatArray:
     """Draws from the priors among the stocks that supply every catch, as the objective has it."""
     kept: list[FloatArray] = []
     while (count := sum(map(len, kept))) < size:
@@ -104,7 +103,7 @@ def draw_prior(model: "ProductionModel", rng: np.random.Generator, size: int) ->
     return np.vstack(kept)[:size]
 
 
-def _allowed(model: "ProductionModel", values: _Values) -> BoolArray:
+def _allowed(model: ProductionSpecification, values: _Values) -> BoolArray:
     allowed = np.ones(len(values["r"]), bool)
     for name in model.structure.estimated:
         low, high = densities.limits(name, model.priors[name])
@@ -112,7 +111,7 @@ def _allowed(model: "ProductionModel", values: _Values) -> BoolArray:
     return allowed
 
 
-def at_values(model: "ProductionModel", known: Mapping[str, float], rng: np.random.Generator) -> FloatArray:
+def at_values(model: ProductionSpecification, known: Mapping[str, float], rng: np.random.Generator) -> FloatArray:
     """The `known` values, the other priors' medians, and random errors under which the stock supplies its catch."""
     estimated = model.structure.estimated
     for name, value in known.items():
@@ -131,7 +130,7 @@ def at_values(model: "ProductionModel", known: Mapping[str, float], rng: np.rand
 
 
 def project(
-    model: "ProductionModel", state: _Values, policy: Policy, years: int, rng: np.random.Generator
+    model: ProductionSpecification, state: _Values, policy: Policy, years: int, rng: np.random.Generator
 ) -> xr.Dataset:
     shape, bias = model.structure.shape, model.settings.bias_correction / 2
     r, k, n, sd = (state[name][:, None] for name in ("r", "K", "n", "process_sd"))
@@ -143,7 +142,7 @@ def project(
         x = np.maximum(
             x * survived * np.exp(sd * rng.standard_normal(x.shape) - bias * sd**2), dynamics.LEAST_DEPLETION
         )
-        unit = {"catch": 1 / (x * k), "F": 1.0, "F_msy": points["F_msy"]}[policy.kind]
+        unit = 1 / (x * k) if policy.kind == "catch" else points["F_msy"] if policy.kind == "F_msy" else 1.0
         catch = np.minimum(policy.value * unit, MAX_HARVEST) * x * k
         depletion.append(x)
         catches.append(catch)

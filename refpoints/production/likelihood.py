@@ -10,11 +10,12 @@ error. States after a retrospective peel are always of that kind: they are a for
 import math
 from collections import OrderedDict
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import jax
 import jax.numpy as jnp
 
+from refpoints.inference.model import Arrays
 from refpoints.production import curves, densities, dynamics
 
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
@@ -33,7 +34,7 @@ class ProductionStructure:
     catch_error: bool
 
 
-def components(structure: ProductionStructure, theta: Any, data: Any) -> dict[str, Any]:
+def components(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> Arrays:
     found = _solve(structure, theta, data, forecast=False)
     logs, normals, states, catch_errors = _split(structure, theta, data)
     terms = {"priors": -densities.log_density(jnp, logs, data["priors"]).sum() + _normal(normals).sum()}
@@ -50,7 +51,7 @@ def components(structure: ProductionStructure, theta: Any, data: Any) -> dict[st
     return terms
 
 
-def quantities(structure: ProductionStructure, theta: Any, data: Any) -> dict[str, Any]:
+def quantities(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> Arrays:
     found = _solve(structure, theta, data, forecast=True)
     points = dynamics.reference_points(jnp, structure.shape, found["r"], found["K"], found["n"])
     reported = OrderedDict(r=found["r"], K=found["K"], **points, initial_depletion=found["initial_depletion"])
@@ -61,22 +62,22 @@ def quantities(structure: ProductionStructure, theta: Any, data: Any) -> dict[st
     return reported | dynamics.status(found["depletion"], found["K"], found["catch"], points)
 
 
-def state(structure: ProductionStructure, theta: Any, data: Any) -> dict[str, Any]:
+def state(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> Arrays:
     """Everything that a parameter vector implies."""
     return _solve(structure, theta, data, forecast=True)
 
 
-def _normal(z: Any) -> Any:
+def _normal(z: jax.Array) -> jax.Array:
     return z**2 / 2 + _LOG_ROOT_2PI
 
 
-def _split(structure: ProductionStructure, theta: Any, data: Any) -> list[Any]:
+def _split(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> list[jax.Array]:
     scalars = len(structure.estimated)
     states = scalars + len(structure.flat_q)
     return jnp.split(theta, [scalars, states, states + (structure.process != "none") * data["catch"].size])
 
 
-def unpack(structure: ProductionStructure, theta: Any, data: Any) -> tuple[dict[str, Any], Any]:
+def unpack(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> tuple[Arrays, jax.Array]:
     """The scalars and the catch by name, and each year's state."""
     logs, _, states, catch_errors = _split(structure, theta, data)
     found = dict(zip(structure.estimated + structure.fixed, [*jnp.exp(logs), *data["fixed"]], strict=True))
@@ -88,18 +89,18 @@ def unpack(structure: ProductionStructure, theta: Any, data: Any) -> tuple[dict[
     return found, states if states.size else jnp.zeros_like(data["catch"])
 
 
-def _solve(structure: ProductionStructure, theta: Any, data: Any, *, forecast: bool) -> dict[str, Any]:
+def _solve(structure: ProductionStructure, theta: jax.Array, data: Arrays, *, forecast: bool) -> Arrays:
     found, states = unpack(structure, theta, data)
     catch, normals = found["catch"], _split(structure, theta, data)[1]
     offset = data["bias"] * found["process_sd"] ** 2
 
-    def survival(log_x: Any, taken: Any) -> Any:
+    def survival(log_x: jax.Array, taken: jax.Array) -> jax.Array:
         return dynamics.survival(structure.shape, jnp.exp(log_x), found["r"], found["n"], taken / found["K"])
 
-    def ahead(log_x: Any, survived: Any) -> Any:
+    def ahead(log_x: jax.Array, survived: jax.Array) -> jax.Array:
         return log_x + jnp.log(jnp.maximum(survived, dynamics.LEAST_SURVIVAL)) - offset
 
-    def step(expected: Any, year: Any) -> tuple[Any, Any]:
+    def step(expected: jax.Array, year: tuple[jax.Array, ...]) -> tuple[jax.Array, jax.Array]:
         own, centred, taken = year
         carried = jnp.maximum(expected + found["process_sd"] * own, math.log(dynamics.LEAST_DEPLETION))
         log_x = jnp.where(centred, own, carried)
@@ -121,8 +122,8 @@ def _solve(structure: ProductionStructure, theta: Any, data: Any, *, forecast: b
 
 
 def _observe(
-    structure: ProductionStructure, found: dict[str, Any], log_biomass: Any, normals: Any, data: Any
-) -> dict[str, Any]:
+    structure: ProductionStructure, found: Arrays, log_biomass: jax.Array, normals: jax.Array, data: Arrays
+) -> Arrays:
     """The indices' negative log likelihood, and q, the median and the SD for each.
 
     Under a flat prior, log q is normal given the rest. The likelihood is integrated over it, and a standard normal

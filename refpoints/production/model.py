@@ -1,90 +1,47 @@
-"""A production model with its data, as the workflow sees it."""
+"""A production model with its data, as inference sees it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Literal, Self
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from refpoints.core.arrays import BoolArray, FloatArray, IntArray
-from refpoints.core.distributions import Distribution, Fixed
+from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.result import FBasis
 from refpoints.core.tables.write import to_csv
 from refpoints.core.toml import to_toml
+from refpoints.core.types import Content, Record
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Policy, Problem
+from refpoints.inference.quantities import BIOMASS, QuantityNames
 from refpoints.production import densities, details, forward, likelihood
 from refpoints.production.reparameterisation import straightened
-from refpoints.production.series import Series, select
-from refpoints.production.settings import FLAT_IN_Q, ProductionSettings
-from refpoints.production.tables import Cell
+from refpoints.production.settings import FLAT_IN_Q
+from refpoints.production.specification import ProductionSpecification
 
 RECORD_VERSION = 1
-_LEAST_CENTRED_SD = 0.02
-"""Below this, log biomass is tied so tightly to the year before that the errors are the easier parameters."""
 
 
 @dataclass(frozen=True, eq=False)
-class ProductionModel:
+class ProductionModel(ProductionSpecification):
     kind: ClassVar[str] = "production"
     f_basis: ClassVar[FBasis] = "harvest rate"
+    quantity_names: ClassVar[QuantityNames] = BIOMASS
 
-    content: Mapping[str, Any]
-    """The TOML form, without the tables."""
-    cells: Mapping[str, list[Cell]]
-    priors: Mapping[str, Distribution]
-    """By parameter, after any filtering and reweighting."""
-    flat_q: Mapping[str, str]
-    source_notes: Mapping[str, list[str]]
-    """By the key whose file they came from, so that they last as long as it does."""
-    notes: tuple[str, ...]
-    peel: int = 0
-
-    @cached_property
-    def settings(self) -> ProductionSettings:
-        return ProductionSettings.parse(self.content)
-
-    @cached_property
-    def series(self) -> Series:
-        return select(self.cells, self.settings, "the model")
+    change: Callable[["ProductionModel", Content, Path], "ProductionModel"] = field(kw_only=True, repr=False)
+    """From the loader that built it, since other settings may mean reading tables and tuning priors again."""
 
     @property
-    def stock(self) -> str:
-        return self.settings.stock
+    def key_parameters(self) -> list[str]:
+        return [f"log_{name}" for name in self.structure.estimated if name in ("K", "r")]
 
-    @property
-    def years(self) -> IntArray:
-        return self.series.years
-
-    @cached_property
-    def fitted_years(self) -> BoolArray:
-        return self.years <= self.years[-1] - self.peel
-
-    @cached_property
-    def structure(self) -> likelihood.ProductionStructure:
-        fixed = tuple(name for name, prior in self.priors.items() if isinstance(prior, Fixed))
-        return likelihood.ProductionStructure(
-            shape=self.settings.shape,
-            indices=self.series.indices,
-            estimated=tuple(name for name in self.priors if name not in fixed),
-            fixed=fixed,
-            flat_q=tuple(self.flat_q),
-            process=self._process(),
-            catch_error=self.settings.catch_sd > 0,
-        )
-
-    def _process(self) -> Literal["none", "centred", "non-centred"]:
-        sd = self.priors["process_sd"]
-        if sd.support[1] == 0:
-            return "none"
-        if self.settings.parameterisation != "auto":
-            return self.settings.parameterisation
-        return "centred" if sd.quantile(0.05) >= _LEAST_CENTRED_SD else "non-centred"
+    def catch_table(self) -> pd.DataFrame:
+        return self._wide("catch").rename_axis(columns="fleet").unstack().reset_index(name="catch")
 
     def problem(self) -> Problem:
         return self._problem
@@ -117,7 +74,7 @@ class ProductionModel:
             return problem
         return replace(problem, for_sampling=straightened(problem, self.priors["K"]))
 
-    def _data(self) -> dict[str, Any]:
+    def _data(self) -> dict[str, np.ndarray]:
         series, structure = self.series, self.structure
         observed = ~np.isnan(series.index)
         return {
@@ -160,10 +117,14 @@ class ProductionModel:
         state = self.states(thetas)
         return details.arrays(self, state), {"priors": details.prior_table(self)}, list(details.warnings(self, state))
 
-    def changed(self, changes: Mapping[str, Any], folder: Path = Path()) -> "ProductionModel":
-        from refpoints.production.production_loader import change
+    def changed(self, changes: Content, folder: Path = Path()) -> "ProductionModel":
+        return self.change(self, changes, folder)
 
-        return change(self, changes, folder)
+    def for_draws(self) -> Self:
+        return self
+
+    def production_form(self, theta: FloatArray) -> None:
+        return None
 
     def peeled(self, years: int) -> Self:
         if not 0 <= years <= self.years.size - 2:
@@ -172,6 +133,20 @@ class ProductionModel:
 
     def draw_prior(self, rng: np.random.Generator, size: int) -> FloatArray:
         return forward.draw_prior(self, rng, size)
+
+    def draw_given_catch(self, rng: np.random.Generator, tries: int) -> FloatArray:
+        # Its prior is of the stocks that supply every catch, and no others.
+        return self.draw_prior(rng, tries)
+
+    def supplies_catch(self, thetas: FloatArray) -> BoolArray:
+        return np.ones(len(thetas), bool)
+
+    def with_priors(self, thetas: FloatArray, *, key: bool = False) -> dict[str, FloatArray]:
+        # Its parameters are logs and states, and its quantities are what the priors were given for.
+        drawn = evaluate(likelihood.quantities, self.problem(), thetas)
+        if key:
+            return {name: drawn[name] for name in ("K", "r", "initial_depletion") if np.ptp(drawn[name])}
+        return {name: values for name, values in drawn.items() if values.ndim == 1 and name not in self.problem().flat}
 
     def at_values(self, values: Mapping[str, float], rng: np.random.Generator) -> FloatArray:
         return forward.at_values(self, values, rng)
@@ -189,7 +164,7 @@ class ProductionModel:
     def project(self, thetas: FloatArray, policy: Policy, years: int, rng: np.random.Generator) -> xr.Dataset:
         return forward.project(self, self.states(thetas), policy, years, rng)
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> Record:
         return {
             "format_version": RECORD_VERSION,
             "content": dict(self.content),
@@ -202,11 +177,12 @@ class ProductionModel:
         }
 
     def files(self) -> dict[str, str]:
-        files = {}
-        for kind, cells in self.cells.items():
-            columns: dict[str, dict[int, float | None]] = {}
-            for cell in cells:
-                columns.setdefault(cell.series, {})[cell.year] = cell.value
-            files[f"{kind}.csv"] = to_csv(pd.DataFrame(columns, dtype=float).sort_index().reset_index(names="year"))
+        files = {f"{kind}.csv": to_csv(self._wide(kind).reset_index()) for kind in self.cells}
         content = {"model": self.kind} | {kind: f"{kind}.csv" for kind in self.cells} | dict(self.content)
         return {"model.toml": to_toml(content), **files}
+
+    def _wide(self, kind: str) -> pd.DataFrame:
+        columns: dict[str, dict[int, float | None]] = {}
+        for cell in self.cells[kind]:
+            columns.setdefault(cell.series, {})[cell.year] = cell.value
+        return pd.DataFrame(columns, dtype=float).sort_index().rename_axis("year")

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.distributions import Distribution, Fixed, LogNormal
 from refpoints.core.errors import InputError
+from refpoints.core.types import Content
 from refpoints.production import curves, densities
 from refpoints.production.dynamics import PEAK_RANGE
 from refpoints.production.series import Series, match
@@ -39,7 +39,7 @@ def fit_lognormal(values: FloatArray) -> LogNormal:
     return LogNormal(median=float(np.exp(logs.mean())), log_sd=float(logs.std(ddof=1)))
 
 
-def r_from_stock(spec: Mapping[str, Any], place: str, folder: Path) -> tuple[LogNormal, list[str]]:
+def r_from_stock(spec: Content, place: str, folder: Path) -> tuple[LogNormal, list[str]]:
     """A lognormal fitted to the positive Euler-Lotka draws of a stock's r, as in Neubauer & Large (2025, §2.5.1)."""
     from refpoints.riskbased.estimation import estimate
     from refpoints.riskbased.stocks import life_history
@@ -62,7 +62,9 @@ def r_from_stock(spec: Mapping[str, Any], place: str, folder: Path) -> tuple[Log
     return prior, [note, *(text for text in points.warnings if "are borrowed" in text or "are assumed" in text)]
 
 
-def by_index(value: ByIndex | None, indices: tuple[str, ...], known: list[str], place: str) -> dict[str, Any]:
+def by_index(
+    value: ByIndex | None, indices: tuple[str, ...], known: list[str], place: str
+) -> Mapping[str, Distribution | str | None]:
     """A setting's value for each index in use, or None."""
     if not isinstance(value, dict):
         return dict.fromkeys(indices, value)
@@ -109,8 +111,10 @@ def _early_catch(settings: ProductionSettings, series: Series, name: str) -> dic
     return {} if prior is None else {"early_catch": prior}
 
 
-def _observation_sd(error: Any, index: str, se: FloatArray, name: str, notes: list[str]) -> Distribution:
-    if error == REWEIGHTED:
+def _observation_sd(
+    error: Distribution | str | None, index: str, se: FloatArray, name: str, notes: list[str]
+) -> Distribution:
+    if isinstance(error, str):
         if se.any():
             raise InputError(f'{name}: reweighting gives "{index}" one SD for all years. Remove its SE or CV table.')
         return Fixed(value=_FIRST_WEIGHT)

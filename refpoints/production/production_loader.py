@@ -8,7 +8,10 @@ from typing import Any
 
 from refpoints.core.distributions import Distribution, as_distribution
 from refpoints.core.errors import InputError
-from refpoints.core.result import plain
+from refpoints.core.files import PathLike
+from refpoints.core.storage import plain
+from refpoints.core.types import Content, Record
+from refpoints.inference.model import Loader
 from refpoints.production import forward, priors, tuning
 from refpoints.production.model import RECORD_VERSION, ProductionModel
 from refpoints.production.series import select
@@ -16,11 +19,14 @@ from refpoints.production.settings import TABLES, ProductionSettings
 from refpoints.production.tables import Cell, read_cells
 
 
-class ProductionLoader:
-    def parse(self, content: Mapping[str, Any], name: str, folder: Path) -> ProductionModel:
+class ProductionLoader(Loader):
+    def parse(self, content: Content, name: str, folder: Path) -> ProductionModel:
         return _build(dict(content), name, folder, {}, {})
 
-    def restore(self, record: Mapping[str, Any]) -> ProductionModel:
+    def foreign(self, path: Path, at: PathLike | None) -> None:
+        return None
+
+    def restore(self, record: Record) -> ProductionModel:
         if record["format_version"] > RECORD_VERSION:
             raise InputError("this model was saved by a later release. Upgrade shark-refpoints.")
         return ProductionModel(
@@ -31,13 +37,14 @@ class ProductionLoader:
             source_notes=record["source_notes"],
             notes=tuple(record["notes"]),
             peel=record["peel"],
+            change=change,
         )
 
 
 loader = ProductionLoader()
 
 
-def change(model: ProductionModel, changes: Mapping[str, Any], folder: Path) -> ProductionModel:
+def change(model: ProductionModel, changes: Content, folder: Path) -> ProductionModel:
     """The model with other settings, by dotted key. None removes a key."""
     content = copy.deepcopy(dict(model.content))
     for key, value in changes.items():
@@ -59,7 +66,7 @@ def change(model: ProductionModel, changes: Mapping[str, Any], folder: Path) -> 
 
 
 def _build(
-    content: dict[str, Any], name: str, folder: Path, cells: dict[str, list[Cell]], source_notes: dict[str, list[str]]
+    content: Record, name: str, folder: Path, cells: dict[str, list[Cell]], source_notes: dict[str, list[str]]
 ) -> ProductionModel:
     """`cells` and `source_notes` are of tables read before, and gain those that `content` names."""
     content = _as_toml(content)
@@ -79,6 +86,7 @@ def _build(
         flat_q=flat_q,
         source_notes=source_notes,
         notes=(*(note for own in source_notes.values() for note in own), *series.notes, *notes),
+        change=change,
     )
     forward.check_supply(model, name)
     if settings.prior_filter:
@@ -106,7 +114,7 @@ def _read_tables(
         raise InputError(f'{name}: "catch" is missing. Add it, as the name of the catch table.')
 
 
-def _as_toml(value: Any) -> Any:
+def _as_toml(value: object) -> Any:
     """A copy in TOML's types, without the keys that are None. Tables in memory stay as they are."""
     if isinstance(value, Mapping):
         return {key: _as_toml(item) for key, item in value.items() if item is not None}

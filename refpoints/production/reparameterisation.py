@@ -5,14 +5,13 @@ over it. Measured from the edge, the ridge is nearly straight and there is nothi
 """
 
 from dataclasses import replace
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from refpoints.core.distributions import Distribution
-from refpoints.inference.model import Problem
+from refpoints.inference.model import Arrays, Problem
 from refpoints.production import dynamics, likelihood
 from refpoints.production.likelihood import ProductionStructure
 
@@ -31,26 +30,26 @@ def straightened(problem: Problem, prior: Distribution) -> Problem:
     return replace(problem, start=start, lower=lower, upper=upper, **changes)
 
 
-def components(structure: ProductionStructure, point: Any, data: Any) -> dict[str, Any]:
+def components(structure: ProductionStructure, point: jax.Array, data: Arrays) -> Arrays:
     theta, room = _unfold(structure, point, data)
     return likelihood.components(structure, theta, data) | {"jacobian": -jnp.log(room)}
 
 
-def parameters(structure: ProductionStructure, point: Any, data: Any) -> dict[str, Any]:
+def parameters(structure: ProductionStructure, point: jax.Array, data: Arrays) -> Arrays:
     return {"theta": _unfold(structure, point, data)[0]}
 
 
-def _unfold(structure: ProductionStructure, point: Any, data: Any) -> tuple[Any, Any]:
+def _unfold(structure: ProductionStructure, point: jax.Array, data: Arrays) -> tuple[jax.Array, jax.Array]:
     slot, (low, high) = structure.estimated.index("K"), data["log_k_range"]
     edge = jnp.clip(_edge(structure, point, data), low, high - 1e-6)
     return jnp.where(jnp.arange(point.size) == slot, edge + (high - edge) * point, point), high - edge
 
 
-def _edge(structure: ProductionStructure, point: Any, data: Any) -> Any:
+def _edge(structure: ProductionStructure, point: jax.Array, data: Arrays) -> jax.Array:
     """The least log K within its range that supplies every catch."""
     (low, high), frozen = data["log_k_range"], jax.lax.stop_gradient(point)
 
-    def narrow(_: Any, bracket: tuple[Any, Any]) -> tuple[Any, Any]:
+    def narrow(_: jax.Array, bracket: tuple[jax.Array, jax.Array]) -> tuple[jax.Array, jax.Array]:
         left, step = bracket[0], bracket[1] / _SECTIONS
         short = _margin(structure, frozen, data, left + step * jnp.arange(1, _SECTIONS)) < 0
         return left + step * short.sum(), step
@@ -63,13 +62,13 @@ def _edge(structure: ProductionStructure, point: Any, data: Any) -> Any:
     return jnp.where(crossed, left - width * below / rise, left)
 
 
-def _margin(structure: ProductionStructure, point: Any, data: Any, log_k: Any) -> Any:
+def _margin(structure: ProductionStructure, point: jax.Array, data: Arrays, log_k: jax.Array) -> jax.Array:
     """For each K, the least that any catch leaves to spare, as a share of K. It is negative if one is not supplied."""
     found, errors = likelihood.unpack(structure, point, data)
     shocks = jnp.exp(found["process_sd"] * errors - data["bias"] * found["process_sd"] ** 2)
     per_k = jnp.exp(-log_k)
 
-    def step(carried: Any, year: Any) -> Any:
+    def step(carried: jax.Array, year: tuple[jax.Array, ...]) -> tuple[jax.Array, None]:
         (x, least), (shock, taken, fitted) = carried, year
         x = jnp.maximum(x * shock, dynamics.LEAST_DEPLETION)
         left = x + dynamics.production(structure.shape, x, found["r"], found["n"]) - taken * per_k

@@ -1,7 +1,7 @@
 """The keys of a production model's TOML file."""
 
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Literal, Self, TypeAlias, TypeVar
 
 from pydantic import BeforeValidator, Field, PlainValidator, PositiveFloat, StrictBool, model_validator
 
@@ -18,13 +18,16 @@ _ESTIMATED_PROCESS_SD = LogNormal(median=0.05, log_sd=0.4)
 ESTIMATED_OBSERVATION_SD = LogNormal(median=0.15, log_sd=0.7)
 
 
+_Meaning = TypeVar("_Meaning")
+
+
 class Fowler(Settings):
     """B_MSY/K from the prior median of r and this generation time, in years."""
 
     generation_time: PositiveFloat
 
 
-def _uncertain(value: Any, words: Mapping[str, Any]) -> Any:
+def _uncertain(value: object, words: Mapping[str, _Meaning]) -> Distribution | _Meaning:
     """A number or a distribution, or what one of `words` stands for."""
     if isinstance(value, str) and words:
         if value.casefold() in words:
@@ -36,15 +39,15 @@ def _uncertain(value: Any, words: Mapping[str, Any]) -> Any:
         raise ValueError(str(error).removeprefix(": ")) from None
 
 
-def _process_sd(value: Any) -> Distribution:
+def _process_sd(value: object) -> Distribution:
     return _uncertain(value, {"estimated": _ESTIMATED_PROCESS_SD, "none": as_distribution(0, "")})
 
 
-def _observation_sd(value: Any) -> Distribution | str:
+def _observation_sd(value: object) -> Distribution | str:
     return _uncertain(value, {"estimated": ESTIMATED_OBSERVATION_SD, REWEIGHTED: REWEIGHTED})
 
 
-def _catchability(value: Any) -> Distribution | str:
+def _catchability(value: object) -> Distribution | str:
     if isinstance(value, Mapping) and list(value) == ["dist"]:
         name = str(value["dist"]).casefold().replace("-", "").replace("_", "")
         if name in (FLAT_IN_Q, FLAT_IN_LOG_Q):
@@ -52,16 +55,16 @@ def _catchability(value: Any) -> Distribution | str:
     return _uncertain(value, {})
 
 
-def _peak(value: Any) -> Distribution | Fowler:
+def _peak(value: object) -> Distribution | Fowler:
     if isinstance(value, Mapping) and "dist" not in value:
         return Fowler.parse(value, name="Fowler's relation")
     return _uncertain(value, {})
 
 
-def _by_index(one: Callable[[Any], Any]) -> PlainValidator:
+def _by_index(one: Callable[[object], object]) -> PlainValidator:
     """One value for every index, or a table of them by name."""
 
-    def validate(value: Any) -> Any:
+    def validate(value: object) -> object:
         if isinstance(value, Mapping) and "dist" not in value:
             return {str(name): one(item) for name, item in value.items()}
         return one(value)
@@ -69,7 +72,7 @@ def _by_index(one: Callable[[Any], Any]) -> PlainValidator:
     return PlainValidator(validate)
 
 
-def _shape(value: Any) -> str:
+def _shape(value: object) -> str:
     name = "-".join(str(value).casefold().replace("_", " ").split())
     if name not in SHAPES:
         raise ValueError(f'there is no shape "{value}". {suggest(name, SHAPES)}')

@@ -1,10 +1,9 @@
 """A result's summary rows, picked out and put in sentences."""
 
-from typing import Any
-
 import pandas as pd
 
 from refpoints.core.result import Result
+from refpoints.core.summary import latest
 from refpoints.reporting.wording import with_interval
 
 
@@ -12,12 +11,7 @@ def rows_of(result: Result, quantity: str) -> pd.DataFrame:
     return result.rows[result.rows["quantity"] == quantity]
 
 
-def latest(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows of each method's last year, and those of no year."""
-    return rows[rows["year"].isna() | (rows["year"] == rows.groupby("method")["year"].transform("max"))]
-
-
-def when(row: Any) -> str:
+def when(row: pd.Series) -> str:
     return "" if pd.isna(row["year"]) else f" in {row['year']}"
 
 

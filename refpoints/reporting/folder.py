@@ -6,7 +6,7 @@ from pathlib import Path
 from refpoints.core import registry
 from refpoints.core.files import PAGE_FILE, RESULT_FILE, PathLike, write_files
 from refpoints.core.result import Result
-from refpoints.core.storage import to_bytes
+from refpoints.core.storage import encode
 from refpoints.core.tables.write import to_csv
 from refpoints.reporting.manifest import LIST_FILE, EarlierOutput
 from refpoints.reporting.page import Page, file_stem
@@ -44,4 +44,4 @@ def _describe(result: Result, page: Page, *, alert: bool = True) -> dict[str, by
     tables = {"summary": result.rows, **result.tables}
     # The byte-order mark makes Excel read accented names correctly.
     files = {f"{file_stem(name)}.csv": to_csv(table).encode("utf-8-sig") for name, table in tables.items()}
-    return files | page.files | {RESULT_FILE: to_bytes(result)}
+    return files | page.files | {RESULT_FILE: encode(vars(result))}

@@ -1,23 +1,32 @@
-"""The members of an ensemble, for projecting."""
+"""The models of a saved fit or grid, each with its share of the draws to project."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from refpoints.core.arrays import FloatArray, IntArray, stream
+from refpoints.core.arrays import FloatArray, stream
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
-from refpoints.core.summary import WEIGHT
+from refpoints.core.summary import WEIGHT, resampled
 from refpoints.inference.model import Model
-from refpoints.inference.sources import loader_of
+from refpoints.inference.solution import thinned
+from refpoints.inference.sources import load_model, loader_of, parameter_draws
 from refpoints.parallel.records import unpack
 
 
-def members(grid: Result, draws: int, seed: int) -> Iterator[tuple[Model, FloatArray]]:
-    """Each run's model, with parameter vectors for its share of the `draws` by weight."""
+def members(fitted: Result, draws: int, seed: int) -> Iterable[tuple[Model, FloatArray]]:
+    """Each model, with parameter vectors for its share of the `draws`."""
+    if fitted.analysis == "grid":
+        return _by_weight(fitted, draws, seed)
+    model = load_model(fitted)
+    thetas = np.concatenate(parameter_draws(fitted, model))
+    return [(model, np.resize(thinned(thetas, draws), (draws, thetas.shape[1])))]
+
+
+def _by_weight(grid: Result, draws: int, seed: int) -> Iterator[tuple[Model, FloatArray]]:
     if not grid.draws:
         raise InputError("no run of this grid converged, so there is nothing to project.")
-    chosen = resampled(grid.draws[WEIGHT].to_numpy(), draws, stream(seed, "members"))
+    chosen = resampled(grid.draws[WEIGHT].to_numpy(), draws, stream(seed, "members").random())
     runs, thetas = grid.draws["run"].to_numpy()[chosen], grid.arrays["parameters"]["theta"].to_numpy()[chosen]
     loader, records = loader_of(grid.inputs["kind"]), grid.inputs["models"]
     for run in np.unique(runs).tolist():
@@ -29,11 +38,3 @@ def members(grid: Result, draws: int, seed: int) -> Iterator[tuple[Model, FloatA
                 f"this grid has the parameters of release {grid.version}, which have changed. Run it again."
             )
         yield model, thetas[runs == run, : len(names)]
-
-
-def resampled(weights: FloatArray, size: int, rng: np.random.Generator) -> IntArray:
-    """Positions by systematic sampling, which gives each run its exact share, to within one draw."""
-    edges = np.cumsum(weights)
-    return np.searchsorted(edges, (rng.random() + np.arange(size)) / size * edges[-1], side="right").clip(
-        0, edges.size - 1
-    )

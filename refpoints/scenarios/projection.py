@@ -1,7 +1,6 @@
 """A fitted stock under future catch and F policies, as a decision table (ISC 2014, §4.10 and Tables 3E and 4E)."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,9 +14,9 @@ from refpoints.core.summary import summarise, summary_frame
 from refpoints.core.tables.write import display
 from refpoints.inference.fitting import missing_points
 from refpoints.inference.model import Model, Policy
-from refpoints.inference.quantities import Names
-from refpoints.inference.solution import thinned
-from refpoints.inference.sources import FitSource, load_fit, load_model, parameter_draws
+from refpoints.inference.quantities import QuantityNames
+from refpoints.inference.sources import FitSource, load_fit
+from refpoints.scenarios.members import members
 
 MAX_YEARS = 200
 MAX_VALUES = 10_000_000
@@ -39,10 +38,34 @@ def project(
     seed: int = defaults.SEED,
     interval: float = defaults.INTERVAL,
 ) -> Result:
-    """Project a fit or grid, saved or not, under constant catches, constant Fs, and multiples of each draw's F_MSY.
+    """Project a fit or a grid under constant catches, constant Fs, and multiples of F_MSY.
 
-    With no policy given there are seven: the status quo catch and F, each also 20% higher and lower, and F_MSY. The
-    status quo is the mean over the years `status_quo`, first to last, and by default over the last five.
+    With no policy given there are seven: the status quo catch and F, each also 20% higher and lower, and F_MSY.
+
+    Args:
+        fit: The result of `fit` or `grid`, or the file or folder that it was saved to.
+        catch: Catches a year, in the unit of the fit's catch.
+        f: Values of F (per year), on the basis of the fit's F.
+        f_msy: Multiples of each draw's F_MSY.
+        years: How many years ahead, up to 200.
+        status_quo: The first and last of the years whose mean is the status quo. By default, the last five.
+        draws: How many futures for each policy.
+        seed: The same seed gives the same result.
+        interval: The share of the uncertainty between `lower` and `upper`, from 0 to 1.
+
+    Returns:
+        Catch, biomass, F and the chance of passing each reference point, by policy and year. `tables["decision table"]`
+        has the main figures.
+
+    Examples:
+        >>> import refpoints
+        >>> _ = refpoints.copy_example("production", "example")
+        >>> fit = refpoints.fit("example/model.toml", mcmc=False)
+        >>> refpoints.project(fit, catch=500, f_msy=1, years=10, draws=100).tables["policies"]["policy"].tolist()
+        ['catch 500', 'F_msy']
+
+    References:
+        ISC (2014), §4.10 and Tables 3E and 4E.
     """
     defaults.check_interval(interval)
     defaults.check_draws(draws)
@@ -56,12 +79,14 @@ def project(
         raise InputError(f"years is {years}. Use between 1 and {MAX_YEARS}.")
     if len(policies) * years * draws > MAX_VALUES:
         raise InputError(f"policies × years × draws is over the limit of {MAX_VALUES:,}. Use fewer of one.")
-    members = enumerate(_members(fitted, draws, seed))
-    futures = [_futures(model, thetas, policies, years, seed, place) for place, (model, thetas) in members]
+    futures = [
+        _futures(model, thetas, policies, years, seed, place)
+        for place, (model, thetas) in enumerate(members(fitted, draws, seed))
+    ]
     projected = xr.concat(futures, "draw", join="inner")
     stock = history["stock"].iloc[0]
     projected = projected.drop_vars([name for name in projected.data_vars if projected[name].isnull().all()])
-    names = Names.among(projected.data_vars)
+    names = QuantityNames.among(projected.data_vars)
     rows = summarise(projected, interval, stock=stock)
     rows = pd.concat([rows, summary_frame(_probabilities(projected, names, stock))], ignore_index=True)
     return Result(
@@ -80,17 +105,6 @@ def project(
         converged=fitted.converged,
         f_basis=fitted.f_basis,
     )
-
-
-def _members(fitted: Result, draws: int, seed: int) -> Iterable[tuple[Model, FloatArray]]:
-    """Each model to project, with its share of the draws as parameter vectors."""
-    if fitted.analysis == "grid":
-        from refpoints.scenarios.members import members
-
-        return members(fitted, draws, seed)
-    model = load_model(fitted)
-    thetas = np.concatenate(parameter_draws(fitted, model))
-    return [(model, np.resize(thinned(thetas, draws), (draws, thetas.shape[1])))]
 
 
 def _futures(
@@ -127,11 +141,11 @@ def _usual_policies(history: pd.DataFrame, span: tuple[int, int] | None) -> dict
     return policies | {"F_msy": Policy("F_msy")}
 
 
-def _events(names: Names) -> tuple[str, str, str]:
+def _events(names: QuantityNames) -> tuple[str, str, str]:
     return f"P({names.biomass}>{names.msy})", f"P({names.biomass}<{names.biomass}_lim)", "P(F>F_msy)"
 
 
-def _probabilities(projected: xr.Dataset, names: Names, stock: str) -> Iterator[dict[str, Any]]:
+def _probabilities(projected: xr.Dataset, names: QuantityNames, stock: str) -> Iterator[dict[str, object]]:
     # Fishing at F_MSY must not pass it by rounding.
     passed = projected[names.over_msy] > 1, projected[names.over_msy] < 0.5, projected["F/F_msy"] > 1 + 1e-6
     for quantity, draws in zip(_events(names), passed, strict=True):
@@ -139,7 +153,7 @@ def _probabilities(projected: xr.Dataset, names: Names, stock: str) -> Iterator[
             yield {"stock": stock, "method": policy, "quantity": quantity, "year": year, "estimate": share}
 
 
-def _decision_table(rows: pd.DataFrame, history: pd.DataFrame, names: Names) -> pd.DataFrame:
+def _decision_table(rows: pd.DataFrame, history: pd.DataFrame, names: QuantityNames) -> pd.DataFrame:
     """Medians and probabilities in the fit's last year, 5, 10 and 20 years on, and at the end."""
     now, end = history["year"].max(), rows["year"].max()
     present = history[history["year"] == now].assign(method="last fitted year")
@@ -151,7 +165,9 @@ def _decision_table(rows: pd.DataFrame, history: pd.DataFrame, names: Names) -> 
     return table.rename_axis(index=["policy", "year"], columns=None).reset_index()
 
 
-def _policy_table(policies: dict[str, Policy], rows: pd.DataFrame, history: pd.DataFrame, names: Names) -> pd.DataFrame:
+def _policy_table(
+    policies: dict[str, Policy], rows: pd.DataFrame, history: pd.DataFrame, names: QuantityNames
+) -> pd.DataFrame:
     rebuilt = rows[(rows["quantity"] == _events(names)[0]) & (rows["estimate"] >= 0.5)]
     now = history[history["quantity"] == names.over_msy].sort_values("year").iloc[-1]
     waits = (rebuilt.groupby("method")["year"].min() - now["year"]).reindex(list(policies))

@@ -12,7 +12,7 @@ from refpoints.core.summary import summary_frame
 from refpoints.core.tables.write import to_csv
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.fitting import choose_method
-from refpoints.inference.model import HasStates, Model
+from refpoints.inference.model import Model
 from refpoints.inference.solution import solve
 from refpoints.inference.sources import ModelSource, load_model
 
@@ -29,11 +29,31 @@ def simulate(
     out: PathLike | None = None,
     seed: int = defaults.SEED,
 ) -> Result:
-    """Replace a model's observations with simulated ones. The result's rows are the truth, and `fit` takes it.
+    """Replace a model's observations with ones simulated from known values.
 
-    `truth` is "given" (`values`, and the model's own for the rest), "optimum" (its best fit) or "prior" (one draw).
-    It defaults to "given" for a production model or with `values` or `at`, and else to "optimum". `out` is a folder
-    for the model's TOML file, its tables and truth.csv.
+    Args:
+        model: A TOML file, a dict with its keys, a Stock Synthesis folder, what `load_model` returns, or the result of
+            `fit` or `simulate`.
+        values: True values of estimated parameters, by name, in the units of the model.
+        truth: Where the true values come from: "given" (`values`, and the model's own for the rest), "optimum" (its
+            best fit) or "prior" (one draw). By default "given" for a production model or with `values` or `at`, and
+            else "optimum".
+        at: A Stock Synthesis parameter file, whose values replace those in the folder's control file.
+        out: A folder in which to write the model's TOML file, its tables and truth.csv.
+        seed: The same seed gives the same result.
+
+    Returns:
+        A result whose rows are the truth. `fit` takes it as a model.
+
+    Examples:
+        >>> import refpoints
+        >>> _ = refpoints.copy_example("production", "example")
+        >>> truth = refpoints.simulate("example/model.toml", values={"r": 0.2, "K": 20000})
+        >>> round(truth.summary().query("quantity == 'MSY'")["estimate"].item())
+        1000
+
+    References:
+        Neubauer & Large (2025), §2.4.10, for testing a model on its own simulated data.
     """
     loaded = load_model(model, at=at)
     problem = loaded.problem()
@@ -77,20 +97,7 @@ def _true_parameters(
         return best.pooled_thetas[0], best.warnings, best.converged
     if truth == "prior":
         return model.draw_prior(rng, 1)[0], [], True
-    return model.at_values(values, rng) if isinstance(model, HasStates) else _start_with(model, values), [], True
-
-
-def _start_with(model: Model, values: Mapping[str, float]) -> FloatArray:
-    problem = model.problem()
-    theta = problem.start.copy()
-    for name, value in values.items():
-        if name not in problem.names:
-            raise InputError(f'the model estimates no "{name}". {suggest(name, problem.names)}')
-        place = problem.names.index(name)
-        if not problem.lower[place] <= value <= problem.upper[place]:
-            raise InputError(f"{name} is {value:g}. Use between {problem.lower[place]:g} and {problem.upper[place]:g}.")
-        theta[place] = value
-    return theta
+    return model.at_values(values, rng), [], True
 
 
 def _write(files: dict[str, str], folder: Path, seed: int) -> None:

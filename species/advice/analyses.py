@@ -11,8 +11,7 @@ import refpoints
 import safe
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.files import RESULT_FILE, cache_folder
-from refpoints.core.result import Result
-from refpoints.core.storage import load
+from refpoints.core.result import Result, load
 from species.advice.fingerprint import fingerprint
 from species.library.stock import Stock
 

@@ -1,4 +1,4 @@
-"""The whole model, against plain loops and SciPy's solvers, and through the workflow's interface."""
+"""The whole model, against plain loops and SciPy's solvers, and through the model interface."""
 
 import json
 import pickle

@@ -96,3 +96,45 @@ def test_ctrl_c_or_a_full_disk_leaves_earlier_files_whole(tmp_path, failure, see
         (stage / "summary.csv").write_text("half")
         raise failure
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("summary.csv", "earlier")]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(("weights", "mean"), [(None, 13 / 3), ([1, 1, 8], 8.3)])
+def test_arviz_summarises_independent_and_weighted_draws_rightly(result, tmp_path, weights, mean):
+    arviz = pytest.importorskip("arviz")
+    draws = xr.Dataset({"F/F_lim": ("draw", [1.0, 2, 10])}, {"weight": ("draw", weights)} if weights else {})
+    path = dataclasses.replace(result, draws=draws).save(tmp_path / "result.nc")
+    assert arviz.summary(arviz.from_netcdf(path))["mean"]["F_over_F_lim"] == pytest.approx(mean, abs=1e-3)
+    again = refpoints.load(path)
+    xr.testing.assert_identical(again.draws, draws)
+    assert list(again.arrays) == ["map"]
+
+
+def test_notes_are_saved_and_old_files_have_none(result, fixtures, tmp_path):
+    assert refpoints.load(dataclasses.replace(result, notes=("careful",)).save(tmp_path / "a.nc")).notes == ("careful",)
+    assert refpoints.load(fixtures / "results" / "reference-points-format-1.nc").notes == ()
+
+
+def test_a_result_shows_what_could_overturn_it_first_and_keeps_text_as_text(result):
+    odd = "<img src=x>\x1b[2J"
+    rows = result.rows.assign(stock=odd, **{odd: 1})
+    shown = dataclasses.replace(
+        result, rows=rows, tables={odd: rows}, warnings=("borrowed", odd), notes=("borrowed",), converged=False
+    )
+    for text in (repr(shown), shown._repr_html_()):
+        assert text.index("did not converge") < text.index("Warning") < text.index("B/K")
+        assert "borrowed" not in text and "Routine notes: 1" in text and "80% interval" in text
+    assert "\x1b" not in repr(shown)
+    assert "<img" not in shown._repr_html_() and shown._repr_html_().count("&lt;img") == 5
+
+
+def test_a_long_result_shows_its_last_year(result):
+    draws = xr.Dataset({"B/K": (("year", "draw"), np.ones((60, 3)))}, {"year": np.arange(1961, 2021)})
+    text = repr(dataclasses.replace(result, rows=summarise(draws, 0.8)))
+    assert "2020" in text and "1961" not in text and "More rows: 59" in text
+    assert "Result of made_up" in dataclasses.replace(result, rows=result.rows[:0])._repr_html_()
+
+
+def test_a_choice_of_plot_that_does_not_apply_is_refused(fixtures):
+    with pytest.raises(refpoints.InputError, match="no choice of check"):
+        refpoints.load(fixtures / "production" / "fit.nc").plot(check="jitter")

@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 
 import refpoints
 from refpoints import InputError
+from refpoints.core.summary import resampled
 from refpoints.inference import optimise
 from refpoints.inference.sources import load_model
 from refpoints.parallel import runs
 from refpoints.parallel.records import Records, unpack
-from refpoints.scenarios.members import members, resampled
+from refpoints.scenarios.members import members
 from refpoints.scenarios.projection import project
 
 GROWTH = {"name": "r", "key": "priors.r", "values": [0.1, 0.2, 0.3], "weights": [1, 6, 3]}
@@ -235,7 +236,7 @@ def test_a_grid_saved_in_format_1_still_projects(fixtures):
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=20).filter(lambda own: sum(own) > 0.01), st.integers(1, 500))
 def test_resampling_gives_each_its_share_to_within_one(weights, size):
     weights = np.array(weights)
-    counts = np.bincount(resampled(weights, size, np.random.default_rng(size)), minlength=weights.size)
+    counts = np.bincount(resampled(weights, size, np.random.default_rng(size).random()), minlength=weights.size)
     assert np.abs(counts - size * weights / weights.sum()).max() < 1 + 1e-9
     assert not counts[weights == 0].any()
 

@@ -1,16 +1,21 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
+import jax
 import pytest
 
 import cli
 import refpoints
 from refpoints import InputError
+from refpoints.ensembles.design import Design
 from refpoints.inference.compiled import compilations
 from refpoints.parallel import run_store
+from refpoints.parallel.digests import digested
 
 LONG = f"""
 model = "model.toml"
@@ -118,3 +123,43 @@ def test_a_killed_grid_resumes_with_nothing_lost_or_repeated(again, folder, tmp_
     assert f"Runs fitted: {40 - len(kept)}. Reused from before: {len(kept)}." in resumed.stderr
     assert all(path.stat().st_ino == inode for path, inode in kept.items())
     assert json.loads(resumed.stdout) == json.loads(again(file).to_json())
+
+
+def test_runs_stored_by_the_first_release_are_reused_while_they_hold(fixtures, folder, monkeypatch):
+    monkeypatch.setattr(run_store, "_libraries", lambda: ("0.10.2", "0.10.2", "2.4.6", "0.22.0", "1.17.1"))
+    store, design = run_store.RunStore(folder / "runs-1"), Design.read(folder / "grid-1.toml")
+    # As that release digested the model of the first run. Its last bits can differ between processors.
+    digest = "24152f1327b76bd0605d86213a76cc2d21e086773a01247eb31131cec0aaddc6"
+    run = store.read_earlier(design.job(0), digest, 1)
+    saved = refpoints.load(fixtures / "grid" / "result-1.nc").draws
+    assert run.converged and run.quantities["K"][0] == pytest.approx(saved["K"][0].item(), rel=1e-5)
+    other = replace(design.job(0), model=design.job(0).model.changed({"observation_sd": 0.11}))
+    assert store.read_earlier(other, digest, 1) is None
+
+
+def test_a_grid_resumes_from_an_earlier_release_and_says_so(again, monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(run_store, "code_digest", lambda: run_store._EARLIER_CODE)
+        first = again()
+    resumed = again()
+    assert fitted(resumed) == 0 and resumed.rows.equals(first.rows)
+    assert any("earlier release" in warning for warning in resumed.warnings)
+
+
+@pytest.mark.parametrize(
+    ("file", "released"),
+    [
+        ("production/model.toml", "PyTreeDef Structure"),
+        (
+            "age/toml/model.toml",
+            "Biology CompositionData Curves CustomNode Data Family Fishing Grid IndexData Mortality Parameters Pooling "
+            "PyTreeDef Recruitment Reference Sampling Selectivity Sizes Structure",
+        ),
+    ],
+)
+def test_what_seeds_a_run_is_spelt_as_in_the_first_release(fixtures, file, released):
+    problem = refpoints.load_model(fixtures / file).problem()
+    names = re.findall(
+        r"\b[A-Z]\w+(?=[\[(])", digested(problem.structure, str(jax.tree.structure(problem.data))).decode()
+    )
+    assert " ".join(sorted(set(names))) == released

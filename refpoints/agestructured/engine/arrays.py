@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, field
 from types import ModuleType
-from typing import Any, TypeAlias, TypeVar, dataclass_transform
+from typing import TypeAlias, TypeVar, dataclass_transform
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-Array: TypeAlias = Any
-"""A NumPy array when built, and a JAX tracer while compiling."""
+from refpoints.core.arrays import Array
+
+Scalar: TypeAlias = Array | float
 
 STATIC = {"static": True}
 """Marks a field that shapes the compiled code. Every other field is passed to it as data."""

@@ -19,26 +19,27 @@ from refpoints.agestructured.engine import (
     reproduction,
     selectivity,
 )
-from refpoints.agestructured.engine.arrays import Array, pytree
+from refpoints.agestructured.engine.arrays import Scalar, pytree
 from refpoints.agestructured.observations import Catches, CompositionSamples, Indices
 from refpoints.agestructured.settings.model import AgeSettings
+from refpoints.core.arrays import Array
 
 
 @pytree
 class Data:
     parameters: parameters.Parameters
-    biology: reproduction.SizeSchedules | tuple[growth.GrowthArrays, reproduction.Reproduction]
+    biology: reproduction.SizeSchedules | tuple[growth.Growth, reproduction.Reproduction]
     """Worked out beforehand unless it has a parameter to estimate."""
-    mortality: mortality.MortalityArrays
-    recruitment: recruitment.RecruitmentArrays
-    selectivity: selectivity.SelectivityArrays
-    fishing: fishing.FishingArrays
+    mortality: mortality.Mortality
+    recruitment: recruitment.Recruitment
+    selectivity: selectivity.Selectivity
+    fishing: fishing.Fishing
     indices: indices.IndexData | None
     compositions: dict[str, compositions.CompositionData]
-    reference: reference.ReferenceArrays
-    ballpark: tuple[Array, Array] | None
+    reference: reference.Reference
+    ballpark: tuple[Array | np.int64, Scalar] | None
     """The position of its year, and its F."""
-    weights: dict[str, Array]
+    weights: dict[str, Scalar]
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ import jax.numpy as jnp
 import numpy as np
 
 from refpoints.agestructured.engine import sampling
-from refpoints.agestructured.engine.arrays import STATIC, Array, library, normal_cdf, pytree
+from refpoints.agestructured.engine.arrays import STATIC, library, normal_cdf, pytree
 from refpoints.agestructured.engine.population import History
 from refpoints.agestructured.engine.reproduction import SizeSchedules
-from refpoints.agestructured.engine.selectivity import Selected, SelectivityArrays
+from refpoints.agestructured.engine.selectivity import Selected, Selectivity
 from refpoints.agestructured.observations import CompositionSamples
 from refpoints.agestructured.settings.fleets import Compositions, SampleOptions
 from refpoints.agestructured.settings.model import AgeSettings
-from refpoints.core.arrays import FloatArray
+from refpoints.core.arrays import Array, FloatArray
 
 
 @pytree
@@ -57,9 +57,7 @@ class CompositionFit:
     penalty: Array
 
 
-def build(
-    settings: AgeSettings, name: str, data: CompositionSamples, selectivity: SelectivityArrays
-) -> CompositionData:
+def build(settings: AgeSettings, name: str, data: CompositionSamples, selectivity: Selectivity) -> CompositionData:
     compositions, edges = settings.compositions[name], settings.length_bins.lower_edges()
     by_fleet = {fleet: compositions.options(fleet) for fleet in set(data.fleet.tolist())}
     options = [by_fleet[fleet] for fleet in data.fleet.tolist()]
@@ -98,7 +96,7 @@ def fit(data: CompositionData, past: History, biology: SizeSchedules, selected: 
     at_length = selected.length[timing.pattern]
     keys = [(jnp.array(timing.steps)[time, None, None] == step, biology.sizes.key[step]) for step in set(timing.steps)]
     if data.lengths is None:
-        present: Array = sum(jnp.einsum("nsa,sal->nsl", numbers * within, key) for within, key in keys)
+        present = jnp.asarray(sum(jnp.einsum("nsa,sal->nsl", numbers * within, key) for within, key in keys))
         counts = _merge_sexes(data.pooling, present[data.occasion] * at_length)
         counts = counts if data.binning is None else counts @ data.binning
     else:
@@ -155,7 +153,7 @@ def _pooling(data: CompositionSamples, options: list[SampleOptions]) -> Pooling:
     return Pooling(kept, to_female, tails, kept * (bins >= first) * (bins <= last), added)
 
 
-def _ends(shares: FloatArray, kept: FloatArray, options: SampleOptions) -> tuple[int, int]:
+def _ends(shares: Array, kept: FloatArray, options: SampleOptions) -> tuple[int, int]:
     """The first and last bins that are left once each tail has gathered more than `compress_tails`."""
     first, last = int(kept.argmax()), shares.size - 1
     if np.count_nonzero(shares) < 2:

@@ -6,9 +6,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from refpoints.agestructured.engine.arrays import STATIC, Array, pytree
-from refpoints.agestructured.settings.fleets import Selectivity
-from refpoints.core.arrays import FloatArray
+from refpoints.agestructured.engine.arrays import STATIC, Scalar, pytree
+from refpoints.agestructured.settings.fleets import SelectivitySettings
+from refpoints.core.arrays import Array, FloatArray
 
 _UNSELECTED = 1e-6
 
@@ -19,7 +19,7 @@ class CurveAxis:
 
     points: Array
     edges: Array
-    step: Array
+    step: Scalar
     by_age: bool = field(metadata=STATIC)
 
     def position(self, edge: float) -> int:
@@ -33,7 +33,7 @@ def logistic(parameters: Array, constants: Array, grid: CurveAxis) -> Array:
     return scale * jax.nn.sigmoid(np.log(19) * (grid.points - inflection) / width)
 
 
-def double_normal_constants(curve: Selectivity, grid: CurveAxis) -> FloatArray:
+def double_normal_constants(curve: SelectivitySettings, grid: CurveAxis) -> FloatArray:
     points = grid.points
     first = points[0 if curve.ramp_below is None or curve.zero_below is not None else grid.position(curve.ramp_below)]
     last = points[-1 if curve.flat_above is None else grid.position(curve.flat_above)]
@@ -65,7 +65,7 @@ def double_normal(parameters: Array, constants: Array, grid: CurveAxis) -> Array
     return jnp.where(selected > 0, curve * ramp, _UNSELECTED)
 
 
-def spline_constants(curve: Selectivity, grid: CurveAxis, size: int) -> FloatArray:
+def spline_constants(curve: SelectivitySettings, grid: CurveAxis, size: int) -> FloatArray:
     """A spline is linear in its end slopes and its values, so it is a sum of `size` fixed curves."""
     from scipy.interpolate import CubicSpline
 

@@ -6,16 +6,16 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from refpoints.agestructured.engine.arrays import STATIC, Array, pytree
+from refpoints.agestructured.engine.arrays import STATIC, Scalar, pytree
 from refpoints.agestructured.engine.parameters import Ledger
 from refpoints.agestructured.observations import Catches
 from refpoints.agestructured.settings.model import AgeSettings
-from refpoints.core.arrays import IntArray
+from refpoints.core.arrays import Array, IntArray
 from refpoints.core.errors import InputError
 
 
 @pytree
-class FishingArrays:
+class Fishing:
     """By fishery. Yearly arrays begin with the equilibrium before the first year."""
 
     catch: Array
@@ -25,11 +25,11 @@ class FishingArrays:
     pattern: Array
     """Of selectivity: one row, or one for each year if any fishery's changes."""
     initial_slots: Array
-    max_f: Array
+    max_f: Scalar
     iterations: int = field(metadata=STATIC)
 
 
-def build(settings: AgeSettings, catches: Catches, pattern: IntArray, ledger: Ledger) -> FishingArrays:
+def build(settings: AgeSettings, catches: Catches, pattern: IntArray, ledger: Ledger) -> Fishing:
     names = settings.fisheries
     catch, se, weight = np.zeros((3, settings.years.size + 1, len(names)))
     for column, name in enumerate(names):
@@ -46,7 +46,7 @@ def build(settings: AgeSettings, catches: Catches, pattern: IntArray, ledger: Le
         catch[:, column] *= fleet.catch_multiplier
         weight[0, column], weight[1:, column] = fleet.equilibrium_catch_weight, fleet.catch_weight
     pattern = pattern[:, [list(settings.fleets).index(name) for name in names]]
-    return FishingArrays(
+    return Fishing(
         catch=catch,
         se=se,
         weight=weight,
@@ -65,16 +65,14 @@ def mean_survival(z: Array) -> Array:
     return (1 - jnp.exp(-z)) / z
 
 
-def hybrid_f(
-    fishing: FishingArrays, catch: Array, numbers: Array, mortality: Array, selected: Array, yields: Array
-) -> Array:
+def hybrid_f(fishing: Fishing, catch: Array, numbers: Array, mortality: Array, selected: Array, yields: Array) -> Array:
     """Each fishery's F: Pope's approximation, tuned a fixed number of times toward Baranov's catch.
 
     Sex and age are one axis here. `yields` is selectivity in the unit of each fishery's catch. Methot & Wetzel (2013).
     """
-    fished = catch > 0
+    fished: Array = catch > 0
     rate = catch / (yields @ (numbers * jnp.exp(-mortality / 2)) + 0.1 * catch + ~fished)
-    f = fished * -jnp.log(1 - _capped(rate, 0.95, 0.95))
+    f: Array = fished * -jnp.log(1 - _capped(rate, 0.95, 0.95))
     for _ in range(fishing.iterations - 1):
         on_class = f @ selected
         taken = (f @ yields * numbers * mean_survival(mortality + on_class)).sum()
@@ -84,11 +82,11 @@ def hybrid_f(
     return f
 
 
-def _capped(value: Array, joint: Array, cap: Array) -> Array:
+def _capped(value: Array, joint: Scalar, cap: Scalar) -> Array:
     return cap + (value - cap) * jax.nn.sigmoid(30 * (joint - value))
 
 
-def catch_penalties(fishing: FishingArrays, expected: Array) -> Array:
+def catch_penalties(fishing: Fishing, expected: Array) -> Array:
     """Lognormal, by year and fishery. A tenth of the catch is added to both sides, to bound the penalty."""
     fished = fishing.catch > 0
     ratio = jnp.where(fished, expected, 1.0) / jnp.where(fished, fishing.catch, 1.0)

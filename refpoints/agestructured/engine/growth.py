@@ -4,24 +4,25 @@ from dataclasses import field
 
 import numpy as np
 
-from refpoints.agestructured.engine.arrays import STATIC, Array, library, normal_cdf, pytree
+from refpoints.agestructured.engine.arrays import STATIC, Scalar, library, normal_cdf, pytree
 from refpoints.agestructured.engine.parameters import ONE, Ledger
 from refpoints.agestructured.settings.model import AgeSettings
+from refpoints.core.arrays import Array
 
 _KEYS = ("length_young", "length_old", "k", "shape", "spread_young", "spread_old")
 
 
 @pytree
-class GrowthArrays:
+class Growth:
     slots: Array
     """By parameter and sex."""
     ages: Array
     """Years since settlement, by step of the year and age class."""
-    age_young: Array
-    age_old: Array
+    age_young: Scalar
+    age_old: Scalar
     """Infinite where `length_old` is the asymptote."""
-    added_sd: Array
-    plus_group_z: Array
+    added_sd: Scalar
+    plus_group_z: Scalar
     edges: Array
     plus_group: str = field(metadata=STATIC)
     spread: str = field(metadata=STATIC)
@@ -39,7 +40,7 @@ class Sizes:
     k: Array
 
 
-def build(settings: AgeSettings, ledger: Ledger) -> GrowthArrays:
+def build(settings: AgeSettings, ledger: Ledger) -> Growth:
     growth = settings.growth
     slots: dict[str, dict[str, int]] = {}
     for sex in settings.sex_names:
@@ -55,7 +56,7 @@ def build(settings: AgeSettings, ledger: Ledger) -> GrowthArrays:
             else:
                 own[key] = ONE if key == "shape" else own["spread_young"]
     steps = np.arange(settings.growth_steps)[:, None] / settings.growth_steps
-    return GrowthArrays(
+    return Growth(
         slots=np.array([[slots[sex][key] for sex in slots] for key in _KEYS]),
         ages=np.maximum(settings.ages + steps - (settings.recruitment.settlement_month - 1) / 12, 0),
         age_young=np.float64(growth.age_young),
@@ -68,7 +69,7 @@ def build(settings: AgeSettings, ledger: Ledger) -> GrowthArrays:
     )
 
 
-def sizes(growth: GrowthArrays, values: Array) -> Sizes:
+def sizes(growth: Growth, values: Array) -> Sizes:
     """Richards growth, which is von Bertalanffy's in length to the power `shape`. Methot & Wetzel (2013)."""
     xp = library(values)
     young, old, k, shape, spread_young, spread_old = values[growth.slots][..., None]
@@ -98,7 +99,7 @@ def sizes(growth: GrowthArrays, values: Array) -> Sizes:
     return Sizes(mean, sd, _key(growth, mean[..., None], sd[..., None]), asymptote, k)
 
 
-def _plus_group_length(growth: GrowthArrays, length: Array, asymptote: Array, k: Array) -> Array:
+def _plus_group_length(growth: Growth, length: Array, asymptote: Array, k: Array) -> Array:
     """The mean over the ages that the plus group holds, which thin out at the rate `plus_group_z`."""
     if growth.plus_group == "none":
         return length
@@ -109,7 +110,7 @@ def _plus_group_length(growth: GrowthArrays, length: Array, asymptote: Array, k:
     return length + (asymptote - length) * (numbers * progress).sum(axis=-1, keepdims=True) / numbers.sum()
 
 
-def _key(growth: GrowthArrays, mean: Array, sd: Array) -> Array:
+def _key(growth: Growth, mean: Array, sd: Array) -> Array:
     xp = library(mean)
     if growth.spread == "log_sd_by_age":
         below = normal_cdf((xp.log(growth.edges[1:] / mean) + sd**2 / 2) / sd)

@@ -4,14 +4,14 @@ import jax.numpy as jnp
 import numpy as np
 
 from refpoints.agestructured.engine import sampling
-from refpoints.agestructured.engine.arrays import Array, pytree
+from refpoints.agestructured.engine.arrays import Scalar, pytree
 from refpoints.agestructured.engine.parameters import ZERO, Ledger
 from refpoints.agestructured.engine.population import History
 from refpoints.agestructured.engine.reproduction import SizeSchedules
 from refpoints.agestructured.engine.selectivity import Selected
 from refpoints.agestructured.observations import Indices
 from refpoints.agestructured.settings.model import AgeSettings
-from refpoints.core.arrays import IntArray
+from refpoints.core.arrays import Array, IntArray
 
 _UNITS = ("numbers", "weight", "spawning_output")
 _LEAST_SE = 0.001
@@ -79,7 +79,7 @@ def build(settings: AgeSettings, indices: Indices, pattern: IntArray, ledger: Le
 
 
 def fit(
-    data: IndexData, past: History, biology: SizeSchedules, selected: Selected, values: Array, log_sd_weight: Array
+    data: IndexData, past: History, biology: SizeSchedules, selected: Selected, values: Array, log_sd_weight: Scalar
 ) -> IndexFit:
     timing = data.sampling
     at_age = jnp.stack([selected.at_age(biology, step) for step in timing.steps])

@@ -15,8 +15,9 @@ from refpoints.agestructured.engine import (
     recruitment,
     reference,
 )
-from refpoints.agestructured.engine.arrays import Array, pytree
+from refpoints.agestructured.engine.arrays import pytree
 from refpoints.agestructured.engine.assembly import AgeStructure, Data, State, state
+from refpoints.core.arrays import Array
 
 _CURVE_POINTS = 101
 

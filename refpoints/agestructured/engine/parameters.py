@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from refpoints.agestructured.engine import priors
-from refpoints.agestructured.engine.arrays import Array, library, pytree
+from refpoints.agestructured.engine.arrays import library, pytree
 from refpoints.agestructured.settings.parameter import Deviations, ParameterSetting, VaryingParameter
-from refpoints.core.arrays import FloatArray, IntArray
+from refpoints.core.arrays import Array, FloatArray, IntArray
 
 ZERO, ONE = 0, 1
 """The slots that always hold these numbers."""

@@ -6,10 +6,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from refpoints.agestructured.engine.arrays import Array, pytree
-from refpoints.agestructured.engine.fishing import FishingArrays, hybrid_f, mean_survival
-from refpoints.agestructured.engine.recruitment import Draw, RecruitmentArrays, Relation
+from refpoints.agestructured.engine.arrays import Scalar, pytree
+from refpoints.agestructured.engine.fishing import Fishing, hybrid_f, mean_survival
+from refpoints.agestructured.engine.recruitment import Draw, Recruitment, Relation
 from refpoints.agestructured.engine.reproduction import SizeSchedules
+from refpoints.core.arrays import Array
 
 
 @pytree
@@ -22,7 +23,7 @@ class StockDynamics:
     """The numbers of each sex at the start of the year that leave one recruit at settlement."""
     relation: Relation
 
-    def per_recruit(self, fishing_mortality: Array) -> Array:
+    def per_recruit(self, fishing_mortality: Scalar) -> Array:
         return _per_recruit(self.newborn, self.mortality + fishing_mortality)
 
     def spawning_output(self, numbers: Array) -> Array:
@@ -52,7 +53,7 @@ class History:
     initial_f: Array
 
 
-def make_stock(recruitment: RecruitmentArrays, draw: Draw, biology: SizeSchedules, mortality: Array) -> StockDynamics:
+def make_stock(recruitment: Recruitment, draw: Draw, biology: SizeSchedules, mortality: Array) -> StockDynamics:
     shares = jnp.stack([draw.female_share, 1 - draw.female_share])[: mortality.shape[0], None]
     newborn = shares * jnp.exp(mortality[:, :1] * recruitment.settlement)
     r0 = jnp.exp(draw.log_r0)
@@ -75,7 +76,7 @@ def survivors(numbers: Array, z: Array) -> Array:
 
 
 def starting_numbers(
-    recruitment: RecruitmentArrays, draw: Draw, stock: StockDynamics, on_class: Array
+    recruitment: Recruitment, draw: Draw, stock: StockDynamics, on_class: Scalar
 ) -> tuple[Array, Array]:
     """The equilibrium under a fishing mortality, and the same with the early deviations."""
     per_recruit, relation = stock.per_recruit(on_class), stock.relation
@@ -94,8 +95,8 @@ def yearly_multipliers(draw: Draw) -> Array:
 
 
 def history(
-    fishing: FishingArrays,
-    recruitment: RecruitmentArrays,
+    fishing: Fishing,
+    recruitment: Recruitment,
     draw: Draw,
     stock: StockDynamics,
     at_age: Array,
@@ -121,7 +122,7 @@ def history(
     return History(numbers, spawners, f, z, final, equilibrium, initial_f)
 
 
-def fishery_selectivity(fishing: FishingArrays, at_age: Array) -> tuple[Array, Array]:
+def fishery_selectivity(fishing: Fishing, at_age: Array) -> tuple[Array, Array]:
     """By year (or for all years) and fishery: in numbers, and in the unit of its catch."""
     numbers, weight = at_age[:, fishing.pattern]
     return numbers, jnp.where(fishing.by_weight[:, None, None], weight, numbers)
@@ -140,7 +141,7 @@ def catches(past: History, stock: StockDynamics, selected: Array, yields: Array)
     return jnp.vstack([initial, yearly])
 
 
-def unfished_spawners(recruitment: RecruitmentArrays, draw: Draw, stock: StockDynamics) -> Array:
+def unfished_spawners(recruitment: Recruitment, draw: Draw, stock: StockDynamics) -> Array:
     """Spawning output in each year had there never been fishing, with the same recruitment deviations."""
 
     def year(numbers: Array, multiplier: Array) -> tuple[Array, Array]:

@@ -5,10 +5,10 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from refpoints.agestructured.engine.arrays import Array, library
+from refpoints.agestructured.engine.arrays import library
 from refpoints.agestructured.settings.parameter import NormalOnLog, ParameterSetting, ScaledBeta, SymmetricBeta
 from refpoints.core import distributions
-from refpoints.core.arrays import FloatArray
+from refpoints.core.arrays import Array, FloatArray
 
 _MARGIN = 1e-4
 """Keeps a beta penalty finite on its bounds, as in Stock Synthesis."""

@@ -4,9 +4,9 @@ import jax
 import jax.numpy as jnp
 
 from refpoints.agestructured.engine import population, reference
-from refpoints.agestructured.engine.arrays import Array
 from refpoints.agestructured.engine.assembly import AgeStructure, Data, state
 from refpoints.agestructured.engine.fishing import mean_survival
+from refpoints.core.arrays import Array
 
 KINDS = ("catch", "F", "F_msy")
 _NEWTON_STEPS = 10

@@ -6,17 +6,18 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from refpoints.agestructured.engine.arrays import STATIC, Array, pytree
+from refpoints.agestructured.engine.arrays import STATIC, Scalar, pytree
 from refpoints.agestructured.engine.parameters import ONE, ZERO, Ledger
 from refpoints.agestructured.settings.biology import BiasRamp
 from refpoints.agestructured.settings.model import AgeSettings
+from refpoints.core.arrays import Array
 
 _ADDED_SPAWNERS = 0.1
 """Stock Synthesis adds this, so that a collapsed stock still has gradients."""
 
 
 @pytree
-class RecruitmentArrays:
+class Recruitment:
     """Yearly arrays begin with the oldest cohort of the first year."""
 
     slots: Array
@@ -27,10 +28,10 @@ class RecruitmentArrays:
     late: Array
     centred: Array
     """For each set of deviations that sums to zero, a row that marks its years."""
-    has_deviations: Array
-    settlement: Array
+    has_deviations: Scalar
+    settlement: Scalar
     """The share of the year that passes before pups settle."""
-    exact: Array
+    exact: Array | np.bool_
     form: str = field(metadata=STATIC)
     initial_uses_steepness: bool = field(metadata=STATIC)
 
@@ -42,7 +43,7 @@ class Relation:
     steepness: Array
     """Or `z_frac`."""
     beta: Array
-    exact: Array
+    exact: Array | np.bool_
     form: str = field(metadata=STATIC)
 
     @property
@@ -111,7 +112,7 @@ class Draw:
     log_multipliers: Array
 
 
-def build(settings: AgeSettings, ledger: Ledger) -> RecruitmentArrays:
+def build(settings: AgeSettings, ledger: Ledger) -> Recruitment:
     recruitment = settings.recruitment
     keys = ("log_r0", "z_frac" if recruitment.z_frac else "steepness", "beta", "sigma", "initial_offset")
     slots = [ledger.add(f"recruitment.{key}", getattr(recruitment, key)) for key in keys]
@@ -128,7 +129,7 @@ def build(settings: AgeSettings, ledger: Ledger) -> RecruitmentArrays:
         late[within] = key == "late_deviations"
         if era.sum_to_zero:
             centred.append(within)
-    return RecruitmentArrays(
+    return Recruitment(
         slots=np.array(slots),
         regime=regime,
         deviations=deviations,
@@ -157,7 +158,7 @@ def _ramp(ramp: BiasRamp | None, year: int) -> float:
     return ramp.most * (end - year) / (end - last_full) if year <= end else 0.0
 
 
-def look_up(recruitment: RecruitmentArrays, values: Array) -> Draw:
+def look_up(recruitment: Recruitment, values: Array) -> Draw:
     log_r0, steepness, beta, sigma, offset, female_share = values[recruitment.slots]
     regime, raw = values[recruitment.regime], values[recruitment.deviations]
     deviations = raw
@@ -173,7 +174,7 @@ def mean_age(mortality: Array) -> Array:
     return 1 / mortality[0, (mortality.shape[1] - 1) // 2] - 0.5
 
 
-def penalties(recruitment: RecruitmentArrays, draw: Draw, mortality: Array, log_sd_weight: Array) -> dict[str, Array]:
+def penalties(recruitment: Recruitment, draw: Draw, mortality: Array, log_sd_weight: Scalar) -> dict[str, Array]:
     sigma = jnp.where(recruitment.has_deviations > 0, draw.sigma, 1.0)
     # Before centring: the mean of a centred set has no other effect, so its penalty holds it at zero.
     squares = (draw.raw_deviations / sigma) ** 2 / 2

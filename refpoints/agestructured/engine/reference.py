@@ -6,10 +6,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from refpoints.agestructured.engine.arrays import STATIC, Array, pytree
-from refpoints.agestructured.engine.fishing import FishingArrays, mean_survival
+from refpoints.agestructured.engine.arrays import STATIC, pytree
+from refpoints.agestructured.engine.fishing import Fishing, mean_survival
 from refpoints.agestructured.engine.population import History, StockDynamics
 from refpoints.agestructured.settings.model import AgeSettings
+from refpoints.core.arrays import Array
 
 _NEWTON_STEPS = 14
 _SEARCH_POINTS = 24
@@ -18,7 +19,7 @@ _FURTHEST = 10
 
 
 @pytree
-class ReferenceArrays:
+class Reference:
     selectivity_years: Array
     share_years: Array
     shares: Array
@@ -47,7 +48,7 @@ class Equilibrium:
     catch: Array
 
 
-def build(settings: AgeSettings) -> ReferenceArrays:
+def build(settings: AgeSettings) -> Reference:
     reference, years, ages = settings.reference, settings.years, settings.ages
 
     def within(values: Array, limits: tuple[int, int]) -> Array:
@@ -55,7 +56,7 @@ def build(settings: AgeSettings) -> ReferenceArrays:
         return inside / inside.sum()
 
     last = settings.last_year
-    return ReferenceArrays(
+    return Reference(
         selectivity_years=within(years, reference.selectivity_years or (last, last)),
         share_years=within(years, reference.fleet_share_years or (last - 2, last)) * (reference.fleet_shares is None),
         shares=np.array([(reference.fleet_shares or {}).get(name, 0) for name in settings.fisheries], float),
@@ -66,7 +67,7 @@ def build(settings: AgeSettings) -> ReferenceArrays:
     )
 
 
-def fishery(reference: ReferenceArrays, fishing: FishingArrays, past: History, at_age: Array) -> CombinedFleet:
+def fishery(reference: Reference, fishing: Fishing, past: History, at_age: Array) -> CombinedFleet:
     shares = reference.shares + reference.share_years @ past.f
     # With no fishing in those years, the first fishery stands for all.
     shares = jnp.where(shares.sum() > 0, shares / (shares.sum() + 1e-300), np.eye(1, shares.size)[0])
@@ -75,13 +76,11 @@ def fishery(reference: ReferenceArrays, fishing: FishingArrays, past: History, a
     return CombinedFleet(selected, weight, fishing.max_f / selected.max())
 
 
-def biomass(reference: ReferenceArrays, stock: StockDynamics, numbers: Array) -> Array:
+def biomass(reference: Reference, stock: StockDynamics, numbers: Array) -> Array:
     return (numbers * stock.biology.weight * reference.summary_ages).sum(axis=(-2, -1))
 
 
-def f_over_ages(
-    reference: ReferenceArrays, stock: StockDynamics, numbers: Array, z: Array, *, pooled: bool = True
-) -> Array:
+def f_over_ages(reference: Reference, stock: StockDynamics, numbers: Array, z: Array, *, pooled: bool = True) -> Array:
     """The F that accounts for the deaths by fishing at `f_ages`: of all those ages together, or the mean of each."""
     unfished, fished = ((numbers * jnp.exp(-rate)).sum(axis=-2) for rate in (stock.mortality, z))
     if pooled:
@@ -90,7 +89,7 @@ def f_over_ages(
 
 
 def reported_f(
-    reference: ReferenceArrays, stock: StockDynamics, numbers: Array, z: Array, level: Array, weight: Array
+    reference: Reference, stock: StockDynamics, numbers: Array, z: Array, level: Array, weight: Array
 ) -> Array:
     """`level` is the sum of the fleets' apical F, and `weight` their catch in weight."""
     if reference.f_basis == "summed_apical":
@@ -103,7 +102,7 @@ def reported_f(
     return f_over_ages(reference, stock, numbers, z, pooled=reference.f_basis == "pooled_over_ages")
 
 
-def equilibrium(reference: ReferenceArrays, stock: StockDynamics, fleet: CombinedFleet, levels: Array) -> Equilibrium:
+def equilibrium(reference: Reference, stock: StockDynamics, fleet: CombinedFleet, levels: Array) -> Equilibrium:
     on_class = levels[:, None, None] * fleet.selected
     numbers, z, relation = stock.per_recruit(on_class), stock.mortality + on_class, stock.relation
     spr = stock.spr(numbers)
@@ -128,12 +127,12 @@ def level_for_spr(stock: StockDynamics, fleet: CombinedFleet, targets: Array) ->
     return jnp.where(jnp.abs(last_gap) < 1e-6, levels, jnp.nan)
 
 
-def level_for_msy(reference: ReferenceArrays, stock: StockDynamics, fleet: CombinedFleet, crash: Array) -> Array:
+def level_for_msy(reference: Reference, stock: StockDynamics, fleet: CombinedFleet, crash: Array) -> Array:
     """The best of a grid, refined by parabolas through ever closer points."""
     top = jnp.fmin(crash, fleet.highest)
     grid = top * np.linspace(0, 1, _SEARCH_POINTS + 1)[1:] ** 2
 
-    def refine(level: Array, width: Array) -> tuple[Array, None]:
+    def refine(level: jax.Array, width: Array) -> tuple[jax.Array, None]:
         below, at, above = equilibrium(reference, stock, fleet, level * (1 + width * np.array([-1, 0, 1]))).catch
         bend = below - 2 * at + above
         move = jnp.where(bend < 0, width * (below - above) / (2 * bend), 0.2 * jnp.sign(above - below))
@@ -143,7 +142,7 @@ def level_for_msy(reference: ReferenceArrays, stock: StockDynamics, fleet: Combi
     return jax.lax.scan(refine, best, np.array([1e-2, 1e-2, 1e-3, 1e-3, 1e-4, 1e-4, 1e-4]))[0]
 
 
-def levels(reference: ReferenceArrays, stock: StockDynamics, fleet: CombinedFleet) -> dict[str, Array]:
+def levels(reference: Reference, stock: StockDynamics, fleet: CombinedFleet) -> dict[str, Array]:
     """The level of fishing at each reference point."""
     relation = stock.relation
     targets = jnp.array([relation.spr(jnp.zeros(())), *reference.spr_targets])

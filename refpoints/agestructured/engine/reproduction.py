@@ -4,10 +4,11 @@ from dataclasses import field
 
 import numpy as np
 
-from refpoints.agestructured.engine.arrays import STATIC, Array, library, pytree
+from refpoints.agestructured.engine.arrays import STATIC, library, pytree
 from refpoints.agestructured.engine.growth import Sizes
 from refpoints.agestructured.engine.parameters import Ledger
 from refpoints.agestructured.settings.model import AgeSettings
+from refpoints.core.arrays import Array
 
 
 @pytree

@@ -5,12 +5,12 @@ from dataclasses import field
 import jax.numpy as jnp
 import numpy as np
 
-from refpoints.agestructured.engine.arrays import STATIC, Array, pytree
+from refpoints.agestructured.engine.arrays import STATIC, pytree
 from refpoints.agestructured.engine.fishing import mean_survival
 from refpoints.agestructured.engine.population import History
 from refpoints.agestructured.observations import Samples
 from refpoints.agestructured.settings.model import AgeSettings
-from refpoints.core.arrays import IntArray
+from refpoints.core.arrays import Array, IntArray
 
 _WHOLE_YEAR = -1.0
 
@@ -21,7 +21,7 @@ class SampleTiming:
 
     year: Array
     fleet: Array
-    pattern: Array
+    pattern: IntArray
     time: Array
     """Positions in `times`."""
     settled: Array

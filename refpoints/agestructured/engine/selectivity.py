@@ -4,14 +4,14 @@ import jax.numpy as jnp
 import numpy as np
 
 from refpoints.agestructured.engine import curves
-from refpoints.agestructured.engine.arrays import Array, pytree
+from refpoints.agestructured.engine.arrays import pytree
 from refpoints.agestructured.engine.curves import CurveAxis
 from refpoints.agestructured.engine.parameters import ONE, ZERO, Ledger
 from refpoints.agestructured.engine.reproduction import SizeSchedules
 from refpoints.agestructured.settings import fleets
 from refpoints.agestructured.settings.model import AgeSettings
 from refpoints.agestructured.settings.parameter import VaryingParameter
-from refpoints.core.arrays import FloatArray, IntArray
+from refpoints.core.arrays import Array, FloatArray, IntArray
 
 _FORMS = {"logistic": curves.logistic, "double_normal": curves.double_normal, "spline": curves.spline}
 
@@ -46,10 +46,10 @@ class SelectivityCurves:
 
 
 @pytree
-class SelectivityArrays:
+class Selectivity:
     by_length: SelectivityCurves
     by_age: SelectivityCurves
-    pattern: Array
+    pattern: IntArray
     """The pattern of each year and fleet."""
 
     def same_by_age(self, patterns: IntArray) -> IntArray:
@@ -71,14 +71,14 @@ class Selected:
         return jnp.einsum("upsl,sal->upsa", by_unit, biology.sizes.key[step]) * self.age
 
 
-def selected(selectivity: SelectivityArrays, values: Array) -> Selected:
+def selected(selectivity: Selectivity, values: Array) -> Selected:
     return Selected(_patterns(selectivity.by_length, values), _patterns(selectivity.by_age, values))
 
 
 def _patterns(plan: SelectivityCurves, values: Array) -> Array:
     if not plan.families:
         return plan.mask
-    found = [jnp.ones((1, *plan.mask.shape[1:]))]
+    found: list[Array] = [jnp.ones((1, *plan.mask.shape[1:]))]
     for form, family in sorted(plan.families.items()):
         found.append(_FORMS[form](values[family.slots].sum(axis=0)[..., None], family.constants, plan.grid))
     every = jnp.concatenate(found)
@@ -88,7 +88,7 @@ def _patterns(plan: SelectivityCurves, values: Array) -> Array:
     return every[plan.source] * plan.mask
 
 
-def build(settings: AgeSettings, ledger: Ledger) -> SelectivityArrays:
+def build(settings: AgeSettings, ledger: Ledger) -> Selectivity:
     edges, ages = settings.length_bins.lower_edges(), settings.ages
     width = np.diff(edges)[edges.size // 2 - 1]
     by_length = _Planner(
@@ -100,7 +100,7 @@ def build(settings: AgeSettings, ledger: Ledger) -> SelectivityArrays:
     for name in settings.fleets:
         pairs = zip(by_length.choices(name), by_age.choices(name), strict=True)
         by_fleet.append([patterns.setdefault(pair, len(patterns)) for pair in pairs])
-    return SelectivityArrays(
+    return Selectivity(
         by_length.plan([pair[0] for pair in patterns]),
         by_age.plan([pair[1] for pair in patterns]),
         np.array(by_fleet).T,
@@ -118,7 +118,9 @@ class _Planner:
 
     def __init__(self, settings: AgeSettings, ledger: Ledger, key: str, grid: CurveAxis) -> None:
         self._settings, self._ledger, self._key, self._grid = settings, ledger, key, grid
-        self._own: dict[str, fleets.Selectivity] = {name: getattr(item, key) for name, item in settings.fleets.items()}
+        self._own: dict[str, fleets.SelectivitySettings] = {
+            name: getattr(item, key) for name, item in settings.fleets.items()
+        }
         self._spline_size = 2 + max(len(curve.knots or ()) for curve in self._own.values())
         self._rows: dict[str, list[tuple[IntArray, FloatArray]]] = {}
         self._doglegs: list[tuple[_Curve, IntArray, FloatArray]] = []
@@ -154,7 +156,7 @@ class _Planner:
             self._grid, families, doglegs, source, np.repeat(inside[:, None], self._settings.sexes, axis=1)
         )
 
-    def _add(self, fleet: str, curve: fleets.Selectivity) -> list[_Curve]:
+    def _add(self, fleet: str, curve: fleets.SelectivitySettings) -> list[_Curve]:
         if curve.form == "all":
             return [("all", 0)] * self._settings.years.size
         name = f"fleets.{fleet}.{self._key}"
@@ -180,7 +182,7 @@ class _Planner:
                     distinct[key] = ("dogleg", len(self._doglegs) - 1)
         return [distinct[key] for key in keys]
 
-    def _slots(self, name: str, curve: fleets.Selectivity) -> IntArray:
+    def _slots(self, name: str, curve: fleets.SelectivitySettings) -> IntArray:
         """By year, term, parameter and sex."""
         if curve.form == "spline":
             own = {"slope_first": curve.slope_first, "slope_last": curve.slope_last}

@@ -34,7 +34,7 @@ class SexGrowth(Settings):
     spread_old: SexParameter | None = None
 
 
-class Growth(Settings):
+class GrowthSettings(Settings):
     form: Literal["von_bertalanffy", "richards"] = "von_bertalanffy"
     age_young: NonNegativeFloat = 0
     age_old: PositiveFloat | None = None
@@ -73,7 +73,7 @@ class Growth(Settings):
         return self
 
 
-class Mortality(Settings):
+class MortalitySettings(Settings):
     form: Literal["constant", "lorenzen", "at_age"] = "constant"
     female: ParameterSetting | None = None
     male: SexParameter | None = None
@@ -150,7 +150,7 @@ class BiasRamp(Settings):
     most: NonNegativeFloat = 1
 
 
-class Recruitment(Settings):
+class RecruitmentSettings(Settings):
     form: Literal["beverton_holt", "ricker", "survival"] = "beverton_holt"
     log_r0: ParameterSetting
     steepness: ParameterSetting | None = None

@@ -53,7 +53,7 @@ class Dogleg(Settings):
     at_last: VaryingParameter
 
 
-class Selectivity(Settings):
+class SelectivitySettings(Settings):
     """A curve over length or over age. Outside `range` it is zero."""
 
     form: Literal["all", "mirror", "logistic", "double_normal", "spline"] = "all"
@@ -126,8 +126,8 @@ class Fleet(Settings):
     equilibrium_catch: PositiveFloat | None = None
     equilibrium_catch_se: PositiveFloat = 0.05
     equilibrium_catch_weight: NonNegativeFloat = 1
-    selectivity: Selectivity = Field(default_factory=Selectivity)
-    age_selectivity: Selectivity = Field(default_factory=Selectivity)
+    selectivity: SelectivitySettings = Field(default_factory=SelectivitySettings)
+    age_selectivity: SelectivitySettings = Field(default_factory=SelectivitySettings)
     index: Index = Field(default_factory=Index)
 
     @model_validator(mode="after")

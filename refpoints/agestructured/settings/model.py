@@ -7,7 +7,14 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
-from refpoints.agestructured.settings.biology import Fecundity, Growth, Maturity, Mortality, Recruitment, Weight
+from refpoints.agestructured.settings.biology import (
+    Fecundity,
+    GrowthSettings,
+    Maturity,
+    MortalitySettings,
+    RecruitmentSettings,
+    Weight,
+)
 from refpoints.agestructured.settings.fleets import Compositions, Fleet
 from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import suggest
@@ -77,7 +84,7 @@ class Ballpark(Settings):
     f: PositiveFloat
 
 
-class Fishing(Settings):
+class FishingSettings(Settings):
     max_f: PositiveFloat = 4
     iterations: Annotated[int, Field(ge=1, le=20)] = 4
     ballpark: Ballpark | None = None
@@ -96,7 +103,7 @@ class Weights(Settings):
     log_sd: NonNegativeFloat = 1
 
 
-class Reference(Settings):
+class ReferenceSettings(Settings):
     """How F is reported, and the fishery that reference points and projections assume."""
 
     f_basis: Literal["summed_apical", "harvest_weight", "harvest_numbers", "pooled_over_ages", "mean_over_ages"] = (
@@ -140,17 +147,17 @@ class AgeSettings(Settings):
     catch: InputTable
     index: InputTable | None = None
     use_indices: tuple[str, ...] | None = None
-    growth: Growth
-    mortality: Mortality
+    growth: GrowthSettings
+    mortality: MortalitySettings
     weight: Weight
     maturity: Maturity
     fecundity: Fecundity = Field(default_factory=Fecundity)
-    recruitment: Recruitment
-    fishing: Fishing = Field(default_factory=Fishing)
+    recruitment: RecruitmentSettings
+    fishing: FishingSettings = Field(default_factory=FishingSettings)
     fleets: dict[str, Fleet] = Field(min_length=1, max_length=MAX_FLEETS)
     compositions: dict[str, Compositions] = Field(default_factory=dict, max_length=20)
     weights: Weights = Field(default_factory=Weights)
-    reference: Reference = Field(default_factory=Reference)
+    reference: ReferenceSettings = Field(default_factory=ReferenceSettings)
 
     @property
     def years(self) -> IntArray:

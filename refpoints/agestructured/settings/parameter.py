@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from numbers import Real
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, NonNegativeFloat, PlainValidator, PositiveFloat, PositiveInt, model_validator
 
@@ -39,7 +39,7 @@ _PENALTIES: dict[str, type[Settings]] = {
 }
 
 
-def _prior(value: Any) -> Settings:
+def _prior(value: object) -> Settings:
     if isinstance(value, Mapping) and (name := str(value.get("dist"))) in _PENALTIES:
         return _PENALTIES[name].parse({key: item for key, item in value.items() if key != "dist"}, name=name)
     prior = as_distribution(value, "prior")
@@ -63,7 +63,7 @@ class ParameterSetting(Settings):
 
     @model_validator(mode="before")
     @classmethod
-    def _expand(cls, content: Any) -> Any:
+    def _expand(cls, content: object) -> object:
         if isinstance(content, Real) and not isinstance(content, bool):
             return {"value": content}
         if isinstance(content, Mapping):

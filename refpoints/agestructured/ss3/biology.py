@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
 from refpoints.agestructured.settings import biology
 from refpoints.agestructured.ss3.draft import checked
 from refpoints.agestructured.ss3.lines import Control, Line, as_table
+from refpoints.core.settings import Settings
+from refpoints.core.types import Record
 
 _SPREADS = dict(enumerate(("cv_by_length", "cv_by_age", "sd_by_length", "sd_by_age", "log_sd_by_age")))
 _MATURITIES = {1: "length_logistic", 2: "age_logistic", 3: "at_age", 4: "output_at_age", 6: "at_length"}
@@ -17,7 +18,7 @@ _OTHER_GROWTH = {**dict.fromkeys((3, 4, 5), "age-specific K"), 8: "growth cessat
 _ASYMPTOTE = 999
 
 
-def read_biology(control: Control, settlement_month: float, distribution_lines: int) -> Any:
+def read_biology(control: Control, settlement_month: float, distribution_lines: int) -> object:
     """Returns the female share, which is listed with the biology."""
     tokens, draft = control.tokens, control.draft
     mortality = _mortality_options(control, settlement_month)
@@ -54,8 +55,8 @@ def read_biology(control: Control, settlement_month: float, distribution_lines: 
     if any(tokens.numbers(10, "the seasonal effects on biology")):
         raise tokens.place.unsupported("seasonal effects on biology")
     draft.content |= {
-        "growth": checked(biology.Growth, growth, lines[0].place),
-        "mortality": checked(biology.Mortality, mortality, lines[0].place if "M" in keys else mortality_place),
+        "growth": checked(biology.GrowthSettings, growth, lines[0].place),
+        "mortality": checked(biology.MortalitySettings, mortality, lines[0].place if "M" in keys else mortality_place),
         "weight": weight,
         "maturity": maturity,
         **({} if maturity["form"] == "output_at_age" else {"fecundity": fecundity}),
@@ -64,8 +65,14 @@ def read_biology(control: Control, settlement_month: float, distribution_lines: 
 
 
 def _group(
-    control: Control, kind: Any, table: dict[str, Any], keys: tuple[str, ...], remaining: Iterator[Line], *, used: bool
-) -> dict[str, Any]:
+    control: Control,
+    kind: type[Settings],
+    table: Record,
+    keys: tuple[str, ...],
+    remaining: Iterator[Line],
+    *,
+    used: bool,
+) -> Record:
     lines = list(islice(remaining, len(keys)))
     if not used:
         control.unused(*lines)
@@ -73,7 +80,7 @@ def _group(
     return checked(kind, table | values, lines[0].place)
 
 
-def _by_sex(control: Control, line: Line, key: str, sex: str, offsets: int) -> Any:
+def _by_sex(control: Control, line: Line, key: str, sex: str, offsets: int) -> object:
     """None where males share the females' value."""
     from_young = offsets == 3 and key == "spread_old"
     if sex == "female" and not from_young:
@@ -91,7 +98,7 @@ def _by_sex(control: Control, line: Line, key: str, sex: str, offsets: int) -> A
     return as_table(setting) | {"offset_from": "young" if from_young else "female"}
 
 
-def _mortality_options(control: Control, settlement_month: float) -> dict[str, Any]:
+def _mortality_options(control: Control, settlement_month: float) -> Record:
     tokens, draft = control.tokens, control.draft
     others = {1: "M at breakpoints", 5: "M linked to maturity"}
     code = tokens.option("the natural mortality option", {code: code for code in (0, 2, 3, 4, 6)}, others)
@@ -101,7 +108,7 @@ def _mortality_options(control: Control, settlement_month: float) -> dict[str, A
         first = tokens.whole("the reference age for M", 0, draft.max_age)
         last = tokens.whole("the last reference age for M", first, draft.max_age) if code == 6 else first
         return {"form": "lorenzen", "reference_ages": [first, last]}
-    mortality: dict[str, Any] = {"form": "at_age"}
+    mortality: Record = {"form": "at_age"}
     for sex in ("female", "male")[: draft.sexes]:
         values = np.array(tokens.numbers(draft.max_age + 1, "M at age"))
         if code == 4:
@@ -111,13 +118,13 @@ def _mortality_options(control: Control, settlement_month: float) -> dict[str, A
     return mortality
 
 
-def _growth_options(control: Control) -> dict[str, Any]:
+def _growth_options(control: Control) -> Record:
     tokens = control.tokens
     form = tokens.option("the growth model", {1: "von_bertalanffy", 2: "richards"}, _OTHER_GROWTH)
     young, old, decay, _ = tokens.numbers(4, "the growth options")
     if not 0 <= young <= control.draft.max_age - 1:
         raise tokens.place.error(f"the age for L1 is {young:g}, which is not below the oldest age.")
-    growth: dict[str, Any] = {"form": form, "age_young": young, "age_old": None if old == _ASYMPTOTE else old}
+    growth: Record = {"form": form, "age_young": young, "age_old": None if old == _ASYMPTOTE else old}
     if decay > -997:
         growth |= {"plus_group": "decay", "plus_group_z": decay}
     elif decay != -999:
@@ -125,10 +132,10 @@ def _growth_options(control: Control) -> dict[str, Any]:
     return growth | {"added_sd": tokens.number("the SD added"), "spread": tokens.option("the CV pattern", _SPREADS)}
 
 
-def _maturity_options(control: Control) -> dict[str, Any]:
+def _maturity_options(control: Control) -> Record:
     tokens, draft = control.tokens, control.draft
     form = tokens.option("the maturity option", _MATURITIES, {5: "fecundity from wtatage.ss"})
-    maturity: dict[str, Any] = {"form": form}
+    maturity: Record = {"form": form}
     if not form.endswith("logistic"):
         maturity["values"] = tokens.numbers(len(draft.edges) if form == "at_length" else draft.max_age + 1, "maturity")
     first_age = tokens.whole("the first mature age", 0, draft.max_age)

@@ -1,15 +1,14 @@
 """The control file, section by section."""
 
-from typing import Any
-
 from refpoints.agestructured.settings.fleets import Fleet, Index, SampleOptions
-from refpoints.agestructured.settings.model import Fishing
+from refpoints.agestructured.settings.model import FishingSettings
 from refpoints.agestructured.ss3 import recruitment
 from refpoints.agestructured.ss3.biology import read_biology
 from refpoints.agestructured.ss3.draft import Draft, checked
 from refpoints.agestructured.ss3.lines import Control
 from refpoints.agestructured.ss3.selectivity import read_selectivity
 from refpoints.agestructured.ss3.tokens import Row, choose
+from refpoints.core.types import Record
 
 _F_METHODS = {1: "Pope's approximation", 2: "F as parameters"}
 _OTHER_LINKS = {2: "a mirrored q", 3: "a power in q", 4: "a mirrored q", 5: "an offset in q", 6: "an offset in q"}
@@ -78,7 +77,7 @@ def _fishing(control: Control) -> None:
     tokens, draft = control.tokens, control.draft
     f, year = tokens.number("the ballpark F"), tokens.whole("the ballpark year")
     by_fleet = tokens.option("the F method", {3: False, 4: True}, _F_METHODS)
-    fishing: dict[str, Any] = {"max_f": tokens.number("the highest F")}
+    fishing: Record = {"max_f": tokens.number("the highest F")}
     if by_fleet:
         phases = {draft.fleet(row, 0): row.values[2] for row in tokens.rows(3, "each fleet's F method")}
         if any(phases.get(name, -1) < _ALWAYS_HYBRID for name, fleet in draft.fleets.items() if "catch_unit" in fleet):
@@ -86,7 +85,7 @@ def _fishing(control: Control) -> None:
     fishing["iterations"] = tokens.whole("the number of tuning iterations")
     if year >= draft.first_year:
         fishing["ballpark"] = {"year": min(year, draft.last_year), "f": f}
-    draft.content["fishing"] = checked(Fishing, fishing, tokens.place)
+    draft.content["fishing"] = checked(FishingSettings, fishing, tokens.place)
     for fleet in draft.fleets.values():
         if "equilibrium_catch" in fleet:
             line = control.lines(1, "init_F", long=False)[0]
@@ -157,7 +156,7 @@ def _fleet_lambda(draft: Draft, component: int, name: str, row: Row) -> None:
         _set_sample_option(draft, draft.size_sets[method - 1], name, {"weight": weight}, row)
 
 
-def _set_sample_option(draft: Draft, compositions: str, name: str, option: dict[str, Any], row: Row) -> None:
+def _set_sample_option(draft: Draft, compositions: str, name: str, option: Record, row: Row) -> None:
     """Nothing is set for a fleet that has no such samples."""
     fleets = draft.content.get("compositions", {}).get(compositions, {}).get("fleets", {})
     if name in fleets:

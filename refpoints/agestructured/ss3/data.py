@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 from refpoints.agestructured.observations import CATCH_SE
 from refpoints.agestructured.settings.model import MAX_AGE, MAX_FLEETS, MAX_YEARS
 from refpoints.agestructured.ss3 import samples
 from refpoints.agestructured.ss3.draft import Draft
 from refpoints.agestructured.ss3.tokens import Place, Row, Tokens, choose, table_of
+from refpoints.core.types import Record
 
 _EQUILIBRIUM = -999
 _INDEX_UNITS = {0: "numbers", 1: "weight", 30: "spawning_output"}
@@ -129,10 +129,8 @@ def _fittable(rows: Iterable[Row]) -> Iterator[Row]:
     return (row for row in rows if row.values[2] > 0 or row.values[3] > 0)
 
 
-def _index_settings(row: Row) -> dict[str, Any]:
-    index: dict[str, Any] = {
-        "unit": choose(int(row.values[1]), "the index unit", row.place, _INDEX_UNITS, _OTHER_UNITS)
-    }
+def _index_settings(row: Row) -> Record:
+    index: Record = {"unit": choose(int(row.values[1]), "the index unit", row.place, _INDEX_UNITS, _OTHER_UNITS)}
     error = row.whole(2, "the error type", -2, 100_000)
     if error < 0:
         raise row.place.unsupported("an index with normal or gamma errors")

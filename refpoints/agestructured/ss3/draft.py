@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from refpoints.agestructured.settings.model import LengthBins
 from refpoints.agestructured.ss3.tokens import Place, Row
 from refpoints.core.arrays import FloatArray
 from refpoints.core.settings import Settings
 from refpoints.core.tables import Table
+from refpoints.core.types import Record
 
 
 @dataclass
 class Draft:
     name: str = ""
-    content: dict[str, Any] = field(default_factory=dict)
+    content: Record = field(default_factory=dict)
     """The keys of the TOML form."""
     tables: dict[str, Table] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -32,7 +32,7 @@ class Draft:
     size_sets: list[str] = field(default_factory=list)
 
     @property
-    def fleets(self) -> dict[str, dict[str, Any]]:
+    def fleets(self) -> dict[str, Record]:
         return self.content["fleets"]
 
     @property
@@ -66,7 +66,7 @@ class Draft:
         self.notes.append(f"{place}: {text}")
 
 
-def checked(kind: type[Settings], content: dict[str, Any], place: Place) -> dict[str, Any]:
+def checked(kind: type[Settings], content: Record, place: Place) -> Record:
     """Settings without those left empty, validated now so that a fault is reported at its line."""
     content = {key: value for key, value in content.items() if value is not None}
     kind.parse(content, name=str(place), folder=Path())

@@ -1,9 +1,8 @@
 """A Stock Synthesis folder as a whole."""
 
 from pathlib import Path
-from typing import Any
 
-from refpoints.agestructured.settings.model import AgeSettings, Reference
+from refpoints.agestructured.settings.model import AgeSettings, ReferenceSettings
 from refpoints.agestructured.ss3.control import read_control
 from refpoints.agestructured.ss3.data import read_data
 from refpoints.agestructured.ss3.draft import Draft, checked
@@ -12,6 +11,7 @@ from refpoints.agestructured.ss3.par import Par
 from refpoints.agestructured.ss3.starter import Forecast, Starter, read_forecast, read_starter
 from refpoints.agestructured.ss3.tokens import Place, Tokens
 from refpoints.core.errors import InputError
+from refpoints.core.types import Record
 
 
 def read_folder(path: Path, at: Path | None) -> Draft:
@@ -69,11 +69,11 @@ def _par(folder: Path, at: Path | None, starter: Starter, draft: Draft) -> Par |
     return None
 
 
-def _reference(starter: Starter, forecast: Forecast, draft: Draft) -> dict[str, Any]:
+def _reference(starter: Starter, forecast: Forecast, draft: Draft) -> Record:
     summary_age, place = starter.summary_age
     oldest = draft.max_age - 2
     f_ages = [age if 0 <= age <= oldest else oldest for age in starter.f_ages]
     if summary_age > draft.max_age or f_ages != sorted(f_ages):
         raise place.error("the summary age, or the ages for F below it, do not fit the model's ages.")
     own = {"f_basis": starter.f_basis, "f_ages": f_ages or None, "summary_age": summary_age}
-    return checked(Reference, own | forecast.reference, forecast.place)
+    return checked(ReferenceSettings, own | forecast.reference, forecast.place)

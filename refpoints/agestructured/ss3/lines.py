@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from refpoints.agestructured.settings.parameter import ParameterDeviations, ParameterSetting
 from refpoints.agestructured.ss3.draft import Draft, checked
 from refpoints.agestructured.ss3.par import Par
 from refpoints.agestructured.ss3.starter import Forecast, Starter
 from refpoints.agestructured.ss3.tokens import Place, Tokens, choose
+from refpoints.core.types import Record
 
 _BLOCK_EFFECTS = {0: "multiply", 1: "add", 2: "replace", 3: "step"}
 _DEVIATION_EFFECTS = {1: "multiply", 2: "add", 3: "random_walk"}
@@ -30,7 +30,7 @@ class Line:
     variation: list[float] = field(default_factory=list)
     """The last seven values of a long line."""
     from_par: tuple[float, Place] | None = None
-    varying: dict[str, Any] = field(default_factory=dict)
+    varying: Record = field(default_factory=dict)
 
     @property
     def value(self) -> float:
@@ -72,7 +72,7 @@ class Control:
         self.last_phase = max(self.last_phase, int(phase))
         return max(int(phase), 1)
 
-    def setting(self, line: Line) -> Any:
+    def setting(self, line: Line) -> object:
         """A number, or a parameter's table."""
         phase, value = self.phase(line.phase), line.value
         if phase and line.low == line.high:
@@ -125,7 +125,7 @@ class Control:
         line = self.lines(1, section, long=False)[0]
         return replace(default, from_par=line.from_par) if generate == 2 and line.low == _GENERATE else line
 
-    def _blocks(self, line: Line, section: str, generate: float) -> dict[str, Any]:
+    def _blocks(self, line: Line, section: str, generate: float) -> Record:
         if line.variation[5] < 0:
             raise line.place.unsupported("a trend in a parameter")
         years = choose(int(line.variation[5]), "block design", line.place, dict(enumerate(self.blocks, 1)))
@@ -142,7 +142,7 @@ class Control:
             blocks.append({"first_year": first, "last_year": last, **as_table(setting)})
         return {"blocks": blocks, "block_effect": effect}
 
-    def _deviations(self, line: Line, section: str, generate: float) -> dict[str, Any]:
+    def _deviations(self, line: Line, section: str, generate: float) -> Record:
         link, first, last, phase = map(int, line.variation[1:5])
         others = dict.fromkeys((4, 5, 6, *range(11, 17)), "mean-reverting or unscaled parameter deviations")
         effect = choose(link % _PERSISTS, "deviation link", line.place, _DEVIATION_EFFECTS, others)
@@ -154,13 +154,13 @@ class Control:
         table["values"] = self.values("parm_dev", last - first + 1)
         return checked(ParameterDeviations, table, line.place)
 
-    def estimation(self, phase: float) -> dict[str, Any]:
+    def estimation(self, phase: float) -> Record:
         return {"phase": self.phase(phase)} if self.phase(phase) else {"estimate": False}
 
     def values(self, section: str, count: int) -> list[float] | None:
         return [self.par.take(section)[0] for _ in range(count)] if self.par else None
 
-    def _prior(self, line: Line) -> dict[str, Any] | None:
+    def _prior(self, line: Line) -> Record | None:
         kind, mean, sd = line.prior_type, line.prior_mean, line.prior_sd
         if kind <= 0:
             return None
@@ -169,7 +169,7 @@ class Control:
         if (kind in (3, 4) and line.low <= 0) or (kind == 5 and (line.low < 0 or mean <= 0)):
             self.draft.note(line.place, "as in Stock Synthesis, this prior is left out: it needs positive bounds.")
             return None
-        forms: dict[int, dict[str, Any]] = {
+        forms: dict[int, Record] = {
             1: {"dist": "symmetric_beta", "strength": sd},
             2: {"dist": "scaled_beta", "mean": mean, "sd": sd},
             3: {"dist": "normal_on_log", "mean": mean, "sd": sd},
@@ -180,5 +180,5 @@ class Control:
         return choose(int(kind), "the prior type", line.place, forms)
 
 
-def as_table(setting: Any) -> dict[str, Any]:
+def as_table(setting: object) -> Record:
     return setting if isinstance(setting, dict) else {"value": setting}

@@ -1,11 +1,10 @@
 """The control file's stock-recruit relation and deviations."""
 
-from typing import Any
-
-from refpoints.agestructured.settings.biology import Recruitment, RecruitmentDeviations
+from refpoints.agestructured.settings.biology import RecruitmentDeviations, RecruitmentSettings
 from refpoints.agestructured.ss3.draft import checked
 from refpoints.agestructured.ss3.lines import Control, Line
 from refpoints.agestructured.ss3.tokens import Place
+from refpoints.core.types import Record
 
 _FORMS = {2: ("ricker", ["beta"]), 3: ("beverton_holt", ["steepness"]), 7: ("survival", ["z_frac", "beta"])}
 _OTHER_FORMS = {
@@ -21,7 +20,7 @@ LAST = 99
 """The phase of the late deviations when they are to follow every other parameter."""
 
 
-def read_recruitment(control: Control, settings: dict[str, Any]) -> None:
+def read_recruitment(control: Control, settings: Record) -> None:
     tokens = control.tokens
     form, keys = tokens.option("the stock-recruit option", _FORMS, _OTHER_FORMS)
     uses_steepness = tokens.option("the switch for steepness in the initial state", {0: False, 1: True})
@@ -36,7 +35,7 @@ def read_recruitment(control: Control, settings: dict[str, Any]) -> None:
     table |= {"equilibrium": _survival_equilibrium(control, lines[0].place)} if form == "survival" else {}
     table |= settings | {"initial_uses_steepness": uses_steepness} | _regime(control, regime, form)
     table |= _deviations(control)
-    control.draft.content["recruitment"] = checked(Recruitment, table, lines[0].place)
+    control.draft.content["recruitment"] = checked(RecruitmentSettings, table, lines[0].place)
 
 
 def _survival_equilibrium(control: Control, place: Place) -> str:
@@ -47,7 +46,7 @@ def _survival_equilibrium(control: Control, place: Place) -> str:
     return "exact"
 
 
-def _regime(control: Control, line: Line, form: str) -> dict[str, Any]:
+def _regime(control: Control, line: Line, form: str) -> Record:
     """A block on the year before the first is how Stock Synthesis offsets the initial recruitment."""
     blocks, before = line.varying.get("blocks", []), control.draft.first_year - 1
     if line.value == 0 and not control.phase(line.phase) and "deviations" not in line.varying:
@@ -61,7 +60,7 @@ def _regime(control: Control, line: Line, form: str) -> dict[str, Any]:
     return {"regime": control.setting(line)}
 
 
-def _deviations(control: Control) -> dict[str, Any]:
+def _deviations(control: Control) -> Record:
     tokens, draft = control.tokens, control.draft
     from_r0 = dict.fromkeys((3, 4), "recruitment deviations from R0")
     kind = tokens.option("the recruitment deviation option", {0: 0, 1: 1, 2: 2}, from_r0)
@@ -88,13 +87,13 @@ def _deviations(control: Control) -> dict[str, Any]:
     if last < draft.last_year and (mode == 2 or (mode == 1 and multiplier != 1)):
         raise place.unsupported("the forecast's recruitment option in the years after the main deviations")
 
-    def era(section: str, start: int, end: int, own_phase: float) -> dict[str, Any]:
+    def era(section: str, start: int, end: int, own_phase: float) -> Record:
         table = {"first_year": start, "last_year": end, "limit": max(-low, high), **control.estimation(own_phase)}
         table |= _values(control, section, range(start, end + 1), given, own_phase >= 0, place)
         table["sum_to_zero"] = (section == "recdev1" and "phase" in table) or None
         return checked(RecruitmentDeviations, table | ({"adjust_bias": False} if most == -3 else {}), place)
 
-    table: dict[str, Any] = {}
+    table: Record = {}
     if early:
         start = max(int(early) + first * (early < 0), oldest)
         table["early_deviations"] = era("recdev_early", start, first - 1, early_phase)
@@ -112,7 +111,7 @@ def _deviations(control: Control) -> dict[str, Any]:
 
 def _values(
     control: Control, section: str, years: range, given: dict[int, float], active: bool, place: Place
-) -> dict[str, Any]:
+) -> Record:
     """The bias correction applies to deviations that are estimated or listed."""
     listed = [year in given for year in years]
     if not active and any(listed) and not all(listed):

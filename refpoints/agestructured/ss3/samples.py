@@ -1,9 +1,8 @@
 """The data file's compositions: lengths, ages and size frequencies."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from refpoints.agestructured.settings.fleets import AgeingError, SampleOptions
 from refpoints.agestructured.settings.model import MAX_BINS, LengthBins
 from refpoints.agestructured.ss3.draft import Draft, checked
 from refpoints.agestructured.ss3.tokens import Place, Row, Tokens, choose, table_of
+from refpoints.core.types import Record
 
 HEAD = ("year", "fleet", "month", "use")
 _OWN_TIMING = 1000
@@ -19,7 +19,7 @@ _OWN_TIMING = 1000
 _CM_PER_INCH = 2.54
 
 
-def timed(rows: Iterable[Row], draft: Draft, what: str) -> Iterator[tuple[Row, tuple[Any, ...]]]:
+def timed(rows: Iterable[Row], draft: Draft, what: str) -> Iterator[tuple[Row, tuple[int, str, float | None, bool]]]:
     """Each row within the model's years, with its cells for `HEAD`. A negative year switches a row off."""
     outside = []
     for row in rows:
@@ -44,7 +44,7 @@ def timed(rows: Iterable[Row], draft: Draft, what: str) -> Iterator[tuple[Row, t
 
 def read_lengths(tokens: Tokens, draft: Draft) -> None:
     method = tokens.option("the length bin method", {1: "data", 2: "even", 3: "listed"})
-    bins: dict[str, Any] = {}
+    bins: Record = {}
     if method == "even":
         bins = dict(zip(("width", "first", "last"), tokens.numbers(3, "the population's length bins"), strict=True))
     elif method == "listed":
@@ -120,7 +120,7 @@ def read_sizes(tokens: Tokens, draft: Draft) -> None:
         _add_set(draft, draft.size_sets[-1], options, {}, ["sex", "sample_size", *_labels(edges, draft)], rows)
 
 
-def _size_rows(given: list[Row], added: float, draft: Draft) -> list[tuple[Place, tuple[Any, ...]]]:
+def _size_rows(given: list[Row], added: float, draft: Draft) -> Sequence[tuple[Place, tuple[object, ...]]]:
     rows, constant = [], 0.0
     for row, head in timed(given, draft, "size samples"):
         sex, counts = _frequencies(row, 6, draft)
@@ -148,11 +148,11 @@ def _check_against_population(edges: list[float], draft: Draft, place: Place) ->
         raise place.unsupported("data bins that are narrower than the population's")
 
 
-def _options(tokens: Tokens, draft: Draft) -> dict[str, dict[str, Any]]:
+def _options(tokens: Tokens, draft: Draft) -> dict[str, Record]:
     return {name: _sample_options(tokens.row(7, "each fleet's composition options")) for name in draft.fleets}
 
 
-def _listed_options(tokens: Tokens, draft: Draft) -> dict[str, dict[str, Any]]:
+def _listed_options(tokens: Tokens, draft: Draft) -> dict[str, Record]:
     names = list(draft.fleets)
     options = dict.fromkeys(names, _sample_options(Row([0] * 7, tokens.place)))
     for row in tokens.rows(9, "the composition options"):
@@ -166,7 +166,7 @@ def _listed_options(tokens: Tokens, draft: Draft) -> dict[str, dict[str, Any]]:
     return options
 
 
-def _sample_options(row: Row) -> dict[str, Any]:
+def _sample_options(row: Row) -> Record:
     tails, added, small, last, error, _, least = row.values
     if error:
         raise row.place.unsupported("Dirichlet-multinomial or Tweedie compositions")
@@ -214,15 +214,15 @@ def _labels(edges: list[float], draft: Draft) -> list[str]:
 def _add_set(
     draft: Draft,
     name: str,
-    settings: dict[str, Any],
-    options: dict[str, dict[str, Any]],
+    settings: Record,
+    options: dict[str, Record],
     columns: list[str],
-    rows: list[Any],
+    rows: Sequence[tuple[Place, tuple[object, ...]]],
 ) -> None:
     """Options that every sampled fleet shares are written once."""
     if not rows:
         return
-    fleets = {fleet: dict(options.get(fleet, {})) for fleet in dict.fromkeys(cells[1] for _, cells in rows)}
+    fleets = {fleet: dict(options.get(fleet, {})) for fleet in dict.fromkeys(str(cells[1]) for _, cells in rows)}
     first = next(iter(fleets.values()))
     shared = {key: value for key, value in first.items() if all(own.get(key) == value for own in fleets.values())}
     fleets = {fleet: {key: own[key] for key in own if key not in shared} for fleet, own in fleets.items()}

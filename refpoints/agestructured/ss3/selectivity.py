@@ -1,14 +1,14 @@
 """The control file's selectivity."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from refpoints.agestructured.settings.fleets import FORM_PARAMETERS, Selectivity
+from refpoints.agestructured.settings.fleets import FORM_PARAMETERS, SelectivitySettings
 from refpoints.agestructured.ss3.draft import checked
 from refpoints.agestructured.ss3.lines import Control, Line
 from refpoints.agestructured.ss3.tokens import Row, choose
+from refpoints.core.types import Record
 
 _BY_LENGTH = {0: "all", 1: "logistic", 5: "mirror_range", 11: "range", 15: "mirror", 24: "double_normal", 27: "spline"}
 _BY_AGE = {0: "all", 10: "from_age_1", 11: "range", 12: "logistic", 15: "mirror", 20: "double_normal"}
@@ -49,7 +49,7 @@ def read_selectivity(control: Control) -> None:
     for pattern, lines in zip(patterns, groups, strict=True):
         curve = _curve(control, pattern, lines[: pattern.own_lines])
         curve |= _by_sex(control, pattern, curve, lines[pattern.own_lines :])
-        curve = checked(Selectivity, curve, lines[0].place if lines else pattern.row.place)
+        curve = checked(SelectivitySettings, curve, lines[0].place if lines else pattern.row.place)
         if curve != {"form": "all"}:
             draft.fleets[pattern.fleet]["age_selectivity" if pattern.by_age else "selectivity"] = curve
     tokens.refuse_any("the switch for 2D selectivity", "two-dimensional autoregressive selectivity")
@@ -71,7 +71,7 @@ def _pattern(control: Control, fleet: str, by_age: bool, row: Row) -> _Pattern:
     return _Pattern(fleet, by_age, row, form, first_age, _LINES.get(form, 0) + 2 * knots, keys)
 
 
-def _curve(control: Control, pattern: _Pattern, lines: list[Line]) -> dict[str, Any]:
+def _curve(control: Control, pattern: _Pattern, lines: list[Line]) -> Record:
     draft, form = control.draft, pattern.form
     if form in FORM_PARAMETERS:
         curve = {"form": form, "range": [pattern.first_age, draft.max_age] if pattern.first_age else None}
@@ -103,7 +103,7 @@ def _range(control: Control, pattern: _Pattern, lines: list[Line]) -> list[float
     return None if (low, high) == (0, len(grid) - 1) else [grid[low], grid[high]]
 
 
-def _ends(control: Control, pattern: _Pattern, start: Line, end: Line) -> dict[str, Any]:
+def _ends(control: Control, pattern: _Pattern, start: Line, end: Line) -> Record:
     """A level of -999 is left free, and one below -1000 counts bins from that end."""
     draft, ends = control.draft, {}
     grid = list(range(draft.max_age + 1)) if pattern.by_age else draft.edges
@@ -122,7 +122,7 @@ def _ends(control: Control, pattern: _Pattern, start: Line, end: Line) -> dict[s
     return ends
 
 
-def _spline(control: Control, pattern: _Pattern, lines: list[Line]) -> dict[str, Any]:
+def _spline(control: Control, pattern: _Pattern, lines: list[Line]) -> Record:
     count = (len(lines) - 3) // 2
     code = choose(int(lines[0].initial), "the spline code", lines[0].place, {n: n for n in (0, 1, 2, 10, 11, 12)})
     slopes, knots, values = lines[1:3], lines[3 : 3 + count], lines[3 + count :]
@@ -171,7 +171,7 @@ def _generated(slopes: list[Line], values: list[Line]) -> tuple[list[Line], list
     return slopes, generated
 
 
-def _by_sex(control: Control, pattern: _Pattern, curve: dict[str, Any], lines: list[Line]) -> dict[str, Any]:
+def _by_sex(control: Control, pattern: _Pattern, curve: Record, lines: list[Line]) -> Record:
     if not lines:
         return {}
     by_key = dict(zip(pattern.sex_keys, lines, strict=True))

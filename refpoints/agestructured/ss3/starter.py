@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from refpoints.agestructured.ss3.tokens import Place, Tokens
+from refpoints.core.types import Record
 
 _F_BASES = {
     0: "harvest_weight",
@@ -35,7 +35,7 @@ class Starter:
 
 @dataclass(frozen=True)
 class Forecast:
-    reference: dict[str, Any]
+    reference: Record
     place: Place
     years: int
     recruitment: tuple[int, float]
@@ -109,7 +109,7 @@ def read_forecast(path: Path, first_year: int, last_year: int, fleets: list[str]
     place = tokens.place
     tokens.numbers(1 + (benchmarks == 3), "the biomass targets")
     benchmark_years = years(10, "the ten benchmark years")
-    reference: dict[str, Any] = {"spr_targets": list(dict.fromkeys([target, 0.4, 0.6]))}
+    reference: Record = {"spr_targets": list(dict.fromkeys([target, 0.4, 0.6]))}
     reference |= {"selectivity_years": benchmark_years[2:4], "fleet_share_years": benchmark_years[4:6]}
     if any(first > last for first, last in (benchmark_years[2:4], benchmark_years[4:6])):
         raise tokens.place.error("each pair of benchmark years must run from earlier to later.")

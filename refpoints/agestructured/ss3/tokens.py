@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -132,6 +132,6 @@ class _Lines(Table):
         return f'{self.name}, line {self.row_numbers[row]}, "{column}"'
 
 
-def table_of(columns: Sequence[str], rows: Sequence[tuple[Place, Sequence[Any]]]) -> Table:
+def table_of(columns: Sequence[str], rows: Sequence[tuple[Place, Sequence[object]]]) -> Table:
     cells = {name: ["" if row[at] is None else str(row[at]) for _, row in rows] for at, name in enumerate(columns)}
     return _Lines(rows[0][0].file, tuple(columns), cells, np.array([place.line for place, _ in rows]), None)

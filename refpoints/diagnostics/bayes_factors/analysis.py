@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,7 +24,28 @@ _IMPRECISE = 0.3
 
 
 def compare(fits: Sequence[FitSource] | Mapping[str, FitSource], *, seed: int = defaults.SEED) -> Result:
-    """The Bayes factor of each sampled fit against the first, with its Monte Carlo error. A mapping names them."""
+    """The Bayes factor of each fit against the first, by bridge sampling.
+
+    Args:
+        fits: Production models sampled on the same indices, as results or saved files. A mapping names them.
+        seed: The same seed gives the same result.
+
+    Returns:
+        The log evidence and the Bayes factor of each fit, with Monte Carlo errors as `sd`. `tables["Bayes factors"]`
+        adds a verdict.
+
+    Examples:
+        >>> import refpoints
+        >>> _ = refpoints.copy_example("production", "example")
+        >>> simple = refpoints.load_model("example/model.toml").changed({"process_sd": "none"})
+        >>> models = {"reference": simple, "noisier": simple.changed({"observation_sd": 0.5})}
+        >>> fits = {name: refpoints.fit(model, draws=400) for name, model in models.items()}
+        >>> refpoints.compare(fits).tables["Bayes factors"]["verdict"].tolist()
+        ['reference', 'highly unlikely']
+
+    References:
+        ISC (2014), §4.9. Meng & Wong (1996).
+    """
     named = _named(fits)
     runs = {name: load_fit(fit) for name, fit in named.items()}
     models = {name: load_model(run) for name, run in runs.items()}
@@ -106,7 +126,7 @@ def _named(fits: Sequence[FitSource] | Mapping[str, FitSource]) -> dict[str, Fit
     if isinstance(fits, Mapping):
         named = dict(fits)
     else:
-        listed: Sequence[Any] = fits if isinstance(fits, list | tuple) else [fits]
+        listed = [fits] if isinstance(fits, str) or not isinstance(fits, Sequence) else fits
         named = {str(fit) if isinstance(fit, str | os.PathLike) else f"run {n}": fit for n, fit in enumerate(listed, 1)}
     if len(named) < 2:
         raise InputError("a Bayes factor needs two different fits or more. Give the reference run first.")

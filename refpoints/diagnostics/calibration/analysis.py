@@ -5,8 +5,7 @@ its rank among the draws is uniform.
 """
 
 import os
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -16,17 +15,18 @@ from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, IntArray, stream
 from refpoints.core.errors import InputError
 from refpoints.core.files import PathLike
-from refpoints.core.result import Result, plain
+from refpoints.core.result import Result
+from refpoints.core.storage import plain
 from refpoints.core.summary import summary_frame
 from refpoints.core.toml import flattened
+from refpoints.core.types import Content
 from refpoints.diagnostics.calibration import ranks
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Model
-from refpoints.inference.quantities import Names
 from refpoints.inference.sampling import LEAST_ESS, SamplerSettings
-from refpoints.inference.solution import Method, as_sampled
+from refpoints.inference.solution import Method
 from refpoints.inference.sources import ModelSource, load_model
-from refpoints.parallel.batches import Batch, UnbuiltError, Venue, batch_progress
+from refpoints.parallel.batches import FitBatch, UnbuiltError, Venue, batch_progress
 from refpoints.parallel.runs import Job, Run
 from refpoints.reporting.progress import Progress
 
@@ -43,7 +43,7 @@ def calibrate(
     model: ModelSource,
     *,
     simulations: int = SIMULATIONS,
-    fit_with: Mapping[str, Any] | None = None,
+    fit_with: Content | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     store: PathLike | None = None,
@@ -53,15 +53,39 @@ def calibrate(
 ) -> Result:
     """Simulate data sets from a model's priors, sample each, and test whether the true values rank uniformly.
 
-    `diagnostics["passed"]` says whether they do. `fit_with` changes the fitted model, by dotted key, from the one that
-    is simulated, to show what a wrong assumption costs. `workers`, `scheduler` and `store` are as for `grid`.
+    Args:
+        model: A TOML file, a dict with its keys, a Stock Synthesis folder, what `load_model` returns, or the result of
+            `fit` or `simulate`.
+        simulations: How many data sets, from 20 to 10,000. Fewer find only a gross bias.
+        fit_with: Settings, by dotted key, in which the fitted model differs from the simulated one. It shows what a
+            wrong assumption costs.
+        workers: How many fits run at once on this machine, by default one for each core. It does not change the result.
+        scheduler: The address of a Dask scheduler, as tcp://HOST:PORT, to run the fits there instead.
+        store: The folder in which finished fits are kept, to resume from. By default, the cache.
+        progress: Whether to show progress on standard error.
+        seed: The same seed gives the same result.
+        interval: The share, from 0 to 1, of the intervals whose coverage is reported.
+
+    Returns:
+        For each quantity, the p-value of uniform ranks, the mean rank and the coverage. `diagnostics["passed"]` is the
+        verdict.
+
+    Examples:
+        >>> import refpoints
+        >>> _ = refpoints.copy_example("production", "example")
+        >>> simple = refpoints.load_model("example/model.toml").changed({"process_sd": "none"})
+        >>> refpoints.calibrate(simple, simulations=20, workers=1).diagnostics["ranked"]
+        20
+
+    References:
+        Talts et al. (2018), as used by Neubauer & Large (2025), §2.4.10.
     """
     defaults.check_interval(interval)
     if not MIN_SIMULATIONS <= simulations <= MAX_SIMULATIONS:
         raise InputError(f"simulations is {simulations:,}. Use between {MIN_SIMULATIONS} and {MAX_SIMULATIONS:,}.")
     venue, changes = Venue(workers=workers, scheduler=scheduler, store=store), flattened(fit_with or {})
     with batch_progress(progress) as show:
-        loaded = as_sampled(load_model(model))
+        loaded = load_model(model).for_draws()
         thetas = _true_parameters(loaded, simulations, seed)
         batch, runs = _fit_all(loaded, thetas, changes, seed, venue, show)
     drawn = [number for number, run in enumerate(runs) if run.quantities]
@@ -101,13 +125,7 @@ def _true_parameters(model: Model, count: int, seed: int) -> FloatArray:
         raise InputError("the model fits no observation or estimates nothing, so there is nothing to calibrate.")
     kept = np.zeros((0, problem.start.size))
     for _ in range(_MOST_BATCHES):
-        thetas = model.draw_prior(rng, _PRIOR_BATCH)
-        if not problem.sampled:
-            # Catches are in the likelihood and are not simulated, so a stock that misses them is no draw of the truth.
-            parts = evaluate(problem.components, problem, thetas)
-            misfit = parts.get("catch", 0) + parts.get("equilibrium_catch", 0)
-            thetas = thetas[(misfit < rng.exponential(size=len(thetas))) & np.isfinite(sum(parts.values()))]
-        if len(kept := np.vstack([kept, thetas])) >= count:
+        if len(kept := np.vstack([kept, model.draw_given_catch(rng, _PRIOR_BATCH)])) >= count:
             return kept[:count]
     raise InputError(
         f"only {len(kept):,} of {_PRIOR_BATCH * _MOST_BATCHES:,} draws from the priors can supply the catches. "
@@ -116,8 +134,8 @@ def _true_parameters(model: Model, count: int, seed: int) -> FloatArray:
 
 
 def _fit_all(
-    model: Model, thetas: FloatArray, changes: Mapping[str, Any], seed: int, venue: Venue, progress: Progress
-) -> tuple[Batch, list[Run]]:
+    model: Model, thetas: FloatArray, changes: Content, seed: int, venue: Venue, progress: Progress
+) -> tuple[FitBatch, list[Run]]:
     if changes:
         # A slip in the changes stops here. Data that the changed model refuses fail only their own fit.
         model.changed(changes)
@@ -131,7 +149,7 @@ def _fit_all(
         method = Method(kind="mcmc", sampling=SamplerSettings.of(fitted.problem(), **_SAMPLING), starts=1)
         return Job(model=fitted, method=method, keep=ranks.DRAWS, brief=True)
 
-    batch = Batch(job, seed, venue, progress)
+    batch = FitBatch(job, seed, venue, progress)
     runs = dict(batch.run(range(len(thetas))))
     return batch, [runs[number] for number in range(len(thetas))]
 
@@ -142,7 +160,7 @@ def _compared(model: Model, thetas: FloatArray, runs: list[Run]) -> tuple[dict[s
         return {}, {}
     problem = model.problem()
     found = evaluate(problem.quantities, problem, thetas)
-    names, flat = Names.among(found), {name.partition(" ")[2] for name in problem.improper or ()}
+    names, flat = model.quantity_names, problem.flat
     truths = {name: values for name, values in found.items() if values.ndim == 1 and name not in flat}
     truths |= {name: found[name][:, -1] for name in (names.depletion, names.over_msy, "F/F_msy")}
     truths = {name: values for name, values in truths.items() if _varies(values) and name in runs[0].quantities}
@@ -156,7 +174,7 @@ def _varies(values: FloatArray) -> bool:
 
 def _row(
     name: str, truths: FloatArray, draws: FloatArray, ranked: IntArray, level: float, interval: float
-) -> dict[str, Any]:
+) -> dict[str, object]:
     places, p = (ranked + 0.5) / (ranks.DRAWS + 1), ranks.p_value(ranked)
     prior, pooled = (float(np.median(values[np.isfinite(values)])) for values in (truths, draws))
     return {
@@ -178,7 +196,7 @@ def _fault(places: FloatArray) -> str:
     return "intervals too narrow" if spread > 0 else "intervals too wide"
 
 
-def _summary_rows(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
+def _summary_rows(table: pd.DataFrame) -> Iterator[dict[str, object]]:
     for row in table.to_dict("records"):
         for column, quantity in (("p", "uniformity_p"), ("mean rank", "mean_rank"), ("coverage", "coverage")):
             yield {"method": row["quantity"], "quantity": quantity, "estimate": row[column]}

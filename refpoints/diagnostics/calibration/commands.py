@@ -1,7 +1,7 @@
 """The `calibrate` command."""
 
 import tomllib
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -49,7 +49,7 @@ def calibrate(
     emit(result, format, out, shown=result.tables["calibration"])
 
 
-def _setting(text: str) -> tuple[str, Any]:
+def _setting(text: str) -> tuple[str, object]:
     key, _, value = (part.strip() for part in text.partition("="))
     if not key or not value:
         raise InputError(f'--fit-with is "{text}". Give a key and a value, such as --fit-with observation_sd=0.1.')

@@ -4,10 +4,8 @@ import numpy as np
 import pandas as pd
 
 from refpoints.diagnostics.check import Finding, FitUnderCheck
-from refpoints.inference.model import HasProductionForm
 from refpoints.inference.objective import Objective
 from refpoints.inference.optimise import minimise
-from refpoints.inference.quantities import Names
 
 WORSE_FIT = 1.5
 """The factor by which its residuals may be wider than the full model's, or than assumed if that is more."""
@@ -17,13 +15,13 @@ OTHER_STOCK = 1.5
 
 def check(study: FitUnderCheck) -> Finding:
     model = study.base.model
-    if not isinstance(model, HasProductionForm):
+    if (form := model.production_form(study.optimum)) is None:
         return Finding(None, "The model has no age structure to simplify.")
     full = model.fitted(study.optimum)
     indexed = full["used"] & (full["component"] == "index")
     if not indexed.any():
         return Finding(None, "The model fits no index for catch and productivity to explain.")
-    simple, start, free = model.production_form(study.optimum)
+    simple, start, free = form
     if not free.any():
         return Finding(None, "The size of the stock is fixed, so the simpler model has nothing to estimate.")
     study.progress("Production diagnostic", 0, 0)
@@ -36,7 +34,7 @@ def check(study: FitUnderCheck) -> Finding:
         "full": Objective(model.problem()).quantities(study.optimum),
         "production": surface.quantities(found.theta),
     }
-    names = Names.among(states["full"])
+    names = model.quantity_names
     followed = [names.biomass, names.depletion]
     series = pd.concat(
         pd.DataFrame({"model": name, "year": model.years} | {key: own[key] for key in followed})

@@ -2,7 +2,6 @@
 
 from refpoints.core.errors import InputError
 from refpoints.diagnostics.check import Finding, FitUnderCheck
-from refpoints.inference.solution import as_sampled
 
 
 def check_simulations(count: int | None) -> None:
@@ -22,7 +21,7 @@ def check(study: FitUnderCheck) -> Finding:
     study.progress("Calibrating", 0, 0)
     try:
         result = calibrate(
-            as_sampled(base.model),
+            base.model.for_draws(),
             simulations=options.simulations or SIMULATIONS,
             workers=base.method.sampling.workers,
             seed=options.seed,

@@ -1,16 +1,13 @@
 """Checks of the priors: against the posterior, and by what they imply before any observation is fitted."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.summary import figures
-from refpoints.diagnostics.check import Finding, FitUnderCheck, key_parameters, summary_rows
-from refpoints.inference.prior_predictive import LEAST_KEPT, draw_prior, supplies_catch
-from refpoints.inference.quantities import Names
+from refpoints.diagnostics.check import Finding, FitUnderCheck, summary_rows
+from refpoints.inference.prior_predictive import LEAST_KEPT, draw_prior
 from refpoints.inference.solution import thinned
 
 DRAWS = 2000
@@ -25,7 +22,7 @@ def against_posterior(study: FitUnderCheck) -> Finding:
     base = study.base
     if not base.method.has_draws:
         return Finding(None, "Priors are compared with the posterior only with --mcmc.")
-    depletion, pairs = Names.among(base.quantities).depletion, _pairs(study)
+    depletion, pairs = base.model.quantity_names.depletion, _pairs(study)
     if not pairs:
         return Finding(None, "No parameter has a proper prior.")
     table = pd.DataFrame([_shift(name, *pair, study.options.interval) for name, pair in pairs.items()])
@@ -45,16 +42,10 @@ def against_posterior(study: FitUnderCheck) -> Finding:
 
 def _pairs(study: FitUnderCheck) -> dict[str, tuple[FloatArray, FloatArray]]:
     """Prior and posterior draws of what has a proper prior, and of the last depletion."""
-    base, problem = study.base, study.base.model.problem()
-    thetas, drawn = draw_prior(base.model, DRAWS, study.options.seed)
-    depletion = Names.among(drawn).depletion
-    if problem.sampled:
-        # Its parameters are logs and states, and its quantities are what the priors were given for.
-        flat = {name.partition(" ")[2] for name in problem.improper or ()}
-        pairs = {name: (one, base.pooled(name)) for name, one in drawn.items() if one.ndim == 1 and name not in flat}
-    else:
-        both = zip(problem.names, thetas.T, base.pooled_thetas.T, strict=True)
-        pairs = {name: (prior, posterior) for name, prior, posterior in both if "deviations[" not in name}
+    base, model, depletion = study.base, study.base.model, study.base.model.quantity_names.depletion
+    thetas, drawn = draw_prior(model, DRAWS, study.options.seed)
+    posterior = model.with_priors(base.pooled_thetas)
+    pairs = {name: (prior, posterior[name]) for name, prior in model.with_priors(thetas).items()}
     pairs[depletion] = drawn[depletion][:, -1], base.pooled(depletion)[:, -1]
     return {
         name: pair
@@ -63,29 +54,26 @@ def _pairs(study: FitUnderCheck) -> dict[str, tuple[FloatArray, FloatArray]]:
     }
 
 
-def _shift(name: str, prior: FloatArray, posterior: FloatArray, interval: float) -> dict[str, Any]:
-    row: dict[str, Any] = {"quantity": name}
+def _shift(name: str, prior: FloatArray, posterior: FloatArray, interval: float) -> dict[str, object]:
+    row: dict[str, object] = {"quantity": name}
     for side, values in (("prior", prior), ("posterior", posterior)):
         found = figures(values, interval)
         row |= {side: found["estimate"], f"{side} lower": found["lower"], f"{side} upper": found["upper"]}
     scale = np.log if min(prior.min(), posterior.min()) > 0 else np.asarray
     ratio = scale(posterior).std() / scale(prior).std()
-    return row | {"SD ratio": ratio, "place in prior": np.mean(prior < row["posterior"])}
+    return row | {"SD ratio": ratio, "place in prior": np.mean(prior < np.median(posterior))}
 
 
 def predictive(study: FitUnderCheck) -> Finding:
     """Keep the draws whose stock survives the catches and ends in a plausible state (Neubauer & Large 2025, §2.4.8)."""
     model, (low, high) = study.base.model, study.options.plausible
-    problem = model.problem()
     study.progress("Drawing from the priors", 0, 0)
     thetas, drawn = draw_prior(model, DRAWS, study.options.seed)
-    name = Names.among(drawn).depletion
+    name = model.quantity_names.depletion
     last = drawn[name][:, -1]
-    alive = supplies_catch(problem, thetas) & (last > low)
+    alive = model.supplies_catch(thetas) & (last > low)
     kept = alive & (last < high)
-    values = {key: thetas[:, problem.names.index(key)] for key in key_parameters(problem)} | {name: last}
-    if problem.sampled:
-        values = {key: drawn[key] for key in ("K", "r", "initial_depletion") if np.ptp(drawn[key])} | {name: last}
+    values = model.with_priors(thetas, key=True) | {name: last}
     table = pd.DataFrame([_filtered(key, one, one[kept]) for key, one in values.items()])
     table.loc[table["quantity"] == name, ["lognormal median", "log_sd"]] = np.nan
     verdict = (
@@ -107,9 +95,9 @@ def predictive(study: FitUnderCheck) -> Finding:
     return Finding(passed, verdict, rows, {"prior predictive": table}, arrays)
 
 
-def _filtered(name: str, drawn: FloatArray, kept: FloatArray) -> dict[str, Any]:
+def _filtered(name: str, drawn: FloatArray, kept: FloatArray) -> dict[str, object]:
     """A quantity before and after filtering, with the lognormal that fits the draws kept."""
-    row: dict[str, Any] = {"quantity": name, "prior median": np.nanmedian(drawn), "prior SD": np.nanstd(drawn)}
+    row: dict[str, object] = {"quantity": name, "prior median": np.nanmedian(drawn), "prior SD": np.nanstd(drawn)}
     row |= dict.fromkeys(("kept median", "kept SD", "lognormal median", "log_sd"), np.nan)
     if kept.size >= LEAST_KEPT:
         row |= {"kept median": np.median(kept), "kept SD": kept.std()}

@@ -1,13 +1,12 @@
 """Likelihood profiles by component: which data set each key parameter, and whether they agree."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from refpoints.core.arrays import FloatArray
-from refpoints.diagnostics.check import Finding, FitUnderCheck, key_parameters, last_status, summary_rows
+from refpoints.diagnostics.check import Finding, FitUnderCheck, last_status, summary_rows
 from refpoints.inference.curvature import curvature
 from refpoints.inference.objective import Objective
 from refpoints.inference.optimise import SAME_OBJECTIVE, minimise
@@ -26,7 +25,7 @@ _LABELS = ["parameter", "value", "converged"]
 def check(study: FitUnderCheck) -> Finding:
     model = study.base.model
     problem = model.problem()
-    if not (names := list(dict.fromkeys(study.options.profile)) or key_parameters(problem)):
+    if not (names := list(dict.fromkeys(study.options.profile)) or model.key_parameters):
         return Finding(None, "No key parameter is estimated. Name others with --profile.")
     surface, best = Objective(problem), study.optimum
     covariance, fitted = curvature(surface, best).covariance, model.fitted(best)
@@ -87,7 +86,7 @@ def _walk(surface: Objective, theta: FloatArray, slot: int, move: FloatArray) ->
         move, theta, last_rise = (found.theta - theta) * (1.5 if rise - last_rise < 0.15 else 1.0), found.theta, rise
 
 
-def _judged(curve: pd.DataFrame, estimate: float, observed: list[str]) -> dict[str, Any]:
+def _judged(curve: pd.DataFrame, estimate: float, observed: list[str]) -> dict[str, object]:
     curve = curve[curve["converged"]].set_index("value")
     below, above = curve["total"][curve.index <= estimate][::-1], curve["total"][curve.index >= estimate]
     limits = {"lower": _crossing(below), "upper": _crossing(above)}

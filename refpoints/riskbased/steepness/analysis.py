@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,9 @@ from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, stream
 from refpoints.core.distributions import as_distribution
 from refpoints.core.errors import InputError
-from refpoints.core.files import PathLike
 from refpoints.core.result import Result
 from refpoints.core.summary import figures, summary_frame
+from refpoints.core.types import SettingsSource, UncertainValue
 from refpoints.riskbased.checks import as_sex
 from refpoints.riskbased.options import Options
 from refpoints.riskbased.steepness import equations as model
@@ -30,7 +30,7 @@ from refpoints.riskbased.steepness.inputs import (
 )
 from refpoints.riskbased.stocks import StockSource, life_history
 
-_Given: TypeAlias = float | str | Mapping[str, Any] | None
+_Given: TypeAlias = UncertainValue | None
 
 _RELATIONS = ("beverton_holt", "ricker", "survival")
 _CAUTION = (
@@ -53,7 +53,7 @@ class _LifeHistory:
 
 
 def steepness(
-    settings: PathLike | Mapping[str, Any] | None = None,
+    settings: SettingsSource | None = None,
     *,
     stock: StockSource | None = None,
     sex: str = "both",
@@ -68,11 +68,38 @@ def steepness(
     draws: int = 200_000,
     interval: float = defaults.INTERVAL,
 ) -> Result:
-    """Steepness of the Beverton-Holt, Ricker and survival-based relations, after Zhou et al. (2019, §5.4).
+    """Steepness of the Beverton-Holt, Ricker and survival-based relations, from life history.
 
-    The life history is that of `settings`, a TOML file or a mapping, or of `stock`; with neither it is the paper's
-    blue shark. `m` (the mean over ages), `max_age` and `recruitment_age` replace its values. `beta` is the shape of
-    the survival-based relation. Given `z0` and one of `h` and `s_frac`, it converts that to the other instead.
+    Given `z0` and one of `h` and `s_frac`, it converts that to the other instead. Each value may be a number or a
+    distribution.
+
+    Args:
+        settings: A life history, as a TOML file or a dict with its keys. With no `stock` either, it is the paper's blue
+            shark.
+        stock: A library stock, a stock file or a table to take the life history from instead.
+        sex: Which of the stock's values to use: "female", "male" or "both".
+        m: Natural mortality (per year), as the mean over ages, in place of the life history's.
+        max_age: Maximum age (years) in place of the life history's. A list of ages is resampled.
+        recruitment_age: The age at recruitment (years): 1, the default, or 0.
+        beta: The shape of the survival-based relation.
+        h: A steepness to convert, from 0.2 to 1.
+        s_frac: A value of the survival-based parameter to convert, from 0 to 1.
+        z0: For a conversion, the log of unfished pups per recruit.
+        seed: The same seed gives the same result.
+        draws: How many random draws.
+        interval: The share of the uncertainty between `lower` and `upper`, from 0 to 1.
+
+    Returns:
+        The steepness `h` of each relation, which has no unit, and the `s_frac` of the survival-based one.
+
+    Examples:
+        >>> import refpoints
+        >>> rows = refpoints.steepness(s_frac=0.5, z0=2, beta=1, draws=100).summary()
+        >>> round(rows.query("quantity == 'h'")["estimate"].item(), 3)
+        0.445
+
+    References:
+        Zhou et al. (2019), §5.4. Taylor et al. (2013) for the survival-based relation.
     """
     defaults.check_draws(draws)
     defaults.check_interval(interval)
@@ -91,7 +118,12 @@ def steepness(
 
 
 def _gather(
-    settings: Any, stock: StockSource | None, sex: str, given: dict[str, Any], seed: int, draws: int
+    settings: SettingsSource | None,
+    stock: StockSource | None,
+    sex: str,
+    given: dict[str, object],
+    seed: int,
+    draws: int,
 ) -> _LifeHistory:
     if settings is not None and stock is not None:
         raise InputError("give a settings file or a stock, not both.")
@@ -105,8 +137,8 @@ def _gather(
         notes = ["No life history was given, so this is the blue shark of Zhou et al. (2019)."] * (settings is None)
         history, given = _LifeHistory(read.stock, {}, read.recruitment_age, notes), read.parameters() | given
     for name, value in given.items():
-        listed = isinstance(value, list | tuple) and value and all(isinstance(item, Real) for item in value)
-        history.inputs[name] = draw_input(name, value if listed else as_distribution(value, name), seed, draws)
+        listed = value if isinstance(value, list | tuple) and all(isinstance(item, Real) for item in value) else ()
+        history.inputs[name] = draw_input(name, listed or as_distribution(value, name), seed, draws)
     if stock is not None:
         check_complete(history.stock, history.inputs)
     return history

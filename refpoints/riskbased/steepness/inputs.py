@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -49,7 +49,7 @@ class SteepnessSettings(Settings):
     k: Uncertain
     t0: Uncertain
     m: Uncertain
-    max_age: Any
+    max_age: object
     """A number, a distribution, or a list of ages to resample."""
     age_maturity: Uncertain | None = None
     length_maturity: Uncertain | None = None
@@ -73,7 +73,7 @@ class SteepnessSettings(Settings):
             raise ValueError("give either litter_size, or both litter_intercept and litter_slope.")
         return self
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, object]:
         return {name: value for name, value in self if name in _POSSIBLE and value is not None}
 
 
