@@ -15,7 +15,12 @@ from refpoints.inference.optimise import optimise
 from refpoints.inference.sources import load_model
 from tests.agestructured.ss3_report import Report
 
-SHARKS = ["whitetip_2025", "blue_indian", "mako_natl", "blue_npac_2022"]
+SHARKS = {"whitetip_2025": 1e-4, "blue_indian": 5e-3, "mako_natl": 3e-4, "blue_npac_2022": 5e-4}
+"""How far any component may differ. The tolerances in this file are the figures of docs/validation.md."""
+SIX_FIGURES = 5e-6
+"""The most that the report's rounding can move a value, as a share of it."""
+AT_MSY = 2.5e-5
+"""For what rests on each program's own search for a reference point."""
 
 
 @cache
@@ -32,22 +37,22 @@ def folder(request, reference_data):
 def test_the_objective_and_each_component(folder):
     _, surface, theta, report = at_par(folder)
     ours = surface.components(theta)
-    assert sum(ours.values()) == pytest.approx(report.objective, abs=0.001)
-    assert ours == pytest.approx(report.components(), abs=0.01)
+    assert sum(ours.values()) == pytest.approx(report.objective, abs=3e-5)
+    assert ours == pytest.approx(report.components(), abs=SHARKS[folder.name])
 
 
 def test_every_year(folder):
     model, surface, theta, report = at_par(folder)
     ours, derived, years = surface.quantities(theta), report.derived(), model.years
     for name, column in {"SB": "SpawnBio", "recruitment": "Recruit_0", "biomass": "Bio_smry"}.items():
-        assert ours[name] == pytest.approx(report.column("TIME_SERIES", column, years), rel=1e-3)
-    assert ours["SPR"] == pytest.approx(report.column("SPR_SERIES", "SPR", years), rel=1e-3)
-    assert ours["F/F_msy"] == pytest.approx([derived[f"F_{year}"][0] for year in years], rel=1e-3)
+        assert ours[name] == pytest.approx(report.column("TIME_SERIES", column, years), rel=SIX_FIGURES)
+    assert ours["SPR"] == pytest.approx(report.column("SPR_SERIES", "SPR", years), rel=SIX_FIGURES)
+    assert ours["F/F_msy"] == pytest.approx([derived[f"F_{year}"][0] for year in years], rel=AT_MSY)
     unfished = [float(row[2]) for row in report.rows("Dynamic_Bzero") if row[1:2] == ["TIME"]]
-    assert ours["SB_unfished"] == pytest.approx(unfished, rel=1e-3)
+    assert ours["SB_unfished"] == pytest.approx(unfished, rel=SIX_FIGURES)
     for name, f in zip(model.settings.fisheries, model.evaluate(theta)[0].past.f.T, strict=True):
         number = list(model.settings.fleets).index(name) + 1
-        assert f == pytest.approx(report.column("TIME_SERIES", f"F:_{number}", years), rel=1e-3)
+        assert f == pytest.approx(report.column("TIME_SERIES", f"F:_{number}", years), rel=SIX_FIGURES)
 
 
 def test_reference_points(folder):
@@ -56,7 +61,7 @@ def test_reference_points(folder):
     names = {"SB0": "SSB_Virgin", "MSY": "Dead_Catch_MSY", "SB_msy": "SSB_MSY", "F_msy": "annF_MSY"}
     names[f"F{100 * model.settings.reference.spr_targets[0]:g}%SPR"] = "annF_SPR"
     for name, label in names.items():
-        assert ours[name] == pytest.approx(derived[label][0], rel=5e-3)
+        assert ours[name] == pytest.approx(derived[label][0], rel=AT_MSY)
 
 
 def test_selectivity_and_numbers_at_age(folder):
@@ -67,9 +72,9 @@ def test_selectivity_and_numbers_at_age(folder):
     rows = [row for row in report.rows("LEN_SELEX") if row[0] == "Lsel" and row[2] == last]
     assert len(rows) == 2 * len(model.settings.fleets)
     for row in rows:
-        assert curves[int(row[1]) - 1, int(row[3]) - 1] == pytest.approx(np.array(row[5:], float), abs=1e-5)
+        assert curves[int(row[1]) - 1, int(row[3]) - 1] == pytest.approx(np.array(row[5:], float), abs=1e-6)
     theirs = [row[12:] for row in report.rows("NUMBERS_AT_AGE") if row[7:8] == [last] and row[10] == "B"]
-    assert arrays["population"]["numbers"][-1].to_numpy() == pytest.approx(np.array(theirs, float), rel=1e-3)
+    assert arrays["population"]["numbers"][-1].to_numpy() == pytest.approx(np.array(theirs, float), rel=SIX_FIGURES)
 
 
 def test_the_toml_form_has_the_same_objective(folder, tmp_path):
@@ -87,10 +92,10 @@ def test_the_toml_form_has_the_same_objective(folder, tmp_path):
         ("blue_npac_2022", 32.375288),
     ],
 )
-def test_a_fit_from_the_control_file_is_no_worse(reference_data, name, theirs):
+def test_a_fit_from_the_control_file_reaches_the_same_optimum(reference_data, name, theirs):
     best = optimise(loader.folder(reference_data / "ss3" / name).problem(), starts=1)[0]
     assert best.converged
-    assert best.objective <= theirs + 1e-4
+    assert best.objective == pytest.approx(theirs, abs=5e-5)
 
 
 def test_more_starts_leave_the_whitetip_local_optimum(reference_data):
@@ -109,7 +114,7 @@ def test_whitetip_standard_errors(reference_data):
     rows = rows[rows["quantity"].isin(labels)]
     theirs = [derived[labels[row.quantity].format(row.year)][1] for row in rows.itertuples()]
     assert len(theirs) == 4 + 4 * 29
-    assert rows["sd"].tolist() == pytest.approx(theirs, rel=0.05)
+    assert rows["sd"].tolist() == pytest.approx(theirs, rel=2e-4)
 
 
 @pytest.mark.parametrize(("name", "feature"), [("simple", "mean size-at-age"), ("bigskate_2019", "discard data")])
@@ -125,4 +130,4 @@ def test_ages_and_estimated_growth_match_once_sizes_at_age_are_taken_out(referen
     text = (source / "data.ss").read_text()
     (tmp_path / "data.ss").write_text(re.sub(r"1 #_Use_MeanSize-at-Age_obs.*?\n-9999[^\n]*", "0", text, flags=re.S))
     problem = loader.folder(tmp_path, at=source / "result" / "ss3.par").problem()
-    assert Objective(problem).components(problem.start) == pytest.approx(Report.of(source).components(), abs=0.01)
+    assert Objective(problem).components(problem.start) == pytest.approx(Report.of(source).components(), abs=5e-4)

@@ -20,11 +20,11 @@ def test_at_the_parameters_of_stock_synthesis(name, tmp_path):
     problem = loader.folder(tmp_path, at=tmp_path / "ss3.par").problem()
     surface = Objective(problem)
     components, quantities = surface.components(problem.start), surface.quantities(problem.start)
-    assert sum(components.values()) == pytest.approx(theirs.pop("objective"), abs=0.001)
+    assert sum(components.values()) == pytest.approx(theirs.pop("objective"), abs=1e-5)
     for component, value in theirs.pop("components").items():
-        assert components.get(component, 0) == pytest.approx(value, abs=0.001), component
+        assert components.get(component, 0) == pytest.approx(value, abs=1e-4), component
     for quantity, value in theirs.items():
-        assert quantities[quantity] == pytest.approx(value, rel=0.001), quantity
+        assert quantities[quantity] == pytest.approx(value, rel=2.5e-5), quantity
 
 
 @pytest.mark.parametrize(
