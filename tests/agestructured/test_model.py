@@ -108,6 +108,34 @@ def test_reference_points(by_hand, quantities):
     expected = {"F_msy": best.x, "MSY": -best.fun, "SB_msy": sb_msy, "SB0": by_hand.sb0}
     expected |= {"F_lim": root(0, sb_msy / 2), "F_crash": root(0, 0), "F40%SPR": root(2, 0.4)}
     assert {name: float(quantities[name]) for name in expected} == pytest.approx(expected, rel=1e-5)
+    spawners, f = np.array([(year[1], year[2].sum()) for year in by_hand.years]).T
+    for point in ("F_msy", "F_lim", "F_crash"):
+        assert quantities[f"F/{point}"] == pytest.approx(f / expected[point], rel=2e-5)
+    for point in ("SB0", "SB_msy"):
+        assert quantities[f"SB/{point}"] == pytest.approx(spawners / expected[point], rel=2e-5)
+
+
+def test_the_other_reported_quantities(model, by_hand, quantities):
+    weight, numbers = model.assembled[1].biology.weight, np.array([year[0] for year in by_hand.years])
+    spr = [(by_hand.per_recruit(f) * by_hand.output).sum() * R0 / by_hand.sb0 for _, _, f in by_hand.years]
+    sb_msy, _, spr_msy = by_hand.equilibrium(quantities["F_msy"])
+    expected = {"M": M, "R0": R0, "SPR_msy": spr_msy, "SB_msy/SB0": sb_msy / by_hand.sb0, "SPR": spr}
+    expected |= {"recruitment": numbers[..., 0].sum(axis=1), "biomass": (numbers * weight).sum(axis=(1, 2))}
+    expected |= {"B0": R0 * (by_hand.per_recruit([0, 0]) * weight).sum()}
+    expected |= {"SB/SB_unfished": quantities["SB"] / quantities["SB_unfished"]}
+    for name, value in expected.items():
+        assert quantities[name] == pytest.approx(value, rel=1e-5), name
+
+
+def test_the_yield_and_stock_recruit_curves(model, by_hand, quantities):
+    arrays = model.details(THETA)[0]
+    curve, relation = arrays["yield_curve"], arrays["stock_recruit"]
+    assert curve["F"].to_numpy() == pytest.approx(np.linspace(0, quantities["F_crash"], 101))
+    point = curve.isel(point=30)
+    found = [point["SB/SB0"].item() * by_hand.sb0, point["yield"].item(), point["SPR"].item()]
+    assert found == pytest.approx(by_hand.equilibrium(point["F"].item()), rel=1e-5)
+    assert relation["SB"].to_numpy() == pytest.approx(np.linspace(0, by_hand.sb0, 101))
+    assert relation["recruitment"].to_numpy() == pytest.approx(by_hand.recruits(relation["SB"].to_numpy()))
 
 
 def test_the_likelihoods(model, by_hand):
@@ -251,6 +279,8 @@ def test_projections_settle_at_the_reference_points(model, quantities):
     assert last("F_msy", 1)["SB/SB_msy"] == pytest.approx(1, abs=1e-4)
     assert last("F", points["F_lim"])["SB/SB_msy"] == pytest.approx(0.5, abs=1e-4)
     assert last("F", 0)["SB/SB0"] == pytest.approx(1, abs=1e-4)
+    for point in ("F_msy", "F_lim", "F_crash"):
+        assert last("F", 0.02)[f"F/{point}"] == pytest.approx(0.02 / points[point])
     assert last("catch", 5)["catch"] == pytest.approx(5)
     assert last("catch", 500)["catch"] < 1
 

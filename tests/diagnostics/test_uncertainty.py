@@ -1,7 +1,5 @@
 """The limits and errors that the checks report, against simulation and closed forms."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,7 +8,10 @@ from scipy import signal, stats
 from refpoints.diagnostics import retrospective
 from refpoints.diagnostics.bayes_factors import analysis as bayes_factors
 from refpoints.diagnostics.checks import francis
+from refpoints.inference.fitting import choose_method
 from refpoints.inference.residuals import residual_table
+from refpoints.inference.solution import Solution
+from refpoints.inference.sources import load_model
 
 
 def series_of(residuals):
@@ -34,12 +35,12 @@ def test_one_sound_series_in_twenty_passes_the_sdnr_limit():
     assert np.mean(stats.tstd(residuals, axis=1) > row["SDNR limit"]) == pytest.approx(0.05, abs=0.002)
 
 
-def test_predictive_coverage_is_the_share_within_the_forecasts_95_percent():
+def test_predictive_coverage_is_the_share_within_the_forecasts_95_percent(production_file):
+    model = load_model(production_file)
+
     def solution(mean, sd):
-        draws = np.tile(stats.norm.ppf((np.arange(4000) + 0.5) / 4000, mean, sd), (3, 1)).T * [1, 2, 3]
-        return SimpleNamespace(
-            quantities={"B": draws}, pooled=lambda name: draws, model=SimpleNamespace(years=[1, 2, 3])
-        )
+        draws = np.outer(stats.norm.ppf((np.arange(4000) + 0.5) / 4000, mean, sd), [1, 2, 3])[None]
+        return Solution(model=model, method=choose_method(model, True), thetas=draws, quantities={"B": draws})
 
     row = retrospective._errors(solution(11, 2), solution(10, 1), 1).iloc[0]
     assert row["coverage"] == pytest.approx(np.diff(stats.norm.cdf([8.04, 11.96], 11, 2))[0], abs=1e-3)
