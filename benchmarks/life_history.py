@@ -35,9 +35,9 @@ def main():
     columns = []
     for stock in stocks:
         drawn = draw_stock(stock, Options(), Streams(1, 10_000), with_spr=False)
-        values = drawn.parameters.values
+        values = drawn.females.parameters.values
         fecundity = demography.annual_fecundity(values["litter_size"], values["reproductive_cycle"])
-        columns.append([drawn.mortality["combined"], values["age_maturity"], fecundity])
+        columns.append([drawn.females.mortality["combined"], values["age_maturity"], fecundity])
     draws = np.concatenate(columns, axis=1)
     rows, roots = [tuple(row) for row in draws.T.tolist()], []
 

@@ -1,8 +1,7 @@
 """Current fishing mortality of one stock, as a Result."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +9,10 @@ import xarray as xr
 
 from refpoints.core import defaults
 from refpoints.core.errors import InputError
-from refpoints.core.files import PathLike
 from refpoints.core.result import Result
 from refpoints.core.summary import figures, summarise, summary_frame
-from refpoints.riskbased.categories import risk
+from refpoints.core.types import SettingsSource, SummaryRow
+from refpoints.riskbased import categories
 from refpoints.riskbased.estimation import estimate
 from safe.assumptions import assumption_notes, sensitivity
 from safe.fishery_settings import TOTAL
@@ -26,19 +25,40 @@ from safe.study import Exposure, Grounds, cautions, check_size, expose, read_gro
 
 
 def fishing_mortality(
-    settings: PathLike | Mapping[str, Any],
+    settings: SettingsSource,
     *,
     seed: int = defaults.SEED,
     draws: int = defaults.DRAWS,
     interval: float = defaults.INTERVAL,
     points: Result | None = None,
+    risk: float | None = None,
+    as_published: bool = False,
 ) -> Result:
-    """F (per year) by fishery and year from a range and fishing effort: SAFE, after §3.2 of Zhou et al. (2019).
+    """Fishing mortality by fishery and year, from a stock's range and fishing effort (SAFE).
 
-    `settings` is a TOML file, or a dict with the same keys in which files may be pandas, xarray, geopandas or shapely
-    objects. Where the stock has a life history, the rows also give its risk. `points`, a result of
-    `refpoints.estimate`, replaces the default reference points.
+    Args:
+        settings: A TOML file, or a dict with its keys in which files may be pandas, xarray, geopandas or shapely
+            objects.
+        seed: The same seed gives the same result.
+        draws: How many random draws.
+        interval: The share of the draws between `lower` and `upper`.
+        points: A result of `refpoints.estimate`, in place of the stock's default reference points.
+        risk: The chance of passing F_lim that `F_precautionary` allows. By default 0.2, or that of `points`.
+        as_published: Draw the default reference points as the paper does, without our corrections.
+
+    Returns:
+        Rows and draws of F, per year. Where the stock has a life history, the rows also give its risk.
+
+    Examples:
+        >>> import refpoints, safe
+        >>> _ = refpoints.copy_example("safe", "example")
+        >>> safe.fishing_mortality("example/safe.toml", draws=200).draws["F"].dims
+        ('fishery', 'year', 'draw')
+
+    References:
+        Zhou et al. (2019), §3.2.
     """
+    defaults.check_risk(defaults.RISK if risk is None else risk)
     defaults.check_draws(draws)
     defaults.check_interval(interval)
     chosen = SafeSettings.read(settings)
@@ -87,8 +107,9 @@ def fishing_mortality(
         f_basis="instantaneous",
     )
     if points is None and history is not None:
-        points = estimate(replace(history, code=stock), seed=seed, draws=draws, interval=interval)
-    return result if points is None else _with_risk(result, points)
+        history = replace(history, code=stock, as_published=as_published)
+        points = estimate(history, seed=seed, draws=draws, interval=interval, risk=risk or defaults.RISK)
+    return result if points is None else _with_risk(result, points, risk)
 
 
 def _yearly_draws(grounds: Grounds, exposures: Sequence[Exposure]) -> xr.Dataset:
@@ -100,9 +121,7 @@ def _yearly_draws(grounds: Grounds, exposures: Sequence[Exposure]) -> xr.Dataset
     return xr.Dataset({"F": (("fishery", "year", "draw"), f)}, {"fishery": names, "year": grounds.years})
 
 
-def _monthly_rows(
-    stock: str, grounds: Grounds, exposures: Sequence[Exposure], interval: float
-) -> Iterator[dict[str, Any]]:
+def _monthly_rows(stock: str, grounds: Grounds, exposures: Sequence[Exposure], interval: float) -> Iterator[SummaryRow]:
     """Each month's part of its year's F."""
     pressures = []
     for one in exposures:
@@ -123,15 +142,16 @@ def _monthly_rows(
         yield row | {"method": TOTAL} | figures(pressure @ lethalities, interval)
 
 
-def _with_risk(result: Result, points: Result) -> Result:
-    found = risk(result, points, interval=result.settings["interval"])
-    warnings = (*result.warnings, *points.warnings, *found.warnings)
+def _with_risk(result: Result, points: Result, risk: float | None) -> Result:
+    found = categories.risk(result, points, risk=risk, interval=result.settings["interval"])
+    warnings = tuple(dict.fromkeys((*result.warnings, *points.warnings, *found.warnings)))
+    result = replace(result, warnings=warnings, notes=(*result.notes, *points.notes, *found.notes))
     if found.rows.empty:
-        return replace(result, warnings=warnings)
+        return result
     added = found.rows[found.rows["quantity"] != "F"].assign(stock=result.rows["stock"].iloc[0])
     return replace(
         result,
         rows=pd.concat([result.rows, added], ignore_index=True),
-        tables={**result.tables, "reference points": found.tables["reference points"]},
-        warnings=warnings,
+        tables={**result.tables, **found.tables},
+        settings={**result.settings, "risk": found.settings["risk"]},
     )

@@ -7,6 +7,7 @@ import typer
 
 from refpoints.core import defaults
 from refpoints.reporting import options
+from refpoints.riskbased.command_options import AsPublishedOption, RiskOption
 
 app = typer.Typer()
 
@@ -14,6 +15,8 @@ app = typer.Typer()
 @app.command()
 def safe(
     config: Annotated[Path, typer.Argument(help="A TOML file: see `refpoints example safe`.")],
+    risk: RiskOption = defaults.RISK,
+    as_published: AsPublishedOption = False,
     format: options.FormatOption = options.Format.table,
     out: options.OutOption = None,
     seed: options.SeedOption = defaults.SEED,
@@ -21,8 +24,11 @@ def safe(
     interval: options.IntervalOption = defaults.INTERVAL,
 ) -> None:
     """Current F, and its risk, from a species' range and fishing effort."""
+    from refpoints.core.tables.write import to_text
+    from refpoints.riskbased.verdicts import terminal_verdicts
     from safe.assessment import fishing_mortality
     from safe.overview import overview
 
-    result = fishing_mortality(config, seed=seed, draws=draws, interval=interval)
-    options.emit(result, format, out, shown=overview(result, months=True))
+    result = fishing_mortality(config, seed=seed, draws=draws, interval=interval, risk=risk, as_published=as_published)
+    shown = "\n".join([to_text(overview(result, months=True)), *terminal_verdicts(result)])
+    options.emit(result, format, out, shown=shown)

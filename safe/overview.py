@@ -5,10 +5,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from refpoints.core.result import Result
-from refpoints.riskbased.categories import CATEGORIES
+from refpoints.riskbased.categories import CATEGORIES, PROBABILITIES
 from safe.fishery_settings import TOTAL
-
-PROBABILITIES = [f"P({category})" for category in CATEGORIES]
 
 
 def overview(result: Result, *, months: bool = False) -> pd.DataFrame:

@@ -12,9 +12,11 @@ from refpoints.core.result import Result
 from refpoints.reporting import style
 from refpoints.reporting.page import Page
 from refpoints.reporting.wording import chance, rounded
+from refpoints.riskbased.categories import PROBABILITIES
+from refpoints.riskbased.verdicts import describe_limits
 from safe import drawing
 from safe.fishery_settings import TOTAL
-from safe.overview import PROBABILITIES, median_category, overview
+from safe.overview import median_category, overview
 
 _MODELS = {
     "base": "Base SAFE (Zhou et al. 2019, Eqn 7) takes density to be even across the range",
@@ -52,6 +54,7 @@ def describe(result: Result, page: Page) -> None:
         page.alert("The range has no sea within the region. This F of 0 says nothing about the stock.")
     if result.diagnostics["lower_bound"]:
         page.alert("Public effort data leave some fishing out, so F and the risk are lower bounds.")
+    describe_limits(result, page)
     page.paragraph(
         f"{_MODELS[result.diagnostics['model']]}: here {result.diagnostics['range_km2']:,.0f} km² of sea. It assumes "
         "that animals mix quickly between fished and unfished water, and overstates F where they do not."

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeAlias, Union
 import numpy as np
 from numpy.typing import NDArray
 
-from refpoints.core.errors import InputError
+from refpoints.core.defaults import check_seed
 
 if TYPE_CHECKING:
     import jax
@@ -23,7 +23,6 @@ def stream(seed: int, *labels: str | int) -> np.random.Generator:
 
     Two analyses run with one seed stay independent, and a stock's draws do not depend on the stocks beside it.
     """
-    if seed < 0:
-        raise InputError(f"the seed is {seed}. Use a whole number, 0 or more.")
+    check_seed(seed)
     digest = hashlib.sha256("\0".join(map(str, labels)).encode()).digest()
     return np.random.default_rng([seed, int.from_bytes(digest[:16], "little")])

@@ -5,7 +5,22 @@ from refpoints.core.errors import InputError
 SEED = 1
 DRAWS = 10_000
 INTERVAL = 0.8
+RISK = 0.2
 MAX_DRAWS = 1_000_000
+
+LEFT_OUT = "left_out"
+"""The key of a result's diagnostics that holds the cause for each stock that a batch did not answer for."""
+AS_PUBLISHED = "As published: the intervals leave out most of the error, and serve only to reproduce the paper."
+
+
+def check_seed(seed: int) -> None:
+    if seed < 0:
+        raise InputError(f"the seed is {seed}. Use a whole number, 0 or more.")
+
+
+def check_risk(risk: float) -> None:
+    if not 0 < risk < 1:
+        raise InputError(f"risk is {risk:g}. Use a share between 0 and 1: 0.2 allows a 20% chance of passing F_lim.")
 
 
 def check_draws(draws: int) -> None:

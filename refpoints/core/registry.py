@@ -11,7 +11,6 @@ import importlib
 from functools import cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from refpoints.core.errors import InputError
 
@@ -51,7 +50,3 @@ def view(analysis: str) -> ModuleType:
     if analysis not in offered("view"):
         raise InputError(f'this version has no plot or page for the analysis "{analysis}".')
     return load(analysis, "view")
-
-
-def service(name: str) -> Any:
-    return {"stock library": importlib.import_module("species.library.catalogue").load}[name]

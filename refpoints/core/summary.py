@@ -21,6 +21,8 @@ METHOD_DIMS = ("approach", "estimator", "fishery")
 """Dimensions whose labels fill the `method` column. xarray's `sel(method=...)` means something else."""
 WEIGHT = "weight"
 """The name of the coordinate that weights the draws, if they are unequal."""
+LEAST = "least"
+"""The attribute of a variable whose lower draws are summarised as this value."""
 
 _SAMPLE_DIMS = ("chain", "draw")
 
@@ -82,6 +84,7 @@ def summarise(draws: "xr.Dataset", interval: float, *, stock: str = "", method: 
             weights = variable[WEIGHT].broadcast_like(one_series).transpose(*sample_dims).to_numpy()
         size = int(np.prod([variable.sizes[dim] for dim in sample_dims]))
         series = variable.transpose(*label_dims, *sample_dims).to_numpy().reshape(-1, size)
+        series = np.maximum(series, variable.attrs[LEAST]) if LEAST in variable.attrs else series
         columns = ["method" if dim in METHOD_DIMS else dim for dim in label_dims]
         labels = product(*(variable[dim].to_numpy().tolist() for dim in label_dims))
         for label, values in zip(labels, series, strict=True):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from refpoints.core.arrays import FloatArray, stream
 from refpoints.core.distributions import Distribution, as_distribution
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
+from refpoints.core.types import Content
 from refpoints.riskbased.checks import as_sex
 from refpoints.riskbased.estimation import estimate
 from refpoints.riskbased.history import LifeHistory
@@ -19,8 +20,11 @@ from refpoints.riskbased.options import Options
 from refpoints.riskbased.sampling import Streams
 from refpoints.riskbased.stocks import StockSource, life_history
 
-Given: TypeAlias = float | str | Mapping[str, Any] | Distribution | None
+Given: TypeAlias = float | str | Content | Distribution | None
 """A number or a distribution, or None where the user gave neither."""
+
+# Only females spawn.
+_MATURITY = ("length_maturity", "maturity_slope")
 
 
 @dataclass(frozen=True)
@@ -79,13 +83,20 @@ class DrawnStock:
     def parameters(self, part: LifeHistory | None = None) -> "BiologyDraws":
         """Draws from the life history, or from a part of it with the same estimator and process error in each draw."""
         drawn = draw_stock(part or self.history, self.options, self.streams, with_spr=False)
-        m = {"m": drawn.mortality["combined"]} if "combined" in drawn.mortality else {}
-        others = {name: values for name, values in drawn.parameters.values.items() if name != "m"}
+        m = {"m": drawn.animals.mortality["combined"]} if drawn.animals.mortality else {}
+        others = {name: values for name, values in drawn.animals.parameters.values.items() if name != "m"}
+        if self.options.sex == "both":
+            others |= {name: values for name, values in drawn.females.parameters.values.items() if name in _MATURITY}
         code = self.history.code
-        return BiologyDraws(others | m, [f"{code}: {note}" for note in dict.fromkeys(drawn.parameters.notes)])
+        return BiologyDraws(others | m, [f"{code}: {note}" for note in dict.fromkeys(drawn.animals.parameters.notes)])
 
     def f_msm(self) -> FloatArray:
-        values = self.points.draws["F_msm"].sel(stock=self.history.code, approach="combined").to_numpy()
+        """On the whole stock, whatever the gear, as a production model needs."""
+        points = self.points
+        if "ages" in points.rows:
+            size, seed = self.streams.size, self.streams.seed
+            points = estimate(self.history, sex=self.options.sex, selectivity="all", seed=seed, draws=size)
+        values = points.draws["F_msm"].sel(stock=self.history.code, approach="combined").to_numpy()
         if np.isnan(values).any():
             raise InputError(f"{self.history.code} has too little life history for an F_msm. See `refpoints estimate`.")
         return values
@@ -109,7 +120,7 @@ class BiologyDraws:
         self.values |= drawn
 
 
-def recorded(**given: Any) -> dict[str, Any]:
+def recorded(**given: object) -> dict[str, object]:
     """Settings as they are saved with a result."""
     return {name: value.spec() if isinstance(value, Distribution) else value for name, value in given.items()}
 

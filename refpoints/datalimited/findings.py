@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ import xarray as xr
 from refpoints.core.arrays import FloatArray
 from refpoints.core.result import FBasis, Result
 from refpoints.core.summary import figures, summary_frame
+from refpoints.core.types import SummaryRow
 from refpoints.datalimited.biology import DrawnStock, MonteCarlo
 from refpoints.riskbased.categories import risk
 
@@ -32,7 +32,7 @@ class Findings:
     stock: DrawnStock | None
     warnings: list[str] = field(default_factory=list)
     converged: bool = True
-    _rows: list[dict[str, Any]] = field(default_factory=list)
+    _rows: list[SummaryRow] = field(default_factory=list)
     _draws: dict[str, dict[tuple[str, Year], FloatArray]] = field(default_factory=lambda: defaultdict(dict))
     _shares: dict[tuple[str, str], list[float]] = field(default_factory=lambda: defaultdict(list))
 
@@ -68,10 +68,10 @@ class Findings:
         analysis: str,
         *,
         assumptions: Sequence[str],
-        inputs: Mapping[str, Any],
-        settings: Mapping[str, Any],
+        inputs: Mapping[str, object],
+        settings: Mapping[str, object],
         tables: Mapping[str, pd.DataFrame],
-        diagnostics: Mapping[str, Any],
+        diagnostics: Mapping[str, object],
         f_basis: FBasis = "instantaneous",
     ) -> Result:
         """The Result, with rows of risk if there is a stock."""
@@ -122,4 +122,5 @@ def _with_risk(result: Result, stock: DrawnStock) -> Result:
         rows=pd.concat([result.rows, status.rows[status.rows["quantity"] != "F"]], ignore_index=True),
         tables={**result.tables, **status.tables},
         warnings=tuple(dict.fromkeys(result.warnings + stock.points.warnings + status.warnings)),
+        notes=(*result.notes, *stock.points.notes, *status.notes),
     )

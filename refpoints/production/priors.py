@@ -49,7 +49,7 @@ def r_from_stock(spec: Content, place: str, folder: Path) -> tuple[LogNormal, li
         raise InputError(f'{place}: write it as {{ from_stock = "OCS" }}, with a library stock or a file, and no more.')
     file = folder / source.replace("\\", "/")
     history = life_history(file if file.suffix or file.is_file() else source)
-    points = estimate(history)
+    points = estimate(history, selectivity="all")
     r = 2 * points.draws["F_msm"].sel(approach="euler_lotka").to_numpy().ravel()
     if np.isnan(r).all():
         lacking = points.diagnostics["skipped"][history.code]["euler_lotka"]

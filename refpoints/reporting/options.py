@@ -1,12 +1,17 @@
 """The options that commands share, and how they print. Imports nothing heavy: `--help` reads it."""
 
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TextIO, TypeAlias
 
 import typer
 
+from refpoints.core.defaults import LEFT_OUT
+from refpoints.core.errors import InputError
 from refpoints.reporting.manifest import EarlierOutput
 
 if TYPE_CHECKING:
@@ -16,6 +21,10 @@ if TYPE_CHECKING:
 
 BAD_INPUT = 2
 NOT_CONVERGED = 3
+SOME_LEFT_OUT = 4
+_MOST_TABLES = 6
+FEW_WARNINGS = 10
+"""How many lines of warnings a command on many stocks prints."""
 
 
 class Format(StrEnum):
@@ -45,36 +54,84 @@ IntervalOption: TypeAlias = Annotated[
 ]
 
 
+def _send(text: str, stream: TextIO | None) -> OSError | None:
+    """Write to a stream that may be closed or full, and return what went wrong."""
+    try:
+        if stream is not None:
+            stream.write(text)
+            stream.flush()
+    except OSError as error:
+        # Python flushes the stream again as it exits, and would fail there with a traceback.
+        with suppress(OSError, ValueError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # type: ignore[union-attr]
+        return error
+    return None
+
+
 def tell(message: str) -> None:
     """Progress and warnings go to standard error, so that results can be piped."""
     from refpoints.core.tables.write import printable
 
-    print(printable(message), file=sys.stderr)
+    _send("".join(printable(line) + "\n" for line in message.split("\n")), sys.stderr)
 
 
-def emit(result: "Result", format: Format, out: Path | None, *, shown: "pd.DataFrame | str | None" = None) -> None:
-    """Print a result, write its folder if asked, and exit with status 3 if it did not converge.
+def show(text: str) -> None:
+    """Print a result. A reader that stops early, as `head` does, is no fault."""
+    if (error := _send(text, sys.stdout)) and not isinstance(error, BrokenPipeError):
+        raise InputError(f"the result could not be printed ({error.strerror}).")
+
+
+def emit(
+    result: "Result",
+    format: Format,
+    out: Path | None,
+    *,
+    shown: "pd.DataFrame | str | None" = None,
+    most_warnings: int | None = None,
+) -> None:
+    """Print a result, write its folder if asked, and exit with the status that it calls for.
 
     `shown` replaces the summary rows in the `table` format, which is for people. The other formats never vary.
     """
-    from refpoints.core.tables.write import to_csv, to_text
+    from refpoints.core.tables.write import printable, to_csv, to_text
 
-    for warning in result.warnings:
-        tell(f"Warning: {warning}")
-    if format is Format.json:
-        sys.stdout.write(result.to_json())
-    elif format is Format.csv:
-        sys.stdout.write(to_csv(result.rows))
-    elif isinstance(shown, str):
-        sys.stdout.write(shown)
+    left_out = [
+        printable(f"Left out: {stock}: {cause}") for stock, cause in result.diagnostics.get(LEFT_OUT, {}).items()
+    ]
+    if format is Format.table:
+        text = shown if isinstance(shown, str) else to_text(result.rows if shown is None else shown)
+        text += "".join(f"\n{line}" for line in left_out) + "\n" * bool(left_out)
     else:
-        sys.stdout.write(to_text(result.rows if shown is None else shown))
-    if out is not None:
-        from refpoints.reporting.folder import write_report
+        text = result.to_json() if format is Format.json else to_csv(result.rows)
+    for line in (*_what_was_read(result), *_warning_lines(result, most_warnings), *left_out * (format is Format.csv)):
+        tell(printable(line))
+    try:
+        show(text)
+    finally:
+        if out is not None:
+            from refpoints.reporting.folder import write_report
 
-        tell(f"Wrote {write_report(result, out)}")
-    if not result.converged:
-        raise typer.Exit(NOT_CONVERGED)
+            tell(f"Wrote {write_report(result, out)}")
+    if not result.converged or left_out:
+        raise typer.Exit(SOME_LEFT_OUT if result.converged else NOT_CONVERGED)
+
+
+def _what_was_read(result: "Result") -> Iterator[str]:
+    read = result.inputs.get("read", [])
+    yield from (f"Read {table['table']}: {table['summary']}" for table in read[:_MOST_TABLES])
+    if len(read) > _MOST_TABLES:
+        yield f"Read {len(read) - _MOST_TABLES:,} more tables, which the page from --out lists."
+
+
+def _warning_lines(result: "Result", most: int | None) -> Iterator[str]:
+    """Those that could change a decision, and a count of the rest."""
+    routine = set(result.notes)
+    decisive = [warning for warning in result.warnings if warning not in routine]
+    shown = decisive if most is None or len(decisive) + bool(routine) <= most else decisive[: most - 1]
+    yield from (f"Warning: {warning}" for warning in shown)
+    counts = {"more warning": len(decisive) - len(shown), "routine note": len(result.warnings) - len(decisive)}
+    if rest := " and ".join(f"{count:,} {name}{'s' * (count > 1)}" for name, count in counts.items() if count):
+        yield f"Not shown: {rest}. --format json and the page from --out give them all."
 
 
 def keywords(arguments: dict[str, Any]) -> dict[str, Any]:

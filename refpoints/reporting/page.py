@@ -3,10 +3,10 @@
 import base64
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import jinja2
 import pandas as pd
@@ -17,8 +17,10 @@ from refpoints.core.tables.write import display_column, plain_rows
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from refpoints.core.result import Result
+
 _MAX_ROWS_SHOWN = 500
-_SUBSCRIPTED = re.compile(r"\b(F|B|SB|SPR)_(msm|lim|crash|msy|MSY|MER|0)\b")
+_SUBSCRIPTED = re.compile(r"\b(F|B|SB|SPR)_(msm|lim|crash|precautionary|msy|MSY|MER|0)\b")
 
 
 def file_stem(name: str) -> str:
@@ -26,19 +28,21 @@ def file_stem(name: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:80] or "item"
 
 
-def _notation(text: Any) -> Markup:
+def _notation(text: object) -> Markup:
     return Markup(_SUBSCRIPTED.sub(r"\1<sub>\2</sub>", str(escape(text))))
 
 
 class Page:
     """A view's `describe` adds to a page without knowing whether it is the whole page or one part."""
 
-    def __init__(self) -> None:
+    def __init__(self, parts: "Mapping[str, Result] | None" = None) -> None:
+        self.parts = parts or {}
+        """The results that follow the page's opening, which may borrow a figure from them."""
         self.files: dict[str, bytes] = {}
         """What to write beside the page, by file name."""
         self._title = ""
         self._pending_alert = ""
-        self._blocks: list[dict[str, Any]] = []
+        self._blocks: list[dict[str, object]] = []
         self._depth = 0
 
     def title(self, text: str) -> None:
@@ -52,7 +56,7 @@ class Page:
             self._pending_alert = ""
 
     def alert_after_title(self, text: str) -> None:
-        self._pending_alert = text
+        self._pending_alert = f"{self._pending_alert} {text}".strip()
 
     @contextmanager
     def part(self) -> Iterator[None]:

@@ -1,8 +1,7 @@
 """Figures and methods as they are put in sentences."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 _METHODS = {
     "chapman_robson": "Chapman-Robson",
@@ -30,10 +29,10 @@ def rounded(value: float | None) -> str:
         return ""
     if math.isinf(value):
         return "no bound"
-    return f"{value:,.0f}" if abs(value) >= 9.95 else f"{value:#.2g}"
+    return f"{value + 0:,.0f}" if abs(value) >= 9.95 or not value else f"{value:#.2g}"
 
 
-def with_interval(row: Mapping[str, Any], interval: float, unit: str = "") -> str:
+def with_interval(row: Mapping[str, float], interval: float, unit: str = "") -> str:
     """A summary row as "0.085 per year (80% interval 0.028 to 0.14)"."""
     text = f"{rounded(row['estimate'])} {unit}".rstrip()
     if not rounded(row.get("lower")):
@@ -44,3 +43,8 @@ def with_interval(row: Mapping[str, Any], interval: float, unit: str = "") -> st
 def chance(probability: float) -> str:
     """A probability as a percentage that never claims certainty from a finite sample."""
     return "under 1%" if probability < 0.005 else "over 99%" if probability > 0.995 else f"{probability:.0%}"
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    """Names with commas, and a count of those past `most`."""
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)

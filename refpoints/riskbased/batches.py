@@ -1,11 +1,16 @@
 """Many stocks in one run, where a fault in one need not hide the faults, or the answers, of the others."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
+import pandas as pd
+
+from refpoints.core.defaults import LEFT_OUT
 from refpoints.core.errors import InputError
+from refpoints.core.result import Result
+from refpoints.reporting.wording import listed
 
 Item = TypeVar("Item")
 
@@ -24,6 +29,19 @@ class Batch(Generic[Item]):
         except InputError as error:
             self.faults.setdefault(stock, str(error))
 
+    def each(self) -> list[Item]:
+        """The stocks that are sound so far, for a further step. That puts back in `sound` each one that passes it."""
+        passed, self.sound = self.sound, []
+        return passed
+
+    def named(self, names: Iterable[str], names_of: Callable[[Item], Iterable[str]]) -> Item | None:
+        """The stock with one of these names. Only its own fault is an error."""
+        wanted = set(map(str.casefold, names))
+        for stock, cause in self.faults.items():
+            if stock.casefold() in wanted:
+                raise InputError(cause)
+        return next((item for item in self.sound if wanted & set(map(str.casefold, names_of(item))) - {""}), None)
+
     def all_sound(self) -> list[Item]:
         """Every stock, or an error that names each faulty one."""
         if self.faults:
@@ -41,3 +59,15 @@ class Batch(Generic[Item]):
             return next(iter(self.faults.values()))
         lines = "".join(f"\n  {stock}: {cause}" for stock, cause in self.faults.items())
         return f"{len(self.faults):,} of {len(self.faults) + len(self.sound):,} stocks cannot be used:{lines}"
+
+
+def with_left_out(result: Result, faults: Mapping[str, str]) -> Result:
+    """With the stocks that got no answer, in its diagnostics, a table and its first warning."""
+    if not faults:
+        return result
+    return replace(
+        result,
+        tables={**result.tables, "left out": pd.DataFrame({"stock": list(faults), "cause": list(faults.values())})},
+        diagnostics={**result.diagnostics, LEFT_OUT: dict(faults)},
+        warnings=(f"Left out for a fault, with no answer: {listed(list(faults))}.", *result.warnings),
+    )

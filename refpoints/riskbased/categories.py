@@ -1,7 +1,6 @@
 """The risk categories of Zhou et al. (2019, Table 6), as probabilities."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -13,20 +12,26 @@ from refpoints.core.arrays import FloatArray, stream
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.core.summary import METHOD_DIMS, figures, summary_frame
+from refpoints.core.types import SummaryRow, UncertainValue
+from refpoints.riskbased.gear import ALL_AGES
+from refpoints.riskbased.limits import limit_row, safeguards
+from refpoints.riskbased.remarks import doubts_about_risk, overlap_doubts
 
 CATEGORIES = ("low", "medium", "high", "extreme")
+PROBABILITIES = [f"P({category})" for category in CATEGORIES]
 _POINTS = ("F_msm", "F_lim", "F_crash")
 
 
 def category_probabilities(f: ArrayLike, f_msm: ArrayLike, f_lim: ArrayLike, f_crash: ArrayLike) -> FloatArray:
-    """The share of draws, along the last axis, in each of `CATEGORIES`, along a new last axis."""
-    passed = sum((np.asarray(f) >= np.asarray(point)).astype(int) for point in (f_msm, f_lim, f_crash))
+    """The share of draws, along the last axis, in each of `CATEGORIES`, along a new last axis. F = 0 passes nothing."""
+    f = np.asarray(f)
+    passed = sum(((f >= np.asarray(point)) & (f > 0)).astype(int) for point in (f_msm, f_lim, f_crash))
     return np.stack([np.mean(np.atleast_1d(passed) == level, axis=-1) for level in range(4)], axis=-1)
 
 
 def ratio_figures(f: FloatArray, point: FloatArray, interval: float) -> dict[str, float]:
-    """Figures for F over a reference point. Where the point is not above 0, any F is infinitely far past it."""
-    ratio = np.divide(f, point, out=np.full(f.shape, np.inf), where=point > 0)
+    """Figures for F over a reference point. Where the point is not above 0, any fishing is infinitely far past it."""
+    ratio = np.divide(f, point, out=np.where(f > 0, np.inf, 0), where=point > 0)
     if np.isfinite(ratio).all():
         return figures(ratio, interval)
     shares = [0.5 - interval / 2, 0.5, 0.5 + interval / 2]
@@ -34,57 +39,92 @@ def ratio_figures(f: FloatArray, point: FloatArray, interval: float) -> dict[str
 
 
 def risk(
-    current: Result | float | Mapping[str, Any] | str | ArrayLike,
+    current: Result | UncertainValue | ArrayLike,
     points: Result,
     *,
     method: str = "combined",
+    risk: float | None = None,
     seed: int | None = None,
     interval: float | None = None,
 ) -> Result:
-    """The probability of each risk category, given the current F and the result of `estimate`.
+    """The probability of each risk category, given the current F and reference points from life history.
 
-    `current` is a number, a distribution, an array of draws, or a result with draws of `F`. A result is compared year
-    by year, and for SAFE on its total. `method` chooses the reference points. The seed and interval default to those
-    of `points`.
+    Args:
+        current: The current F (per year): a number, a distribution, an array of draws, or a result with draws of `F`.
+            A result is compared year by year, and for SAFE on its total.
+        points: A result of `refpoints.estimate`.
+        method: The method whose reference points are used.
+        risk: The chance of passing F_lim that `F_precautionary` allows. By default, that of `points`.
+        seed: For drawing from a distribution. By default, that of `points`.
+        interval: The share of the draws between `lower` and `upper`. By default, that of `points`.
+
+    Returns:
+        Rows of F, `F/F_msm`, `F/F_lim` and `P(low)` to `P(extreme)`, and each stock's `F_precautionary` (per year),
+        `P(limit>F_crash)` and `P(no growth)`.
+
+    Examples:
+        >>> import refpoints
+        >>> rows = refpoints.risk(0, refpoints.estimate("BTH", draws=500)).summary()
+        >>> rows.set_index("quantity").loc["P(low)", "estimate"].item()
+        1.0
+
+    References:
+        Zhou et al. (2019), Table 6.
     """
     if not isinstance(points, Result) or points.analysis != "reference_points":
         raise InputError("risk takes the current F first, and then the result of estimate.")
     seed = (points.seed or 0) if seed is None else seed
     interval = points.settings["interval"] if interval is None else interval
+    risk = points.settings.get("risk", defaults.RISK) if risk is None else risk
     defaults.check_interval(interval)
+    defaults.check_risk(risk)
     if method not in (methods := points.draws["approach"].to_numpy().tolist()):
         raise InputError(f'there is no method "{method}". {suggest(method, methods)}')
     warnings: list[str] = []
     f = _current_draws(current, points.draws.sizes["draw"], method, seed, warnings)
-    rows: list[dict[str, Any]] = []
-    limits: list[dict[str, Any]] = []
+    rows: list[SummaryRow] = []
+    limits: list[SummaryRow] = []
+    advice: list[SummaryRow] = []
     for stock in _stocks(current, points, warnings):
         own = np.stack([points.draws[point].sel(stock=stock, approach=method).to_numpy() for point in _POINTS])
         if np.isnan(own).any():
             warnings.append(f"{stock}: its risk is unknown, since the {method} method gives it no reference points.")
             continue
         rows += _rows(stock, f, own, interval)
+        guards = safeguards(own[1], own[2], risk)
+        rows += [{"stock": stock, "method": method, "quantity": name, "estimate": x} for name, x in guards.items()]
+        ages = points.diagnostics.get("ages", {}).get(stock, {}).get(method, ALL_AGES)
         limits += [
-            {"stock": stock, "quantity": point, **figures(values, interval)}
+            {"stock": stock, "quantity": point, **figures(np.maximum(values, 0), interval)}
             for point, values in zip(_POINTS, own, strict=True)
         ]
+        evidence = points.diagnostics.get("evidence", {}).get(stock, {"grade": "", "reasons": []})
+        limit = figures(np.maximum(own[1], 0), interval)
+        advice.append(limit_row(stock, limit, ages, guards, evidence["grade"], "; ".join(evidence["reasons"])))
+        by_overlap = isinstance(current, Result) and "fishery" in current.draws.dims
+        doubts = [*doubts_about_risk(guards, risk), *(overlap_doubts(ages) if by_overlap else ())]
+        warnings += [f"{stock}: {text}" for text in doubts]
+    notes = []
     if any(row["quantity"] == "F/F_lim" and "mean" not in row for row in rows):
-        warnings.append("Where a draw of a reference point is not above 0, F counts as past it and has no mean ratio.")
+        notes.append(
+            "Where a draw cannot grow, any fishing counts as past its points, and F has no mean ratio to them."
+        )
     return Result(
         analysis="risk",
         rows=summary_frame(rows),
         draws=xr.Dataset({"F": f}),
-        tables={"reference points": pd.DataFrame(limits)},
-        warnings=tuple(warnings),
+        tables={"reference points": pd.DataFrame(limits)} | ({"limits": pd.DataFrame(advice)} if advice else {}),
+        warnings=(*warnings, *notes),
+        notes=tuple(notes),
         inputs={"current": current.analysis if isinstance(current, Result) else "given", "points": points.settings},
-        settings={"method": method, "interval": interval},
+        settings={"method": method, "interval": interval, "risk": risk},
         seed=seed,
         converged=not isinstance(current, Result) or current.converged,
         f_basis=points.f_basis,
     )
 
 
-def _current_draws(current: Any, size: int, method: str, seed: int, warnings: list[str]) -> xr.DataArray:
+def _current_draws(current: object, size: int, method: str, seed: int, warnings: list[str]) -> xr.DataArray:
     """F by `approach`, `draw` and perhaps `year`."""
     if isinstance(current, Result):
         return _result_draws(current, warnings)
@@ -122,7 +162,7 @@ def _result_draws(current: Result, warnings: list[str]) -> xr.DataArray:
     return f.transpose("approach", ..., "draw")
 
 
-def _stocks(current: Any, points: Result, warnings: list[str]) -> list[str]:
+def _stocks(current: object, points: Result, warnings: list[str]) -> list[str]:
     stocks: list[str] = points.draws["stock"].to_numpy().tolist()
     if not isinstance(current, Result) or current.rows.empty:
         return stocks
@@ -136,7 +176,7 @@ def _stocks(current: Any, points: Result, warnings: list[str]) -> list[str]:
     return stocks
 
 
-def _rows(stock: str, f: xr.DataArray, points: FloatArray, interval: float) -> Iterator[dict[str, Any]]:
+def _rows(stock: str, f: xr.DataArray, points: FloatArray, interval: float) -> Iterator[SummaryRow]:
     years = f["year"].to_numpy().tolist() if "year" in f.dims else [None]
     size = max(f.sizes["draw"], points.shape[1])
     # Draw i goes with draw i, so an F that was worked out with the same M stays tied to its reference points.

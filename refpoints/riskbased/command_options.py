@@ -11,6 +11,28 @@ SexOption: TypeAlias = Annotated[str, typer.Option(help="Which of the stock's va
 MortalityOption: TypeAlias = Annotated[
     str | None, typer.Option("--m", help="M per year: 0.1, or '{ dist = \"uniform\", low = 0.08, high = 0.14 }'.")
 ]
+RiskOption: TypeAlias = Annotated[float, typer.Option(help="The chance of passing F_lim that F_precautionary allows.")]
+AsPublishedOption: TypeAlias = Annotated[
+    bool, typer.Option("--as-published", help="Follow Zhou et al. (2019) without our corrections, to reproduce it.")
+]
+KeepGoingOption: TypeAlias = Annotated[
+    bool, typer.Option("--keep-going", help="Answer for the sound stocks, list the others, and exit with status 4.")
+]
+AgeCaptureOption: TypeAlias = Annotated[float | None, typer.Option(help="The gear takes fish from this age, in years.")]
+LengthCaptureOption: TypeAlias = Annotated[float | None, typer.Option(help="Or from this length, in cm.")]
+SelectivityOption: TypeAlias = Annotated[
+    str | None,
+    typer.Option(
+        metavar="CURVE",
+        help="Or by a curve: 'length_50=120, length_95=150' or 'length_peak=170, sd_below=30, sd_above=50'. "
+        "Write age for length to give it by age.",
+    ),
+]
+GearLengthOption: TypeAlias = Annotated[str | None, typer.Option(help="How those lengths are measured: TL, FL or PCL.")]
+SurvivalOption: TypeAlias = Annotated[
+    str | None,
+    typer.Option(metavar="SHARE", help="The share of pups that reach age 1 unfished: 0.6, or a distribution."),
+]
 CurrentOption: TypeAlias = Annotated[
     str | None,
     typer.Option(help="The current F, for the risk: 0.1, or '{ dist = \"uniform\", low = 0.05, high = 0.2 }'."),

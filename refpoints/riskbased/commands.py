@@ -6,6 +6,7 @@ import typer
 
 from refpoints.core import defaults
 from refpoints.reporting.options import (
+    FEW_WARNINGS,
     DrawsOption,
     Format,
     FormatOption,
@@ -14,7 +15,7 @@ from refpoints.reporting.options import (
     SeedOption,
     emit,
 )
-from refpoints.riskbased.command_options import CurrentOption
+from refpoints.riskbased import command_options as shared
 
 app = typer.Typer()
 
@@ -22,11 +23,17 @@ app = typer.Typer()
 @app.command()
 def estimate(
     stocks: Annotated[list[str], typer.Argument(metavar="STOCK|FILE...", help="Library stocks, or your own files.")],
-    current_f: CurrentOption = None,
+    current_f: shared.CurrentOption = None,
+    risk: shared.RiskOption = defaults.RISK,
+    age_first_capture: shared.AgeCaptureOption = None,
+    length_first_capture: shared.LengthCaptureOption = None,
+    selectivity: shared.SelectivityOption = None,
+    length_type: shared.GearLengthOption = None,
+    first_year_survival: shared.SurvivalOption = None,
     estimators: Annotated[
         list[str] | None, typer.Option(help="The estimators of M, with weights if wanted: then1=2,frisk2,hisano.")
     ] = None,
-    sex: Annotated[str, typer.Option(help="Use only values for: female, male or both.")] = "both",
+    sex: Annotated[str, typer.Option(help="Whose values give M: female, male or both.")] = "both",
     independent_growth: Annotated[
         bool, typer.Option("--independent-growth", help="Draw L∞, K and t0 apart, as the paper does.")
     ] = False,
@@ -35,6 +42,8 @@ def estimate(
     sensitivity: Annotated[
         bool, typer.Option("--sensitivity", help="Rank the inputs by their share of F_lim's variance.")
     ] = False,
+    as_published: shared.AsPublishedOption = False,
+    keep_going: shared.KeepGoingOption = False,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
     format: FormatOption = Format.table,
     out: OutOption = None,
@@ -43,7 +52,9 @@ def estimate(
     interval: IntervalOption = defaults.INTERVAL,
 ) -> None:
     """Estimate M, F_msm, F_lim and F_crash from life history."""
+    from refpoints.core.tables.write import to_text
     from refpoints.riskbased.estimation import estimate
+    from refpoints.riskbased.verdicts import terminal_verdicts, with_ages
 
     result = estimate(
         stocks,
@@ -51,17 +62,26 @@ def estimate(
         draws=draws,
         interval=interval,
         current_f=current_f,
+        risk=risk,
+        age_first_capture=age_first_capture,
+        length_first_capture=length_first_capture,
+        selectivity=selectivity,
+        length_type=length_type,
+        first_year_survival=first_year_survival,
         estimators=estimators or None,
         sex=sex,
         independent_growth=independent_growth,
         include_spr=include_spr,
         spr=spr or (),
         sensitivity=sensitivity,
+        as_published=as_published,
+        keep_going=keep_going,
         sheet=sheet,
     )
-    shown = None
-    if "variance" in result.tables:
-        from refpoints.core.tables.write import to_text
-
-        shown = f"{to_text(result.rows)}\nShare of the variance of F_lim\n{to_text(result.tables['variance'])}"
-    emit(result, format, out, shown=shown)
+    shown = ""
+    if format is Format.table:
+        parts = ["".join(terminal_verdicts(result)), to_text(with_ages(result.rows, result.diagnostics["ages"]))]
+        if "variance" in result.tables:
+            parts.append(f"Share of the variance of F_lim\n{to_text(result.tables['variance'])}")
+        shown = "\n".join(filter(None, parts))
+    emit(result, format, out, shown=shown, most_warnings=FEW_WARNINGS)

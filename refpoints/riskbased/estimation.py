@@ -2,26 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from refpoints.core import defaults
 from refpoints.core.result import Result
 from refpoints.core.summary import figures, summary_frame
-from refpoints.riskbased.categories import risk
-from refpoints.riskbased.checks import as_sex
-from refpoints.riskbased.history import LifeHistory
-from refpoints.riskbased.methods import METHODS, POINTS, StockDraws, draw_stock
+from refpoints.core.types import Record, SummaryRow, UncertainValue
+from refpoints.riskbased import categories, remarks
+from refpoints.riskbased.batches import with_left_out
+from refpoints.riskbased.checks import as_sex, check_values
+from refpoints.riskbased.draw_store import DrawStore
+from refpoints.riskbased.evidence import grade_evidence
+from refpoints.riskbased.gear import ALL_AGES, SelectivitySpec, chosen_gear
+from refpoints.riskbased.history import LifeHistory, Source, Value, written_value
+from refpoints.riskbased.limits import NO_GROWTH, limit_row, safeguards
+from refpoints.riskbased.methods import POINTS, StockDraws, draw_stock
 from refpoints.riskbased.options import Options, estimator_weights
 from refpoints.riskbased.sampling import Streams
 from refpoints.riskbased.sensitivity import response_curves, variance_shares
-from refpoints.riskbased.stocks import StockSource, life_histories
-
-_MAX_KEPT_BYTES = 256 * 2**20
+from refpoints.riskbased.stocks import StockSource, read_stocks
+from refpoints.riskbased.verdicts import with_ages
 
 
 def estimate(
@@ -30,125 +33,197 @@ def estimate(
     seed: int = defaults.SEED,
     draws: int = defaults.DRAWS,
     interval: float = defaults.INTERVAL,
-    current_f: float | Mapping[str, Any] | str | None = None,
+    current_f: UncertainValue | None = None,
+    risk: float = defaults.RISK,
+    age_first_capture: float | None = None,
+    length_first_capture: float | None = None,
+    selectivity: SelectivitySpec | None = None,
+    length_type: str | None = None,
+    first_year_survival: UncertainValue | None = None,
     estimators: Mapping[str, float] | Sequence[str] | str | None = None,
     sex: str = "both",
     independent_growth: bool = False,
     include_spr: bool = False,
     spr: Sequence[float] = (),
     sensitivity: bool = False,
+    as_published: bool = False,
+    keep_going: bool = False,
     sheet: str | None = None,
 ) -> Result:
-    """M, F_msm, F_lim and F_crash (per year) from life history, after Zhou et al. (2019).
+    """Natural mortality and the reference points F_msm, F_lim and F_crash, from life history.
 
-    `stocks` are library names, stock files, tables or DataFrames. `current_f`, a number or a distribution, adds
-    the probability of each risk category. `estimators` chooses and weights the estimators of M.
-    `independent_growth` draws L∞, K and t0 apart, as the paper does. `include_spr` pools SPR with the other three
-    methods, and `spr` asks for F at further percentages. `sensitivity` adds the tables `variance` and `response`.
+    Args:
+        stocks: One or several library names, stock files, life-history tables or DataFrames.
+        seed: The same seed gives the same result.
+        draws: How many random draws.
+        interval: The share of the draws between `lower` and `upper`.
+        current_f: The current F (per year), as a number or a distribution. It adds the chance of each risk category.
+        risk: The chance of passing F_lim that `F_precautionary` allows.
+        age_first_capture: The age (years since birth) from which the gear takes fish.
+        length_first_capture: The length (cm) from which the gear takes fish.
+        selectivity: A logistic curve, `{"length_50": 120, "length_95": 150}`, or a dome, `{"length_peak": 170,
+            "sd_below": 30, "sd_above": 50}`, in cm; or either with `age` for `length`, in years. "all" sets aside a
+            gear in the stock's file.
+        length_type: How the gear's lengths are measured: TL, FL, PCL, SL or DW.
+        first_year_survival: The share of pups that reach age 1 unfished, as a number or a distribution.
+        estimators: The estimators of M, by name, with weights if wanted. By default all count equally.
+        sex: Whose values give M and the empirical points: female, male or both. Reproduction always uses females'.
+        independent_growth: Draw L∞, K and t0 apart, as the paper does, and not a curve at a time.
+        include_spr: Pool SPR with the other three methods.
+        spr: Further percentages of SPR at which to give F.
+        sensitivity: Add the tables `variance` and `response`.
+        as_published: Follow the paper, without our corrections. Its intervals are too narrow for advice.
+        keep_going: Answer for the sound stocks, and list the others in `diagnostics["left_out"]`.
+        sheet: The sheet of a workbook.
+
+    Returns:
+        Rows and draws of M and the points, per year, by each estimator and method and `combined`. The table `limits`
+        has each stock's combined F_lim with its ages, its chance of passing F_crash and its grade of evidence.
+
+    Examples:
+        >>> import refpoints
+        >>> points = refpoints.estimate("OCS", age_first_capture=2, draws=500)
+        >>> points.tables["limits"].loc[0, "ages"]
+        'fish from age 2 on'
+
+    References:
+        Zhou et al. (2019), §2.
     """
     defaults.check_draws(draws)
     defaults.check_interval(interval)
-    options = Options(estimator_weights(estimators), as_sex(sex, "sex"), independent_growth, include_spr, tuple(spr))
-    histories = life_histories(stocks, sheet=sheet)
-    store = _Store([history.code for history in histories], options, draws)
-    rows: list[dict[str, Any]] = []
-    tables: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    warnings: list[str] = []
-    diagnostics: dict[str, dict[str, Any]] = defaultdict(dict)
-    for position, history in enumerate(histories):
-        streams = Streams(seed, draws)
-        drawn = draw_stock(history, options, streams)
-        store.keep(position, drawn)
-        own = list(_rows(history.code, drawn, interval))
-        compared = _beside_published(history, own)
-        rows += own
-        tables["life history"] += history.listing()
-        tables["published"] += compared
-        diagnostics["pooled"][history.code] = drawn.pooled
-        diagnostics["skipped"][history.code] = drawn.skipped
-        warnings += [*history.notes, *(f"{history.code}: {note}" for note in _notes(history, drawn, compared))]
-        if sensitivity and drawn.pooled:
-            tables["variance"] += variance_shares(history, options, streams, drawn)
-            tables["response"] += response_curves(history, options, streams, drawn, interval)
-    if store.size < draws:
-        warnings.append(
-            f"The summary uses all {draws:,} draws, but to save memory the result keeps {store.size:,} a stock. "
+    defaults.check_risk(risk)
+    defaults.check_seed(seed)
+    gear = chosen_gear(age_first_capture, length_first_capture, selectivity, length_type)
+    options = Options(
+        estimator_weights(estimators), as_sex(sex, "sex"), independent_growth, include_spr, tuple(spr), gear
+    )
+    survival = None if first_year_survival is None else _given_survival(first_year_survival)
+    batch = read_stocks(stocks, sheet=sheet)
+    batch.settled(keep_going=True)
+    histories = batch.each()
+    as_published = as_published or all(history.as_published for history in histories)
+    found = _Estimates(options, Streams(seed, draws), DrawStore(len(histories), options, draws), interval, risk)
+    for history in histories:
+        if survival:
+            history = replace(
+                history, values=(*(v for v in history.values if v.parameter != survival.parameter), survival)
+            )
+        with batch.attempt(history.code):
+            found.add(replace(history, as_published=as_published), sensitivity)
+            batch.sound.append(history)
+    described = ("name", "scientific_name", "group")
+    inputs = {history.code: {key: getattr(history, key) for key in described} for history in batch.settled(keep_going)}
+    if found.store.size < draws:
+        found.warnings.append(
+            f"The summary uses all {draws:,} draws, but to save memory the result keeps {found.store.size:,} a stock. "
             "Run fewer stocks at a time to keep all."
         )
-    described = ("name", "scientific_name", "group")
+    rows, ages = summary_frame(found.rows), found.diagnostics["ages"]
+    settings = {"draws": draws, "interval": interval, "risk": risk, "as_published": as_published}
     result = Result(
         analysis="reference_points",
-        rows=summary_frame(rows),
-        draws=store.dataset(),
-        tables={name: pd.DataFrame(table) for name, table in tables.items() if table},
-        diagnostics=dict(diagnostics),
-        warnings=tuple(warnings),
-        inputs={"stocks": {history.code: {key: getattr(history, key) for key in described} for history in histories}},
-        settings={"draws": draws, "interval": interval, **asdict(options), "spr": list(options.spr)},
+        # Where every limit is for all ages the rows keep the standard columns, and the table `limits` says so.
+        rows=with_ages(rows, ages) if any(own.get("combined", ALL_AGES) != ALL_AGES for own in ages.values()) else rows,
+        draws=found.store.dataset(floored=not as_published),
+        tables={name: pd.DataFrame(table) for name, table in found.tables.items() if table},
+        diagnostics=dict(found.diagnostics),
+        warnings=(*([defaults.AS_PUBLISHED] if as_published else []), *found.warnings),
+        notes=tuple(found.notes),
+        inputs={"stocks": inputs},
+        settings=settings | options.record(),
         seed=seed,
         f_basis="instantaneous",
     )
-    return result if current_f is None else _with_risk(result, current_f)
+    return with_left_out(result if current_f is None else _with_risk(result, current_f), batch.faults)
 
 
-def _with_risk(points: Result, current_f: float | Mapping[str, Any] | str) -> Result:
-    status = risk(current_f, points)
+def _given_survival(given: UncertainValue) -> Value:
+    blank = Value("first_year_survival", 0, 0, Source(study="given"), place="first_year_survival")
+    value = written_value(given, blank, typed=True)
+    check_values([value], "chondrichthyan")
+    return value
+
+
+def _with_risk(points: Result, current_f: UncertainValue) -> Result:
+    status = categories.risk(current_f, points)
+    rows = status.rows[~status.rows["quantity"].isin(points.rows["quantity"])]
     return replace(
         points,
-        rows=pd.concat([points.rows, status.rows], ignore_index=True),
-        warnings=points.warnings + status.warnings,
+        rows=pd.concat([points.rows, rows], ignore_index=True),
+        warnings=tuple(dict.fromkeys(points.warnings + status.warnings)),
+        notes=points.notes + status.notes,
         inputs={**points.inputs, "current_f": current_f},
     )
 
 
-class _Store:
-    """The draws that the result keeps, filled stock by stock so that memory does not grow past a limit."""
+@dataclass
+class _Estimates:
+    """What is gathered of each stock in turn."""
 
-    def __init__(self, stocks: list[str], options: Options, draws: int) -> None:
-        self.labels = {"stock": stocks, "estimator": [*options.estimators, "combined"], "approach": list(METHODS)}
-        self.extra = {f"F{percent:g}%SPR": "spr" for percent in options.spr} | {"SPR_MER": "euler_lotka"}
-        dims = {"M": "estimator"} | dict.fromkeys(POINTS, "approach")
-        series = sum(len(self.labels[dim]) for dim in dims.values()) + len(self.extra)
-        self.size = min(draws, _MAX_KEPT_BYTES // (8 * series * len(stocks)))
-        self.dims = {name: ("stock", dim) for name, dim in dims.items()} | dict.fromkeys(self.extra, ("stock",))
-        self.arrays = {
-            name: np.full((*(len(self.labels[dim]) for dim in own), self.size), np.nan)
-            for name, own in self.dims.items()
-        }
+    options: Options
+    streams: Streams
+    store: DrawStore
+    interval: float
+    risk: float
+    rows: list[SummaryRow] = field(default_factory=list)
+    tables: dict[str, list[SummaryRow]] = field(default_factory=lambda: defaultdict(list))
+    diagnostics: dict[str, Record] = field(default_factory=lambda: defaultdict(dict))
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
-    def keep(self, position: int, drawn: StockDraws) -> None:
-        for estimator, values in drawn.mortality.items():
-            self.arrays["M"][position, self.labels["estimator"].index(estimator)] = values[: self.size]
-        for method, quantities in drawn.points.items():
-            for quantity, values in quantities.items():
-                if quantity in POINTS:
-                    self.arrays[quantity][position, METHODS.index(method)] = values[: self.size]
-                elif self.extra[quantity] == method:
-                    self.arrays[quantity][position] = values[: self.size]
+    def add(self, history: LifeHistory, sensitivity: bool) -> None:
+        code, drawn = history.code, draw_stock(history, self.options, self.streams)
+        self.store.keep(code, drawn)
+        rows = [{"stock": code, **row} for row in self._rows(drawn, -np.inf if history.as_published else 0)]
+        compared = _beside_published(history, rows)
+        self.rows += rows
+        implied = [
+            value
+            for value in drawn.females.history.of("age_maturity")
+            if not value.place and value not in history.values
+        ]
+        self.tables["life history"] += replace(history, values=(*history.values, *implied)).listing()
+        self.tables["published"] += compared
+        for name in ("pooled", "skipped", "ages", "doubts"):
+            self.diagnostics[name][code] = getattr(drawn, name)
+        self.warnings += history.notes
+        if not drawn.pooled:
+            lacking = remarks.skipped(drawn)
+            self.warnings.append(f"{code}: no reference point can be estimated from what is known. Skipped: {lacking}.")
+            return
+        combined, evidence = drawn.points["combined"], grade_evidence(drawn)
+        guards = safeguards(combined["F_lim"], combined["F_crash"], self.risk)
+        limit = figures(np.maximum(combined["F_lim"], 0), self.interval)
+        self.tables["limits"].append(
+            limit_row(code, limit, drawn.ages["combined"], guards, evidence.grade, evidence.why)
+        )
+        self.diagnostics["evidence"][code] = {"grade": evidence.grade, "reasons": list(evidence.reasons)}
+        notes = [f"{code}: {note}" for note in remarks.routine_notes(history, drawn, compared)]
+        self.warnings += [*(f"{code}: {text}" for text in remarks.doubts(drawn, guards, evidence, self.risk)), *notes]
+        self.notes += notes
+        if sensitivity:
+            self.tables["variance"] += variance_shares(history, self.options, self.streams, drawn)
+            self.tables["response"] += response_curves(history, self.options, self.streams, drawn, self.interval)
 
-    def dataset(self) -> xr.Dataset:
-        variables = {
-            name: ((*self.dims[name], "draw"), values, {"method": self.extra[name]} if name in self.extra else {})
-            for name, values in self.arrays.items()
-        }
-        return xr.Dataset(variables, self.labels)
+    def _rows(self, drawn: StockDraws, least: float) -> Iterator[SummaryRow]:
+        for estimator, values in drawn.animals.mortality.items():
+            yield {"method": estimator, "quantity": "M", **figures(values, self.interval)}
+        for method, points in drawn.points.items():
+            for quantity, values in points.items():
+                if found := figures(np.maximum(values, least) if quantity in POINTS else values, self.interval):
+                    yield {"method": method, "quantity": quantity, **found}
+            guards = safeguards(points["F_lim"], points["F_crash"], self.risk) if "F_lim" in points else {}
+            for quantity, figure in guards.items():
+                if not np.isnan(figure) and (quantity != NO_GROWTH or method not in ("empirical", "spr")):
+                    yield {"method": method, "quantity": quantity, "estimate": figure}
 
 
-def _rows(stock: str, drawn: StockDraws, interval: float) -> Iterator[dict[str, Any]]:
-    series = [(estimator, "M", values) for estimator, values in drawn.mortality.items()]
-    series += [(method, *item) for method, quantities in drawn.points.items() for item in quantities.items()]
-    for method, quantity, values in series:
-        if found := figures(values, interval):
-            yield {"stock": stock, "method": method, "quantity": quantity, **found}
-
-
-def _beside_published(history: LifeHistory, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    ours = {(row["method"], row["quantity"]): row for row in rows}
-    compared = []
+def _beside_published(history: LifeHistory, rows: Sequence[SummaryRow]) -> list[SummaryRow]:
+    ours = {(row["method"], row["quantity"]): row.get("mean") for row in rows}
+    compared: list[SummaryRow] = []
     for published in history.published:
-        mean = ours.get((published.method, published.quantity), {}).get("mean")
-        outside = None
-        if mean is not None and published.lower is not None and published.upper is not None:
+        mean, outside = ours.get((published.method, published.quantity)), None
+        if isinstance(mean, float) and published.lower is not None and published.upper is not None:
             # The published bounds are rounded to two places.
             outside = not published.lower - 0.005 <= mean <= published.upper + 0.005
         compared.append(
@@ -157,24 +232,3 @@ def _beside_published(history: LifeHistory, rows: list[dict[str, Any]]) -> list[
             | {"outside": outside, "source": published.source}
         )
     return compared
-
-
-def _notes(history: LifeHistory, drawn: StockDraws, compared: list[dict[str, Any]]) -> Iterator[str]:
-    skipped = "; ".join(f"{name} (needs {lacking})" for name, lacking in drawn.skipped.items())
-    if not drawn.pooled:
-        yield f"no reference point can be estimated from what is known. Skipped: {skipped}."
-        return
-    if skipped:
-        yield f"skipped {skipped}."
-    for status in ("borrowed", "assumed"):
-        if names := dict.fromkeys(value.parameter for value in history.values if value.source.status == status):
-            yield f"values of {', '.join(names)} are {status}."
-    yield from dict.fromkeys(drawn.parameters.notes)
-    if np.median(drawn.points["combined"]["F_lim"]) <= 0:
-        yield "the combined F_lim is not above 0: on these inputs the stock sustains no fishing. Check them."
-    for row in compared:
-        if row["outside"]:
-            yield (
-                f"our mean {row['quantity']} by the {row['method']} method, {row['our mean']:.3f}, is outside the "
-                f"published 10–90% range, {row['published 10%']:g} to {row['published 90%']:g} ({row['source']})."
-            )

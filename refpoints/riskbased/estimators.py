@@ -1,4 +1,4 @@
-"""Draws of natural mortality by each estimator, with its process error (Zhou et al. 2019, §2.2)."""
+"""Draws of natural mortality by each estimator, with the scatter of stocks about it (Zhou et al. 2019, §2.2)."""
 
 from collections.abc import Callable, Mapping
 
@@ -7,9 +7,21 @@ import numpy as np
 from refpoints.core.arrays import FloatArray
 from refpoints.riskbased import mortality
 from refpoints.riskbased.sampling import Draws, Streams
+from refpoints.riskbased.scatter import M_SCATTER
 
-# Assumed for the equations whose authors gave no variance, after Quiroz et al. (2010).
-_PROCESS_CV = 0.2
+# The paper assumes this for the equations whose authors gave no variance, after Quiroz et al. (2010).
+_PUBLISHED_CV = 0.2
+
+ESTIMATORS: dict[str, tuple[tuple[str, ...], Callable[..., FloatArray]]] = {
+    "then1": (("max_age",), mortality.then_longevity),
+    "then2": (("k", "linf"), mortality.then_growth),
+    "frisk1": (("k",), mortality.frisk_growth),
+    "frisk2": (("age_maturity",), mortality.frisk_maturity),
+    "hisano": (("age_maturity", "t0"), mortality.hisano),
+    "chen": (("k", "t0", "max_age"), mortality.chen),
+    "literature": (("m",), np.asarray),
+}
+"""Each estimator's inputs, and its equation."""
 
 
 def lognormal(rng: np.random.Generator, mean: float, sd: float, size: int) -> FloatArray:
@@ -18,55 +30,40 @@ def lognormal(rng: np.random.Generator, mean: float, sd: float, size: int) -> Fl
     return mean * np.exp(rng.normal(-variance / 2, np.sqrt(variance), size))
 
 
-def _then1(draws: Draws, rng: np.random.Generator, size: int) -> FloatArray:
-    a, b = lognormal(rng, 4.899, 0.11, size), rng.normal(-0.916, 0.02, size)
-    return mortality.then_longevity(draws.values["max_age"], a, b)
+def _on_line(name: str, draws: Draws, *coefficients: FloatArray) -> FloatArray:
+    needs, equation = ESTIMATORS[name]
+    inputs = [draws.values[need] for need in needs]
+    return _chen(np.stack(inputs), draws.notes) if name == "chen" else equation(*inputs, *coefficients)
 
 
-def _then2(draws: Draws, rng: np.random.Generator, size: int) -> FloatArray:
-    a, b, c = lognormal(rng, 4.118, 0.80, size), rng.normal(0.73, 0.08, size), rng.normal(-0.33, 0.08, size)
-    return mortality.then_growth(draws.values["k"], draws.values["linf"], a, b, c)
-
-
-def _frisk1(draws: Draws, rng: np.random.Generator, size: int) -> FloatArray:
-    return mortality.frisk_growth(draws.values["k"]) * lognormal(rng, 1, _PROCESS_CV, size)
-
-
-def _frisk2(draws: Draws, rng: np.random.Generator, size: int) -> FloatArray:
-    return mortality.frisk_maturity(draws.values["age_maturity"]) * lognormal(rng, 1, _PROCESS_CV, size)
-
-
-def _hisano(draws: Draws, rng: np.random.Generator, size: int) -> FloatArray:
-    return mortality.hisano(draws.values["age_maturity"], draws.values["t0"]) * lognormal(rng, 1, _PROCESS_CV, size)
-
-
-def _chen(draws: Draws, rng: np.random.Generator, size: int) -> FloatArray:
-    inputs = np.stack([draws.values[name] for name in ("k", "t0", "max_age")])
+def _chen(inputs: FloatArray, notes: list[str]) -> FloatArray:
     # Most draws repeat one of a few curves, and this is the only estimator with a sum over ages.
     _, first, back = np.unique(inputs[0], return_index=True, return_inverse=True)
     if not np.array_equal(inputs[:, first][:, back], inputs):
-        first = back = np.arange(size)
-    m, capped = mortality.chen_with_cap(*inputs[:, first])
+        first = np.argsort(inputs[2], kind="stable")
+        back = np.argsort(first)
+    m, capped = np.empty(first.size), np.empty(first.size, bool)
+    # In order of maximum age, so that a few very old draws do not lengthen every sum.
+    for block in np.array_split(np.arange(first.size), 1 + first.size // 2000):
+        m[block], capped[block] = mortality.chen_with_cap(*inputs[:, first[block]])
     if capped.any():
-        share = capped[back].mean()
-        draws.notes.append(f"Chen's M runs away at old ages in {share:.0%} of draws, and was capped there.")
-    return m[back] * lognormal(rng, 1, _PROCESS_CV, size)
+        notes.append(f"Chen's M runs away at old ages in {capped[back].mean():.0%} of draws, and was capped there.")
+    return m[back]
 
 
-def _literature(draws: Draws, rng: np.random.Generator, size: int) -> FloatArray:
-    return draws.values["m"]
+def _with_scatter(name: str, draws: Draws, rng: np.random.Generator, size: int) -> FloatArray:
+    """The line is the median. A published M has had its error added with the other values."""
+    return _on_line(name, draws) * np.exp(M_SCATTER.get(name, 0) * rng.standard_normal(size))
 
 
-ESTIMATORS: dict[str, tuple[tuple[str, ...], Callable[[Draws, np.random.Generator, int], FloatArray]]] = {
-    "then1": (("max_age",), _then1),
-    "then2": (("k", "linf"), _then2),
-    "frisk1": (("k",), _frisk1),
-    "frisk2": (("age_maturity",), _frisk2),
-    "hisano": (("age_maturity", "t0"), _hisano),
-    "chen": (("k", "t0", "max_age"), _chen),
-    "literature": (("m",), _literature),
-}
-"""Each estimator's inputs, and the function that draws it."""
+def _as_published(name: str, draws: Draws, rng: np.random.Generator, size: int) -> FloatArray:
+    """Only the error of Then's coefficients, and an assumed CV for the others."""
+    if name == "then1":
+        return _on_line(name, draws, lognormal(rng, 4.899, 0.11, size), rng.normal(-0.916, 0.02, size))
+    if name == "then2":
+        a = lognormal(rng, 4.118, 0.80, size)
+        return _on_line(name, draws, a, rng.normal(0.73, 0.08, size), rng.normal(-0.33, 0.08, size))
+    return _on_line(name, draws) * (1 if name == "literature" else lognormal(rng, 1, _PUBLISHED_CV, size))
 
 
 def pool(draws: Mapping[str, FloatArray], weights: Mapping[str, float], streams: Streams, source: str) -> FloatArray:
@@ -76,16 +73,16 @@ def pool(draws: Mapping[str, FloatArray], weights: Mapping[str, float], streams:
 
 
 def draw_mortality(
-    draws: Draws, weights: Mapping[str, float], streams: Streams
+    draws: Draws, weights: Mapping[str, float], streams: Streams, *, as_published: bool
 ) -> tuple[dict[str, FloatArray], dict[str, str]]:
     """M by estimator and `combined`, and what each skipped estimator lacks."""
     found, skipped = {}, {}
+    draw = _as_published if as_published else _with_scatter
     for name in weights:
-        needs, draw = ESTIMATORS[name]
-        if lacking := draws.lacking(*needs):
+        if lacking := draws.lacking(*ESTIMATORS[name][0]):
             skipped[name] = ", ".join(lacking)
         else:
-            found[name] = draw(draws, streams("process error", name), streams.size)
+            found[name] = draw(name, draws, streams("process error", name), streams.size)
     if found:
         found["combined"] = pool(found, weights, streams, "estimator")
     return found, skipped

@@ -1,11 +1,13 @@
 """A stock's life history: every study's values, with where each came from."""
 
+import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
 from refpoints.core.arrays import FloatArray
+from refpoints.core.errors import InputError
 from refpoints.riskbased.parameters import GROWTH, PARAMETERS
 
 if TYPE_CHECKING:
@@ -41,6 +43,12 @@ class Value:
     distribution: "Distribution | None" = None
     """Replaces the uniform range. `low` and `high` are then its central 99.8%, and bound its draws."""
     place: str = field(default="", compare=False)
+    exact_range: bool = False
+    """Whether the range was written as a uniform distribution, and so holds the whole error."""
+
+    @property
+    def error_is_stated(self) -> bool:
+        return self.exact_range or self.distribution is not None
 
     def at(self, shares: FloatArray) -> FloatArray:
         """The value at these quantiles."""
@@ -56,6 +64,24 @@ class Value:
         if self.distribution is not None:
             return str(self.distribution)
         return f"{self.low:g}" if self.low == self.high else f"{self.low:g} to {self.high:g}"
+
+
+def written_value(written: object, blank: Value, *, typed: bool = False) -> Value:
+    """`blank` with a number, a range as a list, or a distribution. If `typed`, it may be the text of one."""
+    ends: list[object] = written if isinstance(written, list) else [written, written]
+    numbers = [float(end) for end in ends if isinstance(end, int | float) and not isinstance(end, bool)]
+    if len(ends) == len(numbers) == 2 and all(map(math.isfinite, numbers)):
+        return replace(blank, low=numbers[0], high=numbers[1])
+    if not (typed or isinstance(written, dict)):
+        raise InputError(f"{blank.place}: {written!r:.60} is not a number, a range such as [8, 10], or a distribution.")
+    from refpoints.core.distributions import Fixed, Uniform, as_distribution
+
+    distribution = as_distribution(written, blank.place)
+    if isinstance(distribution, Fixed | Uniform):
+        low, high = distribution.support
+        return replace(blank, low=low, high=high, exact_range=low < high)
+    low, high = distribution.quantile([0.001, 0.999]).tolist()
+    return replace(blank, low=low, high=high, distribution=distribution)
 
 
 @dataclass(frozen=True)
@@ -77,15 +103,18 @@ class LifeHistory:
     values: tuple[Value, ...]
     name: str = ""
     scientific_name: str = ""
+    aliases: tuple[str, ...] = ()
     group: Group = "chondrichthyan"
     published: tuple[Published, ...] = ()
     notes: tuple[str, ...] = ()
     """What was guessed, left out or found doubtful in reading it."""
+    as_published: bool = False
+    """Whether every analysis is to draw from it as Zhou et al. (2019) do, without our corrections."""
 
     def of(self, *parameters: str) -> list[Value]:
         return [value for value in self.values if value.parameter in parameters]
 
-    def listing(self) -> list[dict[str, Any]]:
+    def listing(self) -> list[dict[str, str]]:
         """A row for each value, in the order of the parameters."""
         return [
             {"stock": self.code, "parameter": name, "value": str(value), "unit": parameter.unit}

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 from refpoints.core.errors import InputError, suggest
+from refpoints.core.types import Record
 from refpoints.riskbased.estimators import ESTIMATORS
+from refpoints.riskbased.gear import GearSelectivity
 from refpoints.riskbased.history import Sex
 
 
@@ -16,11 +18,16 @@ class Options:
     independent_growth: bool = False
     include_spr: bool = False
     spr: tuple[float, ...] = ()
+    gear: GearSelectivity | None = None
+    """Replaces any in the stock's own values."""
 
     def __post_init__(self) -> None:
         for percent in self.spr:
             if not 1 <= percent < 100:
                 raise InputError(f"spr is {percent:g}. Give a percentage from 1 to below 100, such as 35.")
+
+    def record(self) -> Record:
+        return asdict(self) | {"spr": list(self.spr)}
 
 
 def estimator_weights(chosen: Mapping[str, float] | Sequence[str] | str | None) -> dict[str, float]:

@@ -62,7 +62,7 @@ def densities(result: Result, stock: str) -> Figure:
             for method in METHOD_NAMES
             if np.isfinite(values := result.draws[point].sel(stock=stock, approach=method).to_numpy()).any()
         }
-        low, high = np.quantile(np.concatenate(list(by_method.values())), [0.003, 0.995])
+        low, high = np.quantile(np.concatenate(list(by_method.values())), [0.01, 0.97])
         margin = 0.1 * (high - low) or 0.01
         edges = np.linspace(min(low - margin, 0), high + margin, 301)
         for method, values in by_method.items():

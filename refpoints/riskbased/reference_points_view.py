@@ -3,18 +3,20 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from refpoints.core import defaults
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.reporting.page import Page
 from refpoints.reporting.wording import rounded, with_interval
 from refpoints.riskbased import plots
 from refpoints.riskbased.risk_view import describe_categories
+from refpoints.riskbased.verdicts import describe_limits, meanings, verdict, with_ages
 
 _CAVEATS = (
     "These points assume a Schaefer production curve: F_msm holds the stock at half its unfished size, F_lim at a "
     "quarter, and F_crash drives it to extinction. F_msm is the more precautionary limit.",
-    "They apply to an instantaneous F on fish of all ages from about 1. A fishery that takes only older fish can "
-    "sustain a higher F on those that it takes.",
+    "They are instantaneous rates on the ages named beside them. A fishery that takes only older fish can sustain a "
+    "higher F on those that it takes: give its age or length at first capture, or its selectivity.",
     "Band counts and fished samples tend to understate maximum age, and so to overstate M. That raises the empirical "
     "points and lowers the Euler-Lotka ones.",
     "Literature rates of increase often come from the same studies and equation as the Euler-Lotka method, so the "
@@ -57,23 +59,26 @@ def _describe_many(result: Result, page: Page) -> None:
     combined = result.rows.query("method == 'combined'")
     if (combined["quantity"] == "F_lim").any():
         caption = f"The combined F_lim, least productive first, for up to {plots.MAX_STOCKS_DRAWN} stocks."
+        describe_limits(result, page)
         page.figure(plots.limits_by_stock(result), "limits by stock", caption)
         page.table(_figures(combined, result).drop(columns="method"), "Combined estimates. Rates are per year.")
     page.paragraph("summary.csv holds every method. `refpoints report` gives the full page for one stock.")
 
 
 def _describe_one(result: Result, page: Page, stock: str) -> None:
-    rows = result.rows.drop(columns="stock")
-    points = rows[rows["quantity"].str.fullmatch(r"F_\w+|F.*%SPR|SPR_MER")]
+    rows = with_ages(result.rows, result.diagnostics.get("ages", {stock: {}})).drop(columns="stock")
+    points = rows[rows["quantity"].str.fullmatch(r"F_\w+|F.*%SPR|SPR_MER|P\((no growth|limit>F_crash)\)")]
     combined = points[points["method"] == "combined"].set_index("quantity")
     if len(combined):
         pooled = ", ".join(plots.METHOD_NAMES[method] for method in result.diagnostics["pooled"][stock])
-        limit = with_interval(combined.loc["F_lim"], result.settings["interval"], "per year")
-        page.lead(
-            f"On life history alone, fishing mortality should stay below F_lim, {limit}. Its mean is "
-            f"{rounded(combined['mean']['F_lim'])}. Overfishing begins at F_msm, "
-            f"{rounded(combined['estimate']['F_msm'])}, and at F_crash, {rounded(combined['estimate']['F_crash'])}, "
-            "the stock cannot persist."
+        interval, limits = result.settings["interval"], result.tables.get("limits")
+        if limits is None:
+            page.lead(f"On life history alone, F_lim is {with_interval(combined.loc['F_lim'], interval, 'per year')}.")
+        else:
+            page.lead(f"On life history alone: {verdict(limits.iloc[0], interval, result.settings['risk'])}")
+        page.paragraph(
+            f"Overfishing begins at F_msm, {rounded(combined['estimate']['F_msm'])}, and F_crash is "
+            f"{rounded(combined['estimate']['F_crash'])}. {meanings(result.settings.get('risk', defaults.RISK))}"
         )
         if (rows["quantity"] == "P(low)").any():
             page.heading("Risk")
@@ -107,7 +112,7 @@ def _describe_sensitivity(result: Result, page: Page) -> None:
                 f"Among the life-history inputs, {inputs['input'].iloc[0]} matters most: knowing it exactly would "
                 f"remove {inputs['share'].iloc[0]:.0%} of the variance of F_lim."
             )
-        caption = "An input with a single value has no variance, so it is not ranked, however poorly it is known."
+        caption = "A stock's own maximum age and growth curve carry their error in the scatter of M."
         page.figure(plots.variance_ranking(shares), "variance of F_lim", caption)
     if "response" in result.tables:
         caption = "The median and interval of F_msm as maximum age or M changes and all else stays the same."

@@ -10,6 +10,8 @@ from refpoints.core.result import Result
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import RISK_COLOURS, literal, new_figure
 from refpoints.reporting.wording import method_label
+from refpoints.riskbased.categories import PROBABILITIES
+from refpoints.riskbased.verdicts import describe_limits
 
 _MEANINGS = (
     "Low: F is below F_msm, so there is no overfishing.",
@@ -22,7 +24,7 @@ _MAX_BARS = 40
 
 def _probabilities(result: Result) -> pd.DataFrame:
     """A column for each category, and a row for each case, named by whatever tells the cases apart."""
-    rows = result.rows[result.rows["quantity"].str.startswith("P(")]
+    rows = result.rows[result.rows["quantity"].isin(PROBABILITIES)]
     rows = rows.assign(method=rows["method"].map(method_label))
     keys = [key for key in ("stock", "method", "year") if rows[key].nunique() > 1] or ["stock"]
     cases = [", ".join(map(str, labels)) for labels in rows[keys].itertuples(index=False)]
@@ -57,4 +59,5 @@ def describe(result: Result, page: Page) -> None:
     page.title("Risk against life-history reference points")
     if len(result.rows):
         describe_categories(result, page)
-        page.table(result.rows[~result.rows["quantity"].str.startswith("P(")], "F (per year) and its ratios.")
+        describe_limits(result, page)
+        page.table(result.rows[result.rows["quantity"].str.fullmatch("F|F/.*")], "F (per year) and its ratios.")

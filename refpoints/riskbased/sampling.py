@@ -1,7 +1,7 @@
 """Monte Carlo draws of life-history parameters: studies resampled, ranges uniform (Zhou et al. 2019, §2.2)."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,10 +11,11 @@ from refpoints.riskbased.checks import comparable
 from refpoints.riskbased.growth import t0_from_birth
 from refpoints.riskbased.history import LifeHistory, Sex, Value
 from refpoints.riskbased.parameters import GROWTH, PARAMETERS, RATES
+from refpoints.riskbased.scatter import as_rate, error_sd, with_error
 
 # Only females have these, and a population has one rate of increase, so a filter by sex leaves them alone.
-_SEXLESS = ("litter_size", "reproductive_cycle", "selectivity_length", "selectivity_slope", "steepness", *RATES)
-_TO_R: dict[str, Callable[[FloatArray], FloatArray]] = {"r": np.asarray, "lambda": np.log, "r_z_msy": lambda x: 2 * x}
+_SEXLESS = {"litter_size", "reproductive_cycle", "first_year_survival", "steepness", *RATES}
+_SEXLESS |= {"age_first_capture", "selectivity_length", "selectivity_slope"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Draws:
 
 
 def for_sex(history: LifeHistory, sex: Sex) -> tuple[LifeHistory, list[str]]:
-    """Without the other sex's values, unless a parameter has no others. Also returns notes on those."""
+    """Without the other sex's values, unless a parameter has no others. Also returns the names of those parameters."""
     if sex == "both":
         return history, []
     kept: list[Value] = []
@@ -55,27 +56,34 @@ def for_sex(history: LifeHistory, sex: Sex) -> tuple[LifeHistory, list[str]]:
     for name in PARAMETERS:
         values = history.of(name)
         own = [value for value in values if value.source.sex in (sex, "both") or name in _SEXLESS]
-        # Another sex's t0 is no use to a curve that can take its own from the length at birth.
-        if values and not own and not (name == "t0" and any(v.parameter == "k" and v.source.sex == sex for v in kept)):
+        if values and not own and not _does_without(name, kept, sex, history.as_published):
             borrowed.append(name)
-            own = values
+            own = values if history.as_published else [_as_borrowed(value) for value in values]
         kept += own
-    notes = [f"no {sex} value of {', '.join(borrowed)}, so the other sex's was borrowed."] if borrowed else []
-    return replace(history, values=tuple(kept)), notes
+    return replace(history, values=tuple(kept)), borrowed
+
+
+def _does_without(name: str, kept: list[Value], sex: Sex, as_published: bool) -> bool:
+    """A curve can take its t0 from the length at birth, and SPR its maturity from the sex's own age."""
+    if name in ("length_maturity", "maturity_slope") and not as_published:
+        return any(value.parameter == "age_maturity" and value.source.sex in (sex, "both") for value in kept)
+    return name == "t0" and any(value.parameter == "k" and value.source.sex == sex for value in kept)
+
+
+def _as_borrowed(value: Value) -> Value:
+    return replace(value, source=replace(value.source, status="borrowed"))
 
 
 def draw_parameters(history: LifeHistory, streams: Streams, *, independent_growth: bool = False) -> Draws:
-    draws = Draws()
+    draws, errors = Draws(), not history.as_published
     for name in PARAMETERS:
         if name not in (*GROWTH, *RATES, "max_age") and (values := history.of(name)):
-            draws.values[name] = _resample(values, streams, name)
-    if ages := history.of("max_age"):
-        # Fished populations lose their oldest animals, so the largest age seen anywhere is the least biased.
-        oldest = max(ages, key=lambda age: age.centre if age.distribution else age.high)
-        ages_drawn = _resample([oldest], streams, "max_age") if oldest.distribution else oldest.high
-        draws.values["max_age"] = np.full(streams.size, ages_drawn)
+            draws.values[name] = resample(values, streams, name, errors=errors)
+    if oldest := oldest_age(history):
+        top = oldest if oldest.distribution else replace(oldest, low=oldest.high)
+        draws.values["max_age"] = resample([top], streams, "max_age", errors=errors)
     if rates := history.of(*RATES):
-        draws.values["r"] = _resample(rates, streams, "r")
+        draws.values["r"] = resample(rates, streams, "r", errors=errors)
     growth = _draw_growth(history, streams, draws.notes)
     if independent_growth:
         growth = {name: streams("growth", f"shuffle {name}").permutation(drawn) for name, drawn in growth.items()}
@@ -83,21 +91,40 @@ def draw_parameters(history: LifeHistory, streams: Streams, *, independent_growt
     return draws
 
 
-def _resample(values: Sequence[Value], streams: Streams, source: str, part: str = "") -> FloatArray:
+def oldest_age(history: LifeHistory) -> Value | None:
+    """Fished populations lose their oldest animals, so the largest age seen anywhere is the least biased."""
+
+    def order(age: Value) -> tuple[float, bool]:
+        return age.centre if age.distribution else age.high, age.source.status == "measured"
+
+    return max(history.of("max_age"), key=order, default=None)
+
+
+def resample(
+    values: Sequence[Value], streams: Streams, source: str, part: str = "", *, errors: bool = False
+) -> FloatArray:
     """Each study is equally likely. Sorting makes the draws independent of the order of a file's rows."""
     values = sorted(values, key=_order)
     study = streams.choice(source, [1] * len(values), part) if len(values) > 1 else np.zeros(streams.size, int)
     if all(value.low == value.high and value.parameter not in RATES for value in values):
-        return np.array([value.low for value in values])[study]
-    drawn = streams(source, part).random(streams.size)
-    for position, value in enumerate(values):
-        chosen = np.flatnonzero(study == position)
-        drawn[chosen] = _TO_R.get(value.parameter, np.asarray)(value.at(drawn[chosen]))
+        drawn = np.array([value.low for value in values])[study]
+    else:
+        drawn = streams(source, part).random(streams.size)
+        for value, chosen in zip(values, _rows_of_each(study, len(values)), strict=True):
+            drawn[chosen] = as_rate(value.parameter, value.at(drawn[chosen]))
+    if errors and (sds := np.array([error_sd(value, len(values)) for value in values])).any():
+        return with_error(
+            values[0].parameter, drawn, sds[study] * streams(source, "error").standard_normal(streams.size)
+        )
     return drawn
 
 
-def _order(value: Value) -> tuple[str, float, float, str]:
-    return value.parameter, value.low, value.high, value.source.length_type
+def _rows_of_each(choice: IntArray, count: int) -> list[IntArray]:
+    return np.split(np.argsort(choice, kind="stable"), np.cumsum(np.bincount(choice, minlength=count))[:-1])
+
+
+def _order(value: Value) -> tuple[str, float, float, str, str, bool]:
+    return value.parameter, value.low, value.high, value.source.length_type, value.source.status, value.error_is_stated
 
 
 def _draw_growth(history: LifeHistory, streams: Streams, notes: list[str]) -> dict[str, FloatArray]:
@@ -110,7 +137,7 @@ def _draw_growth(history: LifeHistory, streams: Streams, notes: list[str]) -> di
         return {}
     curves.sort(key=lambda curve: sorted(map(_order, curve.values())))
     which = streams.choice("growth", [1] * len(curves))
-    chosen = [np.flatnonzero(which == position) for position in range(len(curves))]
+    chosen = _rows_of_each(which, len(curves))
     drawn = {name: np.full(streams.size, np.nan) for name in (*GROWTH, "length_birth")}
     for name, values in drawn.items():
         shares = streams("growth", name).random(streams.size)
@@ -124,7 +151,7 @@ def _draw_growth(history: LifeHistory, streams: Streams, notes: list[str]) -> di
     for position, (curve, rows) in enumerate(zip(curves, chosen, strict=True)):
         like = [value for value in births if "linf" not in curve or comparable(value, curve["linf"])]
         if not curve.keys() & {"t0", "length_birth"} and like:
-            birth[rows] = _resample(like, streams, "growth", f"birth {position}")[rows]
+            birth[rows] = resample(like, streams, "growth", f"birth {position}")[rows]
             borrowed += 1
     derived = np.isnan(drawn["t0"]) & (birth < drawn["linf"]) & np.isfinite(drawn["k"])
     if derived.any():
@@ -132,6 +159,11 @@ def _draw_growth(history: LifeHistory, streams: Streams, notes: list[str]) -> di
         others = f", for {borrowed} of {len(curves)} growth curves another record's" if borrowed else ""
         notes.append(f"where t0 is missing it was worked out from the length at birth{others}.")
     _fill_gaps("t0", drawn, streams, notes)
+    sds = np.array([error_sd(curve["k"], len(curves)) if "k" in curve else 0 for curve in curves])
+    if sds.any() and not history.as_published:
+        # A borrowed curve may be faster or slower here. It keeps its lengths at birth and at old age.
+        pace = np.exp(sds[which] * streams("growth", "error").standard_normal(streams.size))
+        drawn |= {"k": drawn["k"] * pace, "t0": drawn["t0"] / pace}
     return {name: values for name, values in drawn.items() if not np.isnan(values).any()}
 
 

@@ -15,9 +15,26 @@ def logistic(x: ArrayLike, midpoint: ArrayLike, slope: ArrayLike | None) -> Floa
 
 
 def years_exposed(length: FloatArray, midpoint: ArrayLike, slope: ArrayLike | None) -> FloatArray:
-    """Years of full selection that a fish has been through on reaching each age.
+    """The years of full selection that a fish has been through on reaching each age.
 
     Selectivity is averaged over the lengths grown through in each year, so a knife edge within a year counts in part.
+
+    Args:
+        length: The length at each whole age from 0, in cm.
+        midpoint: The length at 50% selectivity, in cm.
+        slope: The slope of logistic selectivity, per cm. None gives a knife edge.
+
+    Returns:
+        Years, at each age.
+
+    Examples:
+        >>> import numpy as np
+        >>> from refpoints.riskbased import spr
+        >>> print(spr.years_exposed(np.array([60.0, 80, 100]), 70, None).round(4))
+        [0.  0.5 1.5]
+
+    References:
+        Zhou et al. (2019), Eqn 1.
     """
     past = length - np.asarray(midpoint)
     integral = np.maximum(past, 0)
@@ -32,14 +49,49 @@ def years_exposed(length: FloatArray, midpoint: ArrayLike, slope: ArrayLike | No
 
 
 def spawning_potential_ratio(f: ArrayLike, spawning: FloatArray, exposure: FloatArray) -> FloatArray:
-    """SPR at a fully selected F (per year), from unfished spawning biomass at age and `years_exposed`."""
+    """Spawning biomass per recruit, as a share of that with no fishing.
+
+    Args:
+        f: The fully selected F, per year.
+        spawning: Unfished spawning biomass per recruit at each age, in any unit.
+        exposure: Years of full selection before each age, from `years_exposed`.
+
+    Returns:
+        SPR, from 0 to 1.
+
+    Examples:
+        >>> import numpy as np
+        >>> from refpoints.riskbased import spr
+        >>> print(spr.spawning_potential_ratio(0.1, np.array([0.0, 1, 1]), np.arange(3.0)).round(4))
+        0.8618
+
+    References:
+        Zhou et al. (2019), Eqn 6.
+    """
     return (spawning * np.exp(-np.asarray(f) * exposure)).sum(axis=0) / spawning.sum(axis=0)
 
 
 def f_at_spr(target: float, spawning: FloatArray, exposure: FloatArray, start: ArrayLike = 0.0) -> FloatArray:
-    """The F (per year) that brings SPR down to `target`, a share. `start` must not be above it.
+    """The F that brings the spawning potential ratio down to a target.
 
-    It is NaN where no F does: the fish never mature, or enough of them spawn before the gear selects them.
+    Args:
+        target: The SPR, as a share.
+        spawning: Unfished spawning biomass per recruit at each age, in any unit.
+        exposure: Years of full selection before each age, from `years_exposed`.
+        start: A first guess at F, per year, which must not be above it.
+
+    Returns:
+        F, per year. It is NaN where no F does: the fish never mature, or enough of them spawn before the gear selects
+        them.
+
+    Examples:
+        >>> import numpy as np
+        >>> from refpoints.riskbased import spr
+        >>> print(spr.f_at_spr(0.6, np.array([0.0, 1, 1]), np.arange(3.0)).round(4))
+        0.3508
+
+    References:
+        Zhou et al. (2019), Eqn 6.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
         shares = spawning / spawning.sum(axis=0)

@@ -5,13 +5,14 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import refpoints
 import safe
+from refpoints.core import defaults
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.files import RESULT_FILE, cache_folder
 from refpoints.core.result import Result, load
+from refpoints.core.types import Record, UncertainValue
 from species.advice.fingerprint import fingerprint
 from species.library.stock import Stock
 
@@ -20,6 +21,8 @@ FITS = ("grid", "age", "production")
 _DATA_LIMITED = ("catch_curve", "lengths", "catch_only", "index_proxy")
 _KINDS = (*FITS, "safe", *_DATA_LIMITED)
 _MAX_STORED = 40
+_SET_BY_RUN = ("sensitivity", "draws", "risk", "keep_going")
+_GEAR = ("age_first_capture", "length_first_capture", "selectivity", "length_type")
 
 
 @dataclass(frozen=True)
@@ -29,9 +32,17 @@ class ReportOptions:
     seed: int
     draws: int
     interval: float
+    risk: float
+    as_published: bool
     out: Path | None = None
     """An earlier report's folder, whose results can be reused."""
     tell: Callable[[str], None] | None = None
+
+    def __post_init__(self) -> None:
+        defaults.check_draws(self.draws)
+        defaults.check_interval(self.interval)
+        defaults.check_risk(self.risk)
+        defaults.check_seed(self.seed)
 
 
 @dataclass(frozen=True)
@@ -43,10 +54,13 @@ class StockResults:
     results: Mapping[str, Result] = field(default_factory=dict)
     trusted: frozenset[str] = frozenset()
     """The fits whose stock-recruit relation the file calls trusted."""
-    current_f: Any = None
+    current_f: UncertainValue | None = None
 
 
-def run_analyses(stock: Stock, run: ReportOptions, *, sensitivity: bool = False) -> StockResults:
+def run_analyses(
+    stock: Stock, run: ReportOptions, given: Record, *, sensitivity: bool = False, check_only: bool = False
+) -> StockResults:
+    """`given` are options of `estimate` that replace the file's. `check_only` runs nothing but the life history."""
     known = ["current_f", "life_history", *_KINDS]
     for key in stock.analyses:
         if key not in known:
@@ -55,11 +69,16 @@ def run_analyses(stock: Stock, run: ReportOptions, *, sensitivity: bool = False)
     entries = {kind: _entry(stock, kind) for kind in _KINDS if kind in stock.analyses}
     trusted = frozenset(kind for kind, entry in entries.items() if entry.pop("stock_recruit", "") == "trusted")
     options = stock.analyses.get("life_history", {})
-    _check_options(options, refpoints.estimate, f'{stock.path}, key "analyses.life_history"', "sensitivity", "draws")
+    _check_options(options, refpoints.estimate, f'{stock.path}, key "analyses.life_history"', *_SET_BY_RUN)
     current_f = stock.analyses.get("current_f")
-    shared: dict[str, Any] = {"seed": run.seed, "draws": run.draws, "interval": run.interval}
+    given = {key: value for key, value in given.items() if value is not None}
+    options = {
+        key: value for key, value in options.items() if key not in _GEAR or given.keys().isdisjoint(_GEAR)
+    } | given
+    stock = replace(stock, as_published=run.as_published or options.get("as_published", False))
+    shared: Record = {"seed": run.seed, "draws": run.draws, "interval": run.interval, "risk": run.risk}
     points = refpoints.estimate(stock, current_f=current_f, sensitivity=sensitivity, **shared, **options)
-    results = {kind: _result(stock, kind, entry, points, run) for kind, entry in entries.items()}
+    results = {kind: _result(stock, kind, entry, points, run) for kind, entry in entries.items() if not check_only}
     return StockResults(stock, points, results, trusted, current_f)
 
 
@@ -71,7 +90,7 @@ def _folder(stock: Stock) -> Path:
     return stock.path.parent if stock.path else Path()
 
 
-def _entry(stock: Stock, kind: str) -> dict[str, Any]:
+def _entry(stock: Stock, kind: str) -> Record:
     place, written = f'{stock.path}, key "analyses.{kind}"', stock.analyses[kind]
     entry = {"file": written} if isinstance(written, str) else written
     if not isinstance(entry, Mapping) or not isinstance(entry.get("file"), str):
@@ -85,7 +104,7 @@ def _entry(stock: Stock, kind: str) -> dict[str, Any]:
     options = {key: value for key, value in entry.items() if key not in own}
     if options and _is_saved(path):
         raise InputError(f'{place}: "{next(iter(options))}" cannot change a saved result. Remove it.')
-    _check_options(options, _function(kind), place)
+    _check_options(options, _function(kind), place, "risk", "as_published")
     return dict(entry)
 
 
@@ -97,7 +116,7 @@ def _is_saved(path: Path) -> bool:
     return path.suffix.lower() == ".nc" or (path / RESULT_FILE).is_file()
 
 
-def _check_options(options: Any, function: Callable[..., Result], place: str, *reserved: str) -> None:
+def _check_options(options: object, function: Callable[..., Result], place: str, *reserved: str) -> None:
     """An entry's options are its function's keywords, less those that the run sets."""
     if not isinstance(options, Mapping):
         raise InputError(f"{place}: this should be a table of options.")
@@ -113,26 +132,26 @@ def _check_options(options: Any, function: Callable[..., Result], place: str, *r
         _check_type(value, keywords[key].annotation, f"{place}, {key}")
 
 
-def _check_type(value: Any, annotation: Any, place: str) -> None:
+def _check_type(value: object, annotation: type, place: str) -> None:
     from pydantic import ConfigDict, TypeAdapter, ValidationError
 
     try:
-        checked = TypeAdapter(annotation, config=ConfigDict(arbitrary_types_allowed=True)).validate_python(value)
+        checked: object = TypeAdapter(annotation, config=ConfigDict(arbitrary_types_allowed=True)).validate_python(
+            value
+        )
     except ValidationError as error:
         raise InputError(f"{place}: {error.errors()[0]['msg'].replace('Input', 'it')}, not {value!r:.60}.") from None
     if isinstance(value, str) and isinstance(checked, int | float):
         raise InputError(f"{place}: write {value} without quotes.")
 
 
-def _result(stock: Stock, kind: str, entry: dict[str, Any], points: Result, run: ReportOptions) -> Result:
+def _result(stock: Stock, kind: str, entry: Record, points: Result, run: ReportOptions) -> Result:
     path = _path(stock, entry["file"])
     if _is_saved(path):
         return _checked_kind(load(path), kind, path)
     function = _function(kind)
     accepted = inspect.signature(function).parameters
-    options: dict[str, Any] = {"seed": run.seed, "interval": run.interval} | (
-        {} if kind in FITS else {"draws": run.draws}
-    )
+    options: Record = {"seed": run.seed, "interval": run.interval} | ({} if kind in FITS else {"draws": run.draws})
     options = {key: value for key, value in options.items() if key in accepted} | entry
     if kind in _DATA_LIMITED and "stock" in accepted:
         options = {"sex": points.settings["sex"], **options, "stock": replace(stock, analyses={}, path=None)}

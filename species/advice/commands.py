@@ -8,6 +8,7 @@ import typer
 from refpoints.core import defaults
 from refpoints.core.files import PAGE_FILE
 from refpoints.reporting.options import (
+    FEW_WARNINGS,
     DrawsOption,
     Format,
     FormatOption,
@@ -17,7 +18,7 @@ from refpoints.reporting.options import (
     emit,
     tell,
 )
-from refpoints.riskbased.command_options import CurrentOption
+from refpoints.riskbased import command_options as shared
 
 app = typer.Typer()
 
@@ -30,8 +31,15 @@ def report(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", callback=checked_folder, help="Default: STOCK-report.")
     ] = None,
-    current_f: CurrentOption = None,
+    current_f: shared.CurrentOption = None,
     limit: LimitOption = "F_lim",
+    risk: shared.RiskOption = defaults.RISK,
+    age_first_capture: shared.AgeCaptureOption = None,
+    length_first_capture: shared.LengthCaptureOption = None,
+    selectivity: shared.SelectivityOption = None,
+    length_type: shared.GearLengthOption = None,
+    first_year_survival: shared.SurvivalOption = None,
+    as_published: shared.AsPublishedOption = False,
     format: FormatOption = Format.table,
     seed: SeedOption = defaults.SEED,
     draws: DrawsOption = defaults.DRAWS,
@@ -44,10 +52,24 @@ def report(
 
     out = out or Path(f"{file_stem(Path(stock).stem)}-report")
     result = report(
-        stock, out, limit=limit, current_f=current_f, seed=seed, draws=draws, interval=interval, progress=tell
+        stock,
+        out,
+        limit=limit,
+        current_f=current_f,
+        risk=risk,
+        age_first_capture=age_first_capture,
+        length_first_capture=length_first_capture,
+        selectivity=selectivity,
+        length_type=length_type,
+        first_year_survival=first_year_survival,
+        as_published=as_published,
+        seed=seed,
+        draws=draws,
+        interval=interval,
+        progress=tell,
     )
     try:
-        emit(result, format, None, shown=as_text(result))
+        emit(result, format, None, shown=as_text(result), most_warnings=FEW_WARNINGS)
     finally:
         tell(f"Wrote {out / PAGE_FILE}")
 
@@ -58,6 +80,9 @@ def table(
         list[str] | None, typer.Argument(metavar="[STOCK|FILE]...", help="Default: the whole library.")
     ] = None,
     limit: LimitOption = "F_lim",
+    risk: shared.RiskOption = defaults.RISK,
+    as_published: shared.AsPublishedOption = False,
+    keep_going: shared.KeepGoingOption = False,
     format: FormatOption = Format.table,
     out: Annotated[
         Path | None,
@@ -71,5 +96,15 @@ def table(
     from species.advice.limit_tables import as_text
     from species.advice.reports import table
 
-    result = table(stocks or None, limit=limit, seed=seed, draws=draws, interval=interval, progress=tell)
-    emit(result, format, out, shown=as_text(result))
+    result = table(
+        stocks or None,
+        limit=limit,
+        risk=risk,
+        as_published=as_published,
+        keep_going=keep_going,
+        seed=seed,
+        draws=draws,
+        interval=interval,
+        progress=tell,
+    )
+    emit(result, format, out, shown=as_text(result), most_warnings=FEW_WARNINGS)

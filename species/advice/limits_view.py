@@ -4,39 +4,94 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from refpoints.core import defaults
 from refpoints.core.result import Result
 from refpoints.core.tables.write import to_excel, to_markdown
 from refpoints.reporting.page import Page
-from refpoints.reporting.style import BLUE, GREEN, ORANGE, literal, new_figure
-from species.advice.limit_tables import TIERS, readable
+from refpoints.reporting.style import BLUE, GREEN, ORANGE, VERMILION, literal, new_figure, symbol
+from refpoints.reporting.wording import listed
+from refpoints.riskbased.limits import PRECAUTIONARY
+from refpoints.riskbased.verdicts import meanings
+from species.advice.limit_tables import NO_VALUE, TIERS, beside_part, limits_part, readable, status_part
 
-_MAX_DRAWN = 50
+_MAX_DRAWN, _MOST_FIRST = 50, 10
 
 
 def plot(result: Result) -> Figure:
-    rows = result.rows.dropna(subset="estimate").nsmallest(_MAX_DRAWN, "estimate")
+    """The limits that have an interval. A cited F_msy has a basis of its own, and no place on this axis."""
+    rows = result.rows.dropna(subset="estimate")
+    rows = rows[(rows["method"] != "assessment") | (rows["method"] == "assessment").all()].nsmallest(
+        _MAX_DRAWN, "estimate"
+    )
     figure, axes = new_figure(height=1.4 + 0.26 * len(rows))
     positions = np.arange(len(rows))
     for tier, colour, marker in ((1, GREEN, "D"), (2, ORANGE, "s"), (3, BLUE, "o")):
         if (own := (rows["tier"] == tier).to_numpy(bool)).any():
             axes.hlines(positions[own], rows["lower"][own], rows["upper"][own], color=colour)
-            axes.plot(rows["estimate"][own], positions[own], marker, color=colour, label=f"Tier {tier}")
+            axes.plot(rows["estimate"][own], positions[own], marker, color=colour, label=f"Tier {tier} limit")
+    if PRECAUTIONARY in rows and rows[PRECAUTIONARY].notna().any():
+        axes.plot(
+            rows[PRECAUTIONARY],
+            positions,
+            "|",
+            color=VERMILION,
+            ms=10,
+            mew=2.5,
+            label=symbol(PRECAUTIONARY),
+            clip_on=False,
+        )
     axes.set_yticks(positions, [literal(stock[:40]) for stock in rows["stock"]])
-    axes.set(xlabel="Limit on fishing mortality (per year)", ylim=(len(rows) - 0.4, -0.6))
+    axes.set(xlabel="Limit on fishing mortality (per year)", ylim=(max(len(rows), 1) - 0.4, -0.6), xlim=(0, None))
     if len(rows):
-        figure.legend(loc="outside upper center", ncols=3, frameon=False)
+        figure.legend(loc="outside upper center", ncols=4, frameon=False)
     return figure
 
 
 def describe(result: Result, page: Page) -> None:
     table = readable(result)
     page.title("Limit reference points by tier")
+    page.lead(_finding(table))
+    if first := [warning for warning in result.warnings if result.notes and warning not in result.notes]:
+        page.bullets(first[:_MOST_FIRST])
+    page.heading("Limits")
+    limits = limits_part(table)
+    missing = f" {NO_VALUE}" * bool((table["value"].isna() & table["tier"].notna()).any())
+    page.table(limits, f"F is per year. Limits from different sources measure F in different ways.{missing}")
+    page.paragraph(meanings(result.settings.get("risk", defaults.RISK)).rpartition(" P(no growth)")[0])
     page.bullets(f"Tier {tier}: {meaning}" for tier, meaning in TIERS.items())
-    explained = ["basis", "source", "reason", "F60%SPR source", "status source"]
-    page.table(table.drop(columns=explained), "F is per year. Limits on unlike bases cannot be compared directly.")
-    page.figure(plot(result), "limits", f"Limits and their intervals, lowest first, for up to {_MAX_DRAWN} stocks.")
+    if len(status := status_part(table)):
+        page.heading("Status")
+        page.table(status, "Against each stock's limit above, and from the same source. Depletion is SB/SB0.")
+    if len(cited := table.loc[table["published status"] != "", ["stock", "published status"]]):
+        page.table(cited, "Published status that was measured against other reference points.")
+    if (result.rows["estimate"].notna() & (result.rows["method"] != "assessment")).any():
+        caption = f"Limits worked out here, with their intervals, lowest first, for up to {_MAX_DRAWN} stocks."
+        page.figure(plot(result), "limits", caption)
     page.heading("Reasons and sources")
-    page.table(table[["stock", *explained]])
-    warnings = pd.DataFrame({"warning": result.warnings})
-    page.files["limits.xlsx"] = to_excel({"Limits": table, "Warnings": warnings})
+    if len(beside := beside_part(table)):
+        page.table(beside, "Beside the assessed limits. Life history gives an instantaneous F, on another basis.")
+    page.table(table[["stock", "reason", "evidence reasons", "source", "status source", "F60%SPR source"]])
+    sheets = {"Limits": table, "Warnings": pd.DataFrame({"warning": result.warnings})}
+    sheets |= {
+        title: result.tables[name]
+        for name, title in (("comparison", "All status"), ("left out", "Left out"))
+        if name in result.tables
+    }
+    page.files["limits.xlsx"] = to_excel(sheets)
     page.files["limits.md"] = to_markdown(table).encode()
+
+
+def _finding(table: pd.DataFrame) -> str:
+    def named(chosen: pd.Series) -> str:
+        stocks = table.loc[chosen, "stock"]
+        return f"{len(stocks):,}" + f" ({listed(stocks.tolist())})" * (len(stocks) > 0)
+
+    tiers, known = table["tier"].fillna(0), table["risk"] != ""
+    text = f"Stocks with a limit from an assessment: {named(tiers.isin((1, 2)))}."
+    text += f" From life history: {(tiers == 3).sum():,}."
+    if (tiers == 0).any():
+        text += f" With no limit: {named(tiers == 0)}."
+    if not known.any():
+        return f"{text} No stock's current fishing has been measured against its limit."
+    over = named(known & (table["risk"] != "low"))
+    return f"{text} Stocks whose F is known against their limit: {known.sum():,}. With overfishing: {over}."

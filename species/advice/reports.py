@@ -1,9 +1,8 @@
 """A report on one stock through every tier that it has data for, and a table of limits for many."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -12,12 +11,19 @@ from refpoints.core.errors import InputError
 from refpoints.core.files import PathLike
 from refpoints.core.result import Result
 from refpoints.core.summary import summary_frame
+from refpoints.core.types import Record, SummaryRow, UncertainValue
+from refpoints.riskbased.batches import with_left_out
+from refpoints.riskbased.gear import SelectivitySpec
 from refpoints.riskbased.stocks import StockSource
-from species.advice.analyses import ReportOptions, StockResults, run_analyses
-from species.advice.status import NAMES, MethodStatus, published_status, statuses
-from species.advice.tiers import limit_named, limit_row
+from species.advice.analyses import ReportOptions, run_analyses
+from species.advice.cautions import Caution, cautions, headlines
+from species.advice.status import NAMES
+from species.advice.stock_advice import StockAdvice
+from species.advice.tiers import limit_named
+from species.advice.verdict import limit_verdict, status_verdict
 from species.library import catalogue
-from species.library.stock import Stock
+
+_MOST_CAUTIONS = 3
 
 
 def report(
@@ -25,26 +31,64 @@ def report(
     out: PathLike | None = None,
     *,
     limit: str = "F_lim",
-    current_f: Any = None,
+    current_f: UncertainValue | None = None,
+    risk: float = defaults.RISK,
+    age_first_capture: float | None = None,
+    length_first_capture: float | None = None,
+    selectivity: SelectivitySpec | None = None,
+    length_type: str | None = None,
+    first_year_survival: UncertainValue | None = None,
+    as_published: bool = False,
     seed: int = defaults.SEED,
     draws: int = defaults.DRAWS,
     interval: float = defaults.INTERVAL,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
-    """Run all that a stock's file lists, and give its tier, limit and status. `out` gets one page on all of it.
+    """Run all that a stock's file lists, and give its verdict, limit and status. Unchanged results are reused.
 
-    Results whose inputs have not changed are reused. `current_f`, a number or a distribution, replaces the file's.
+    Args:
+        stock: A library name, a stock file, or a life-history table of one stock.
+        out: A folder for one page on all of it, with its figures, tables and saved results.
+        limit: The life-history point that is the limit in tier 3: F_lim, or the more precautionary F_msm.
+        current_f: The current instantaneous F (per year), as a number or a distribution. It replaces the file's.
+        risk: The chance of passing F_lim that `F_precautionary` allows.
+        age_first_capture: The age (years) from which the gear takes fish.
+        length_first_capture: The length (cm) from which the gear takes fish.
+        selectivity: A logistic or domed curve, as for `refpoints.estimate`.
+        length_type: How the gear's lengths are measured: TL, FL, PCL, SL or DW.
+        first_year_survival: The share of pups that reach age 1 unfished, as a number or a distribution.
+        as_published: Draw the life history as the paper does, without our corrections.
+        seed: The same seed gives the same result.
+        draws: How many random draws.
+        interval: The share of the draws between `lower` and `upper`.
+        progress: Called with a line of text as each analysis starts.
+
+    Returns:
+        One row, as in `species.table`. `diagnostics["verdicts"]` has it in sentences, and the table `comparison` has
+        the status by every method.
+
+    Examples:
+        >>> import species
+        >>> species.report("SPK", current_f=0.9, draws=200).summary().loc[0, "risk"]
+        'extreme'
+
+    References:
+        Zhou et al. (2019), §2.3 and §2.7.
     """
-    stocks = catalogue.as_stocks(stock)
+    stocks = catalogue.as_stocks(stock).all_sound()
     if len(stocks) > 1:
         raise InputError(
             f"{stock if isinstance(stock, str | Path) else 'the table'} holds {len(stocks)} stocks, and a report is "
             'on one. Use `table` for all, or a stock file with life_history = "..." and the code of one.'
         )
-    run = ReportOptions(seed, draws, interval, None if out is None else Path(out), progress)
-    given = {} if current_f is None else {"current_f": current_f}
-    findings = run_analyses(replace(stocks[0], analyses={**stocks[0].analyses, **given}), run, sensitivity=True)
-    result = _result("stock_report", [_advise(findings, limit_named(limit), interval)], limit, run)
+    given: Record = {"age_first_capture": age_first_capture, "length_first_capture": length_first_capture}
+    given |= {"selectivity": selectivity, "length_type": length_type, "first_year_survival": first_year_survival}
+    run = ReportOptions(seed, draws, interval, risk, as_published, None if out is None else Path(out), progress)
+    analyses = stocks[0].analyses | ({} if current_f is None else {"current_f": current_f})
+    gathered = _Gathered(limit_named(limit), run)
+    findings = run_analyses(replace(stocks[0], analyses=analyses), run, given, sensitivity=True)
+    gathered.add(StockAdvice.of(findings, gathered.limit))
+    result = gathered.result("stock_report", [])
     if out is not None:
         from refpoints.reporting.folder import write_report
 
@@ -56,70 +100,116 @@ def table(
     stocks: StockSource | Sequence[StockSource] | None = None,
     *,
     limit: str = "F_lim",
+    risk: float = defaults.RISK,
+    as_published: bool = False,
+    keep_going: bool = False,
     seed: int = defaults.SEED,
     draws: int = defaults.DRAWS,
     interval: float = defaults.INTERVAL,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
-    """A row for each stock: its tier, limit, and status where known. By default, the whole library.
+    """A row for each stock: its tier, its limit with a grade of evidence, and its status where that is known.
 
-    `limit` is the life-history point that serves in tier 3: F_lim, or the more precautionary F_msm.
+    Args:
+        stocks: One or several library names, stock files or life-history tables. By default, the whole library.
+        limit: The life-history point that is the limit in tier 3: F_lim, or the more precautionary F_msm.
+        risk: The chance of passing F_lim that `F_precautionary` allows.
+        as_published: Draw the life history as the paper does, without our corrections.
+        keep_going: Answer for the sound stocks, and list the others in `diagnostics["left_out"]`.
+        seed: The same seed gives the same result.
+        draws: How many random draws.
+        interval: The share of the draws between `lower` and `upper`.
+        progress: Called with a line of text as each analysis starts.
+
+    Returns:
+        The limits, per year, each on the `basis` and for the `ages` in its row.
+
+    Examples:
+        >>> import species
+        >>> species.table(["BSH-N", "SPK"], draws=200).summary()["tier"].tolist()
+        [2, 3]
+
+    References:
+        Zhou et al. (2019), §2.3 and §2.7.
     """
-    run, limit = ReportOptions(seed, draws, interval, None, progress), limit_named(limit)
-    chosen: list[Stock] = catalogue.stocks() if stocks is None else catalogue.as_stocks(stocks)
-    return _result("limits", [_advise(run_analyses(stock, run), limit, interval) for stock in chosen], limit, run)
+    gathered = _Gathered(limit_named(limit), ReportOptions(seed, draws, interval, risk, as_published, None, progress))
+    batch = catalogue.as_stocks(catalogue.stocks() if stocks is None else stocks)
+    for stock in batch.each():
+        with batch.attempt(stock.code):
+            # Once the run is bound to stop, the other stocks are only checked: a fit can take minutes.
+            findings = run_analyses(stock, gathered.run, {}, check_only=bool(batch.faults) and not keep_going)
+            gathered.add(StockAdvice.of(findings, gathered.limit))
+            batch.sound.append(stock)
+    batch.settled(keep_going)
+    return with_left_out(gathered.result("limits", list(headlines(gathered.cautions))), batch.faults)
 
 
-def _advise(findings: StockResults, limit: str, interval: float) -> dict[str, Any]:
-    """What is kept of one stock. Its draws are let go, so that a table of thousands stays small."""
-    code = findings.stock.code
-    own, warnings = statuses(findings, interval)
-    cited = [status for assessment in findings.stock.assessments if (status := published_status(assessment)).figures]
-    # Several analyses repeat the life history's warnings. Each is given once, under the first that raised it.
-    labelled = {text: text for text in findings.points.warnings}
-    for kind, result in findings.results.items():
-        labelled |= {text: f"{code}, {NAMES[kind]}: {text}" for text in result.warnings if text not in labelled}
-    labelled |= {text: f"{code}: {text}" for text in warnings if text not in labelled}
-    return {
-        "row": limit_row(findings, own, limit, interval),
-        "comparison": [_comparison_row(code, status) for status in (*own, *cited)],
-        "warnings": list(labelled.values()),
-        "converged": all(result.converged for result in findings.results.values()),
-        "inputs": findings.points.inputs["stocks"][code]
-        | {"file": findings.stock.path and findings.stock.path.name, "analyses": dict(findings.stock.analyses)},
-    }
+@dataclass
+class _Gathered:
+    """What is kept of each stock. Its draws are let go, so that a table of thousands stays small."""
 
+    limit: str
+    run: ReportOptions
+    rows: list[SummaryRow] = field(default_factory=list)
+    comparison: list[SummaryRow] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+    verdicts: Record = field(default_factory=dict)
+    inputs: Record = field(default_factory=dict)
+    read: list[Record] = field(default_factory=list)
+    warnings: dict[str, bool] = field(default_factory=dict)
+    """And whether each could change a decision."""
+    converged: bool = True
 
-def _comparison_row(code: str, status: MethodStatus) -> dict[str, Any]:
-    ratio = status.figures.get("F/F_msy", {})
-    return {
-        "stock": code,
-        "method": status.name,
-        "period": status.period,
-        "F": status.estimate("F"),
-        "basis": status.basis,
-        "against": status.against,
-        "source": status.source,
-        "F/F_msy": ratio.get("estimate"),
-        "lower": ratio.get("lower"),
-        "upper": ratio.get("upper"),
-        "F/F_lim": status.estimate("F/F_lim"),
-        "P(F>F_msy)": status.passing[0] if status.passing else None,
-        "P(F>F_lim)": status.passing[1] if status.passing else None,
-        "P(F>F_crash)": status.passing[2] if status.passing else None,
-        "risk": status.category if status.usable else "did not converge",
-    }
+    def add(self, advice: StockAdvice) -> None:
+        code, findings, points = advice.code, advice.findings, advice.findings.points
+        self.rows.append(advice.row())
+        self.comparison += advice.comparison_rows()
+        self.cautions += (own := cautions(advice))
+        doubts = [caution.text for caution in own if caution.text]
+        self.verdicts[code] = {"status": status_verdict(advice), "limit": limit_verdict(advice)}
+        self.verdicts[code]["cautions"] = doubts[:_MOST_CAUTIONS]
+        stock = findings.stock
+        self.inputs[code] = points.inputs["stocks"][code] | {
+            "file": stock.path and stock.path.name,
+            "analyses": stock.analyses,
+        }
+        self.read += [table for table in points.inputs.get("read", []) if table not in self.read]
+        self.converged &= all(result.converged for result in findings.results.values())
+        # The cautions stand for the life history's own doubts about its limit.
+        decisive = {
+            *stock.notes,
+            *(f"{code}: {text}" for text in points.diagnostics["doubts"][code]),
+            defaults.AS_PUBLISHED,
+        }
+        self.warnings |= {text: text in decisive for text in points.warnings}
+        # Several analyses repeat the life history's warnings. Each is given once, under the first that raised it.
+        seen = set(points.warnings)
+        labelled = [(f"{code}, {NAMES[kind]}: ", result) for kind, result in findings.results.items()]
+        for label, result in [*labelled, *((f"{code}: ", result) for result in advice.comparisons)]:
+            for text in result.warnings:
+                if text not in seen:
+                    seen.add(text)
+                    self.warnings[label + text.removeprefix(f"{code}: ")] = text not in result.notes
 
-
-def _result(analysis: str, advice: list[dict[str, Any]], limit: str, run: ReportOptions) -> Result:
-    comparison = [row for stock in advice for row in stock["comparison"]]
-    return Result(
-        analysis=analysis,
-        rows=summary_frame(stock["row"] for stock in advice).astype({"tier": "Int64"}),
-        tables={"comparison": pd.DataFrame(comparison)} if comparison else {},
-        warnings=tuple(warning for stock in advice for warning in stock["warnings"]),
-        inputs={"stocks": {stock["row"]["stock"]: stock["inputs"] for stock in advice}},
-        settings={"limit": limit_named(limit), "draws": run.draws, "interval": run.interval},
-        seed=run.seed,
-        converged=all(stock["converged"] for stock in advice),
-    )
+    def result(self, analysis: str, leading: list[str]) -> Result:
+        """`leading` sums up the cautions of many stocks, which are otherwise given in full."""
+        first = {text for verdict in self.verdicts.values() for text in verdict["cautions"]} if not leading else set()
+        each = {f"{one.stock}: {one.text}": one.text in first for one in self.cautions if one.text}
+        warnings = dict.fromkeys(leading, True) | each | self.warnings
+        rows, run = summary_frame(self.rows), self.run
+        return Result(
+            analysis=analysis,
+            rows=rows.astype(
+                {"tier": "Int64"}
+                | {name: float for name in rows if rows[name].isna().all() and name not in ("tier", "year")}
+            ),
+            tables={"comparison": pd.DataFrame(self.comparison)} if self.comparison else {},
+            diagnostics={"verdicts": self.verdicts},
+            warnings=tuple(sorted(warnings, key=lambda text: (text != defaults.AS_PUBLISHED, not warnings[text]))),
+            notes=tuple(text for text, decisive in warnings.items() if not decisive),
+            inputs={"stocks": self.inputs} | ({"read": self.read} if self.read else {}),
+            settings={"limit": self.limit, "draws": run.draws, "interval": run.interval}
+            | {"risk": run.risk, "as_published": run.as_published},
+            seed=run.seed,
+            converged=self.converged,
+        )

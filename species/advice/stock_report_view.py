@@ -1,86 +1,90 @@
-"""The opening of a stock's report: its tier, limit and status, and the methods side by side."""
+"""The opening of a stock's report: the verdict, the limit and status, what could overturn them, and every method."""
 
-import numpy as np
+from contextlib import suppress
+
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.reporting.page import Page
-from refpoints.reporting.style import BLUE, GREY, INK, ORANGE, literal, new_figure, symbol
-from refpoints.reporting.wording import chance, rounded, with_interval
-from species.advice import limits_view
-from species.advice.limit_tables import TIERS
+from refpoints.reporting.wording import rounded
+from species.advice import limits_view, status_plots
+from species.advice.limit_tables import TIERS, limits_part, readable, status_part
 
-_CHANCES = ("P(F>F_msy)", "P(F>F_lim)", "P(F>F_crash)")
+_CHANCES = ["P(F>F_msy)", "P(F>F_lim)", "P(F>F_crash)"]
+_RATIOS = ["F/F_msy", "F/F_lim", "F/F_crash", "SB/SB_msy"]
 
 
 def plot(result: Result) -> Figure:
-    """F over F_msy by each method, or the limit alone if no F is known."""
-    if "comparison" not in result.tables:
+    """F over F_msy by each method, or the limit alone if no such ratio is known."""
+    comparison = result.tables.get("comparison")
+    if comparison is None or comparison["F/F_msy"].isna().all():
         return limits_view.plot(result)
-    rows = result.tables["comparison"].astype(dict.fromkeys(("F/F_msy", "lower", "upper"), float))
-    figure, axes = new_figure(height=1.5 + 0.33 * len(rows))
-    shown = rows[["F/F_msy", "lower", "upper"]].to_numpy()
-    finite = shown[np.isfinite(shown) & (shown > 0)]
-    left, right = max(finite.min(initial=0.5) / 1.5, 1e-3), min(finite.max(initial=2) * 1.5, 1e3)
-    middle, lower, upper = np.clip(shown, left, right).T
-    positions = np.arange(len(rows))
-    kinds = np.select([rows["risk"] == "did not converge", rows["basis"] == "as published"], [2, 1], 0)
-    for kind, style in enumerate(
-        ((BLUE, "o", "This report"), (ORANGE, "s", "Published"), (GREY, "x", "Not converged"))
-    ):
-        if (own := kinds == kind).any():
-            axes.hlines(positions[own], lower[own], upper[own], color=style[0])
-            axes.plot(middle[own], positions[own], style[1], color=style[0], label=style[2], clip_on=False)
-    axes.axvline(1, color=INK, linewidth=1, linestyle="--")
-    axes.set(xscale="log", xlim=(left, right), ylim=(len(rows) - 0.4, -0.6))
-    axes.set_xlabel(f"{symbol('F/F_msy')}: overfishing is to the right of 1")
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if right / left < 300 else (1,)))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.set_yticks(positions, [literal(name if len(name) < 60 else name[:57] + "...") for name in rows["method"]])
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
-    return figure
+    return status_plots.ratios_by_method(comparison)
 
 
 def describe(result: Result, page: Page) -> None:
-    row = result.rows.iloc[0].replace({pd.NA: None, np.nan: None})
+    table = readable(result)
+    row = table.iloc[0]
     stock = result.inputs["stocks"][row["stock"]]
     latin = f", {stock['scientific_name']}" if stock["scientific_name"] else ""
     page.title(f"{stock['name']}{latin} ({row['stock']})" if stock["name"] else f"{row['stock']}{latin}")
-    if row["tier"] is None:
-        page.alert(row["reason"])
-    else:
-        limit = with_interval(row, result.settings["interval"], "per year")
-        page.lead(f"Tier {row['tier']}. The recommended limit is {row['quantity']}, {limit}. {_status(row)}")
-        facts = [f"Tier {row['tier']} means {TIERS[row['tier']]}", f"Why: {row['reason']}"]
-        facts.append(f"Source of the limit: {row['source']}. Basis of F: {row['basis']}.")
-        if row["F60%SPR"] is not None:
-            facts.append(f"F60%SPR is {rounded(row['F60%SPR'])} per year, from {row['F60%SPR source']}.")
-        if row["status source"]:
-            facts.append(f"Source of the status: {row['status source']}.")
-        page.bullets(facts)
+    # A result saved by an earlier release has no verdict, and opens with its tables.
+    verdict = result.diagnostics.get("verdicts", {}).get(row["stock"], {})
+    for part in ("status", "limit"):
+        if verdict.get(part):
+            (page.alert if pd.isna(row["tier"]) and part == "limit" else page.lead)(verdict[part])
+    if pd.notna(row["tier"]):
+        page.table(limits_part(table).drop(columns=["stock", "name"]), "The limit, per year.")
+    if len(status := status_part(table)):
+        page.table(status.drop(columns="stock"), "Status against that limit. Depletion is SB/SB0.")
+    _describe_phases(result, page)
+    if verdict.get("cautions"):
+        page.heading("What could overturn this")
+        page.bullets(verdict["cautions"])
+    if pd.notna(row["tier"]):
+        page.heading("Where it comes from")
+        page.bullets(_sources(row))
     if "comparison" in result.tables:
-        page.heading("Status by each method")
+        _describe_methods(result, page)
+
+
+def _describe_phases(result: Result, page: Page) -> None:
+    row = result.rows.iloc[0]
+    if fit := page.parts.get(row["method"]):
+        # A fit that gives no ratios has no such plot.
+        with suppress(InputError):
+            page.figure(fit.plot(kind="kobe"), "kobe", "Kobe plot of the fit that sets the limit.")
+    elif "published" in (comparison := result.tables.get("comparison", pd.DataFrame())):
+        exact = row["F/limit, exact equilibrium"]
+        if drawn := status_plots.published_phases(comparison, None if pd.isna(exact) else exact):
+            page.figure(drawn[0], "kobe", drawn[1])
+
+
+def _sources(row: pd.Series) -> list[str]:
+    facts = [f"Tier {row['tier']} means {TIERS[row['tier']]}", f"Why: {row['reason']}"]
+    facts.append(f"Source of the limit: {row['source']}. Basis of F: {row['basis']}.")
+    if row["evidence"]:
+        facts.append(f"The evidence is {row['evidence']}: {row['evidence reasons']}.")
+    if pd.notna(row["F60%SPR"]):
+        facts.append(f"F60%SPR is {rounded(row['F60%SPR'])} per year, from {row['F60%SPR source']}.")
+    cited = {"Source of the status": row["status source"], "Published, against other points": row["published status"]}
+    return facts + [f"{name}: {text}." for name, text in cited.items() if text]
+
+
+def _describe_methods(result: Result, page: Page) -> None:
+    page.heading("Status by each method")
+    comparison = result.tables["comparison"]
+    if comparison["F/F_msy"].notna().sum() > 1:
         caption = (
-            "Each F is divided by an F_msy (or F_msm) on its own basis, so the ratios can be compared where the "
-            "values of F cannot. Lines are intervals."
+            "Each F is divided by an F_msy (or F_msm) that is measured in the same way, so the ratios can be compared "
+            "where the values of F cannot. Lines are intervals. Published assessments are of different years."
         )
         page.figure(plot(result), "status by method", caption)
-        table = result.tables["comparison"].round(dict.fromkeys(("F/F_msy", "F/F_lim", *_CHANCES), 2) | {"F": 3})
-        shown = ["method", "period", "F", "F/F_msy", "F/F_lim", *_CHANCES, "risk"]
-        page.table(table[shown], "The latest F (per year) by each method.")
-        page.table(table[["method", "basis", "against", "source"]], "What each F is, and what it is compared with.")
-
-
-def _status(row: pd.Series) -> str:
-    if row["F/limit"] is None:
-        return "Current fishing mortality is not known."
-    when = f"in {row['status period']}" if row["status period"] else "as last estimated"
-    cited = "this" if row["current F"] is not None else "the latest assessment's own"
-    size = "beyond any multiple of" if np.isinf(row["F/limit"]) else f"{row['F/limit']:.3g} times"
-    text = f"Fishing mortality {when} was {size} {cited} {row['quantity']}"
-    if row["P(F>limit)"] is not None:
-        text += f", and the chance that it is past the limit is {chance(row['P(F>limit)'])}"
-    return f"{text}. The risk is {row['risk']}." if row["risk"] else f"{text}."
+    figures = ["F", *_RATIOS[:3], *_CHANCES, "depletion", _RATIOS[3]]
+    table = comparison.reindex(columns=["method", "period", *figures, "biomass period", "risk"])
+    table = table.astype(dict.fromkeys(figures, float)).round(3).round(dict.fromkeys(_RATIOS[3:] + _CHANCES, 2))
+    page.table(table, "The latest F (per year) and stock size by each method.")
+    explained = comparison.reindex(columns=["method", "basis", "against", "source", "note"])
+    page.table(explained, "What each F is, and what it is compared with.")

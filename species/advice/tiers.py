@@ -1,28 +1,41 @@
 """The tiered choice of a limit: Zhou et al. (2019), §2.3 and §2.7, after Clarke & Hoyle (2014)."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from statistics import NormalDist
 
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.summary import FIGURES
+from refpoints.riskbased.evidence import EvidenceGrade
+from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY, crash_chance, precautionary_f
 from species.advice.analyses import FITS, StockResults
-from species.advice.status import LIFE_HISTORY, NAMES, MethodStatus, published_status
+from species.advice.status import LIFE_HISTORY, NAMES, MethodStatus, published_status, weighted
+from species.library.stock import Assessment
 
 LIMITS = ("F_lim", "F_msm")
+_FLEETS = "the ages that its fleets select"
 
 
-@dataclass(frozen=True)
-class _Choice:
+@dataclass(frozen=True, kw_only=True)
+class TieredLimit:
+    """A limit, and the status that was measured against that very limit."""
+
     tier: int | None
     method: str
     quantity: str
-    figures: Mapping[str, Any]
-    basis: str
-    source: str
     reason: str
-    status: MethodStatus | None
+    figures: Mapping[str, float] = field(default_factory=dict)
+    guards: Mapping[str, float] = field(default_factory=dict)
+    """Those of `P(limit>F_crash)`, `F_precautionary` and `P(no growth)` that its source can give."""
+    year: int | None = None
+    basis: str = ""
+    ages: str = ""
+    source: str = ""
+    evidence: EvidenceGrade = EvidenceGrade("", ())  # noqa: RUF009 (it is frozen)
+    status: MethodStatus = MethodStatus()  # noqa: RUF009
+    assessment: Assessment | None = None
     f60: float | None = None
     f60_source: str = ""
 
@@ -34,114 +47,163 @@ def limit_named(text: str) -> str:
     raise InputError(f'limit is "{text}". Use F_lim, or F_msm for the more precautionary one.')
 
 
-def limit_row(findings: StockResults, own: list[MethodStatus], limit: str, interval: float) -> dict[str, Any]:
-    """A stock's tier, limit and status, as one summary row with further columns."""
+def choose_limit(findings: StockResults, own: list[MethodStatus], limit: str) -> TieredLimit:
+    """The user's own fit leads, then their own F, then the latest assessment, then life history alone."""
     setbacks: list[str] = []
-    choice = (
-        _from_fit(findings, own, interval, setbacks)
-        or _from_publication(findings, setbacks)
-        or _from_life_history(findings, own, limit, setbacks)
-    )
-    row: dict[str, Any] = {"stock": findings.stock.code, "method": choice.method, "quantity": choice.quantity}
-    row |= {name: choice.figures.get(name) for name in FIGURES}
-    status = choice.status or MethodStatus(kind="", name="")
-    level = 1 if choice.quantity == "F_lim" else 0
-    # A published F that was judged against other points than this row's limit must not be read against it.
-    comparable = status.kind != "published" or status.source == choice.source
-    return row | {
-        "name": findings.stock.name,
-        "tier": choice.tier,
-        "basis": choice.basis,
-        "source": choice.source,
-        "reason": " ".join([*setbacks, choice.reason]),
-        "F60%SPR": choice.f60,
-        "F60%SPR source": choice.f60_source,
-        "current F": status.estimate("F") if comparable else None,
-        "F/limit": status.estimate(("F/F_msy", "F/F_lim")[level]),
-        "P(F>limit)": status.passing[level] if status.passing else None,
-        "risk": status.category,
-        "status period": status.period,
-        "status source": f"{status.source or status.name}, against {status.against}" if status.name else "",
-    }
+    measured = next((status for status in own if status.against == LIFE_HISTORY and not status.flaw), None)
+    choice = _from_fit(findings, own, setbacks)
+    # A stock's own fit supersedes what was published, so where it fails the limit falls a tier.
+    if choice is None and not setbacks and findings.stock.assessments:
+        choice = _from_publication(findings, setbacks)
+        if choice and measured:
+            setbacks.append(f"Your own F leads, and it is not measured as the {choice.year} assessment's is.")
+            if f_msy := choice.figures.get("estimate"):
+                setbacks.append(f"That assessment's F_msy is {f_msy:g} ({choice.basis}).")
+            choice = None
+    choice = choice or life_history_limit(findings, limit, measured, bool(setbacks))
+    return replace(choice, reason=" ".join([*setbacks, choice.reason]))
 
 
-def _row(result: Result, quantity: str, method: str | None = None, interval: float | None = None) -> dict[str, Any]:
+def _figures(
+    result: Result, quantity: str, method: str | None = None, interval: float | None = None
+) -> dict[str, float]:
     rows = result.summary(interval) if result.draws else result.rows
-    rows = rows[
-        (rows["quantity"] == quantity) & rows["estimate"].notna() & (method is None or rows["method"] == method)
-    ]
-    return rows.iloc[0].to_dict() if len(rows) else {}
+    wanted = (rows["quantity"] == quantity) & rows["estimate"].notna() & (method is None or rows["method"] == method)
+    return rows.loc[wanted, FIGURES].iloc[0].to_dict() if wanted.any() else {}
 
 
-def _assessed(findings: StockResults, trusted: bool, why: str, fit: Result | None = None) -> dict[str, Any]:
-    """The parts of a choice that turn on whether the stock-recruit relation is trusted."""
+def _assessed(findings: StockResults, choice: TieredLimit, trusted: bool, why: str, fit: Result | None) -> TieredLimit:
+    """With what turns on whether the stock-recruit relation is trusted."""
     if trusted:
-        return {"tier": 1, "reason": "It is assessed, and the stock-recruit relation is trusted."}
-    reason = f"It is assessed, but the stock-recruit relation is uncertain{f' ({why})' if why else ''}."
-    if fit and (own := _row(fit, "F60%SPR")):
-        return {"tier": 2, "reason": reason, "f60": own["estimate"], "f60_source": "the same model"}
-    if spr := _row(findings.points, "F_msm", "spr"):
-        source = "life history, as an instantaneous F on selected fish: not on the assessment's basis"
-        return {"tier": 2, "reason": reason, "f60": spr["estimate"], "f60_source": source}
+        reason = f"It is assessed, and the stock-recruit relation is trusted. {choice.reason}".strip()
+        return replace(choice, tier=1, reason=reason, evidence=EvidenceGrade("good", ("a trusted assessment",)))
+    reason = f"It is assessed, but the stock-recruit relation is uncertain{f' ({why})' if why else ''}. {choice.reason}"
+    choice = replace(
+        choice, reason=reason.strip(), evidence=EvidenceGrade("fair", ("uncertain stock-recruit relation",))
+    )
+    if fit and (own := _figures(fit, "F60%SPR")):
+        return replace(choice, f60=own["estimate"], f60_source="the same model")
+    if spr := _figures(findings.points, "F_msm", "spr"):
+        ages = findings.points.diagnostics["ages"][findings.stock.code]["spr"]
+        source = f"life history, as an instantaneous F on {ages}: not on the assessment's basis"
+        return replace(choice, f60=spr["estimate"], f60_source=source)
     lacking = findings.points.diagnostics["skipped"][findings.stock.code].get("spr", "selection before spawning")
-    return {"tier": 2, "reason": f"{reason} F60%SPR needs {lacking}."}
+    return replace(choice, reason=f"{choice.reason} F60%SPR needs {lacking}.")
 
 
-def _from_fit(findings: StockResults, own: list[MethodStatus], interval: float, setbacks: list[str]) -> _Choice | None:
+def _from_fit(findings: StockResults, own: list[MethodStatus], setbacks: list[str]) -> TieredLimit | None:
     for kind in FITS:
         if (fit := findings.results.get(kind)) is None:
             continue
-        f_msy = _row(fit, "F_msy", interval=interval)
+        f_msy = _figures(fit, "F_msy", interval=findings.points.settings["interval"])
         if not fit.converged or not f_msy:
             setbacks.append(f"The {NAMES[kind].lower()} {'gives no F_msy' if fit.converged else 'did not converge'}.")
         elif fit.settings.get("method") == "prior":
             setbacks.append(f"The {NAMES[kind].lower()} was run on its priors alone.")
         else:
-            return _Choice(
+            status = next((status for status in own if status.kind == kind), MethodStatus())
+            choice = TieredLimit(
+                tier=2,
                 method=kind,
                 quantity="F_msy",
+                reason="",
                 figures=f_msy,
+                guards=_guards_of_fit(fit, f_msy["estimate"], findings.points.settings["risk"]),
+                year=int(status.period) if status.period else None,
                 basis=fit.f_basis or "",
+                ages=_FLEETS,
                 source=NAMES[kind],
-                status=next((status for status in own if status.kind == kind), None),
-                **_assessed(findings, kind in findings.trusted, "the stock's file does not call it trusted", fit),
+                status=status,
+            )
+            return _assessed(
+                findings, choice, kind in findings.trusted, "the stock's file does not call it trusted", fit
             )
     return None
 
 
-def _from_publication(findings: StockResults, setbacks: list[str]) -> _Choice | None:
-    assessments = findings.stock.assessments
-    # A stock's own fit supersedes what was published, so where it fails the limit falls a tier.
-    if setbacks or not assessments:
+def _guards_of_fit(fit: Result, limit: float, risk: float) -> dict[str, float]:
+    """From the draws, or at an optimum from the lognormal that its intervals use."""
+    guards = {}
+    if "F_lim" in fit.draws:
+        values, weights = weighted(fit.draws["F_lim"])
+        guards[PRECAUTIONARY] = precautionary_f(values, risk, weights)
+        # Where the curve has no finite F_crash, no F passes it.
+        guards[CRASH_CHANCE] = crash_chance(limit, *weighted(fit.draws["F_crash"])) if "F_crash" in fit.draws else 0.0
+        return guards
+    logs = {
+        name: NormalDist(math.log(row["estimate"]), math.sqrt(math.log1p((row["sd"] / row["estimate"]) ** 2)))
+        for name in ("F_lim", "F_crash")
+        if (row := _figures(fit, name)) and row["sd"] > 1e-7 * row["estimate"] > 0
+    }
+    if "F_lim" in logs:
+        guards[PRECAUTIONARY] = math.exp(logs["F_lim"].inv_cdf(risk))
+    return guards | ({CRASH_CHANCE: logs["F_crash"].cdf(math.log(limit))} if "F_crash" in logs and limit > 0 else {})
+
+
+def _from_publication(findings: StockResults, setbacks: list[str]) -> TieredLimit | None:
+    latest, *earlier = findings.stock.assessments
+    status = published_status(latest)
+    if not latest.accepted:
+        setbacks.append(f"The {latest.year} assessment was not accepted for advice{_because(latest.reason)}.")
+    elif not latest.robust or latest.suspect:
+        setbacks.append(f"The {latest.year} assessment sets no limit{_because(latest.reason)}.")
+        setbacks += [f"Its figures are suspect, and give no status. {latest.suspect}"] * bool(latest.suspect)
+    elif not (latest.F_msy or status.category):
+        setbacks.append(f"The {latest.year} assessment gives neither F_msy nor a ratio to it.")
+    if setbacks:
         return None
-    latest = assessments[0]
-    if not latest.robust:
-        setbacks.append(f"The {latest.year} assessment sets no limit{f': {latest.reason}' if latest.reason else ''}.")
-        return None
-    cited = next((assessment for assessment in assessments if assessment.robust and assessment.F_msy), None)
-    if cited is None:
-        setbacks.append(f"The {latest.year} assessment gives no F_msy.")
-        return None
-    tier = _assessed(findings, cited.stock_recruit == "trusted", cited.reason)
-    if cited is not latest:
-        tier["reason"] += f" The limit is from {cited.year}, since the {latest.year} assessment gives only ratios."
-    return _Choice(
+    reason = (
+        "" if latest.F_msy else f"Only ratios are cited from the {latest.year} assessment, so the limit has no value."
+    )
+    valued = (one for one in earlier if one.F_msy and one.robust and one.accepted and not one.suspect)
+    if reason and (last := next(valued, None)):
+        reason += (
+            f" The {last.year} assessment's F_msy, {last.F_msy:g} ({last.F_unit or 'as published'}), is superseded."
+        )
+    choice = TieredLimit(
+        tier=2,
         method="assessment",
         quantity="F_msy",
-        figures={"estimate": cited.F_msy},
-        basis="as published",
-        source=cited.source,
-        status=published_status(latest),
-        **tier,
+        reason=reason,
+        figures={"estimate": latest.F_msy} if latest.F_msy else {},
+        year=latest.year,
+        basis=status.basis,
+        ages=_FLEETS,
+        source=latest.source,
+        status=status,
+        assessment=latest,
     )
+    return _assessed(findings, choice, latest.stock_recruit == "trusted", latest.reason, None)
 
 
-def _from_life_history(findings: StockResults, own: list[MethodStatus], limit: str, setbacks: list[str]) -> _Choice:
-    status = next((status for status in own if status.against == LIFE_HISTORY and status.usable), None)
-    published = [published_status(assessment) for assessment in findings.stock.assessments[:1]]
-    status = status or next((cited for cited in published if cited.figures), None)
-    if figures := _row(findings.points, limit, "combined"):
-        reason = "So the limit rests on life history." if setbacks else "It has no assessment."
-        return _Choice(3, "combined", limit, figures, "instantaneous", "Life history", reason, status)
-    reason = "No limit can be set: M needs a maximum age, an age at maturity or a growth curve, and no r is known."
-    return _Choice(None, "combined", limit, {}, "", "", reason, status)
+def _because(reason: str) -> str:
+    return f": {reason}" if reason else ""
+
+
+def life_history_limit(
+    findings: StockResults, limit: str, status: MethodStatus | None = None, fallen: bool = False
+) -> TieredLimit:
+    """`fallen` says that a higher tier was tried first."""
+    points, code = findings.points, findings.stock.code
+    if "limits" not in points.tables:
+        reason = "No limit can be set: M needs a maximum age, an age at maturity or a growth curve, and no r is known."
+        return TieredLimit(tier=None, method="combined", quantity=limit, reason=reason)
+    figures = {name: max(value, 0.0) for name, value in _figures(points, limit, "combined").items()}
+    guards = {name: float(points.tables["limits"].loc[0, name]) for name in (PRECAUTIONARY, NO_GROWTH)}
+    guards[CRASH_CHANCE] = crash_chance(
+        figures["estimate"], points.draws["F_crash"].sel(approach="combined").to_numpy().ravel()
+    )
+    evidence = points.diagnostics["evidence"][code]
+    return TieredLimit(
+        tier=3,
+        method="combined",
+        quantity=limit,
+        reason="So the limit rests on life history." if fallen else "It has no assessment.",
+        figures=figures,
+        guards=guards,
+        basis="instantaneous",
+        ages=points.diagnostics["ages"][code]["combined"],
+        source="Life history",
+        evidence=EvidenceGrade(evidence["grade"], tuple(evidence["reasons"])),
+        status=status or MethodStatus(),
+    )

@@ -1,65 +1,70 @@
-"""The library of the 16 WCPFC shark stocks."""
+"""The library of the 16 WCPFC shark stocks, and stock files with their assessments."""
 
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
-from refpoints.core.errors import InputError, nearest
 from refpoints.core.files import PathLike
-from refpoints.core.tables.cells import normalise
-from refpoints.riskbased.stocks import StockSource, life_histories
-from species.library.stock import Stock
-from species.library.stockfile import read_stock
-
-# In the order of Zhou et al. (2019).
-CODES = (
-    *("BSH-N", "BSH-S", "SMA-N", "SMA-S", "LMA", "FAL", "OCS", "BTH"),
-    *("PTH", "ALV", "POR", "SPZ", "SPL", "SPK", "EUB", "RHN"),
-)
-_FOLDER = Path(__file__).parent / "stocks"
+from refpoints.core.toml import read_toml
+from refpoints.riskbased.batches import Batch
+from refpoints.riskbased.stock_files import CODES, history_in, library_file
+from refpoints.riskbased.stocks import StockSource, read_stocks
+from species.library.stock import Assessment, Stock
 
 
 def load(stock: PathLike) -> Stock:
-    """A library stock, by code, common name or scientific name in any letter case, or a stock file."""
-    if Path(stock).suffix.lower() == ".toml":
-        return read_stock(Path(stock), _find)
-    return _find(str(stock))
+    """A library stock, or a stock file.
+
+    Args:
+        stock: A code, common name or scientific name in any letter case, or the path of a `.toml` file.
+
+    Returns:
+        Its life history and published assessments, for `refpoints.estimate`, `species.report` and the others.
+
+    Examples:
+        >>> import species
+        >>> species.load("silky shark").code
+        'FAL'
+
+    References:
+        Zhou et al. (2019), Table 1, for the list of stocks.
+    """
+    return _read(Path(stock)) if Path(stock).suffix.lower() == ".toml" else _from_library(str(stock))
 
 
 def stocks() -> list[Stock]:
-    """Every stock in the library."""
-    return [_read(code) for code in CODES]
+    """Every stock in the library.
+
+    Returns:
+        The stocks, in the paper's order.
+
+    Examples:
+        >>> import species
+        >>> len(species.stocks())
+        16
+
+    References:
+        Zhou et al. (2019), Table 1.
+    """
+    return list(map(_from_library, CODES))
 
 
-def as_stocks(sources: StockSource | Sequence[StockSource], *, sheet: str | None = None) -> list[Stock]:
+def as_stocks(sources: StockSource | Sequence[StockSource]) -> Batch[Stock]:
     """Library stocks, stock files and life-history tables, all as stocks."""
-    histories = life_histories(sources, sheet=sheet)
-    return [history if isinstance(history, Stock) else Stock(**vars(history)) for history in histories]
+    batch = read_stocks(sources, load=load)
+    return Batch([one if isinstance(one, Stock) else Stock(**vars(one)) for one in batch.sound], batch.faults)
 
 
 @cache
-def _read(code: str) -> Stock:
-    return read_stock(_FOLDER / f"{code}.toml", _find)
+def _from_library(name: str) -> Stock:
+    return _read(library_file(name))
 
 
-def _key(name: str) -> str:
-    return normalise(name.replace("(", " ").replace(")", " ")).replace("shark", "")
-
-
-def _find(name: str) -> Stock:
-    wanted = _key(name)
-    for code in CODES:
-        if _key(code) == wanted:
-            return _read(code)
-    names = [(label, stock) for stock in stocks() for label in (stock.name, stock.scientific_name, *stock.aliases)]
-    found = {stock.code: stock for label, stock in names if _key(label) == wanted}
-    if len(found) == 1:
-        return found.popitem()[1]
-    names += [(stock.code, stock) for stock in stocks()]
-    found = found or {stock.code: stock for label, stock in names if len(wanted) > 2 and wanted in _key(label)}
-    if found:
-        options = " or ".join(f"{code} ({stock.name})" for code, stock in found.items())
-        raise InputError(f'"{name}" does not name one stock. Did you mean {options}?')
-    match = nearest(name, (label for label, _ in names))
-    hint = f'Did you mean "{match}"?' if match else "`refpoints species list` shows the library."
-    raise InputError(f'there is no stock or file "{name}". {hint}')
+def _read(path: Path) -> Stock:
+    content = read_toml(path)
+    history = history_in(path, content)
+    blocks = enumerate(content.get("assessment", []), 1)
+    assessments = [Assessment.parse(block, f"{path}, assessment {number}") for number, block in blocks]
+    assessments += _from_library(content["stock"]).assessments if "stock" in content else ()
+    latest_first = tuple(sorted(assessments, key=lambda assessment: -assessment.year))
+    return Stock(**vars(history), assessments=latest_first, analyses=content.get("analyses", {}), path=path)

@@ -48,7 +48,7 @@ def show(stock: Annotated[str, typer.Argument(metavar="STOCK|FILE")], format: Fo
 
     from species.library.catalogue import as_stocks
 
-    stocks = as_stocks(stock)
+    stocks = as_stocks(stock).all_sound()
     for note in (note for found in stocks for note in found.notes):
         tell(f"Warning: {note}")
     _print(pd.DataFrame([row for found in stocks for row in found.listing()]), format)

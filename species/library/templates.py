@@ -40,7 +40,19 @@ length_type = "TL"            # TL, FL or PCL
 
 
 def write_template(path: PathLike) -> Path:
-    """Write a stock file (.toml) or a long table (.csv) to fill in. An existing file is never replaced."""
+    """Write a commented stock file or life-history table to fill in. An existing file is never replaced.
+
+    Args:
+        path: Ends in `.toml` for a stock file, or in `.csv` for a table.
+
+    Returns:
+        The path.
+
+    Examples:
+        >>> import species
+        >>> species.write_template("mine.csv").name
+        'mine.csv'
+    """
     path = Path(path)
     writers = {".toml": _toml, ".csv": _csv}
     if path.suffix.lower() not in writers:

@@ -1,24 +1,28 @@
 """Many species ranked by the risk that the same fisheries pose to them."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from refpoints.core import defaults
-from refpoints.core.arrays import BoolArray
+from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError
-from refpoints.core.files import PathLike
 from refpoints.core.result import Result
-from refpoints.core.summary import summary_frame
+from refpoints.core.summary import LEAST, summary_frame
+from refpoints.core.types import Record, SettingsSource, SummaryRow
+from refpoints.reporting.wording import listed
+from refpoints.riskbased.batches import Batch, with_left_out
+from refpoints.riskbased.categories import PROBABILITIES
+from refpoints.riskbased.limits import NO_GROWTH, PRECAUTIONARY
 from refpoints.riskbased.methods import POINTS
 from safe.fishery_settings import TOTAL
 from safe.geometry import shapes
 from safe.inputs.polygons import read_area
 from safe.inputs.ranges import Occurrence, RangeReader
-from safe.overview import PROBABILITIES, median_category
+from safe.overview import median_category
 from safe.settings import check_unique
 from safe.stocks import HistoryReader, label
 from safe.study import Grounds, check_size, read_grounds, spans
@@ -30,48 +34,72 @@ _MAPS_KEPT = 18
 
 
 def screen(
-    settings: PathLike | Mapping[str, Any],
+    settings: SettingsSource,
     *,
     seed: int = defaults.SEED,
     draws: int = defaults.DRAWS,
     interval: float = defaults.INTERVAL,
+    risk: float = defaults.RISK,
+    as_published: bool = False,
+    keep_going: bool = False,
 ) -> Result:
     """Rank species by current F over F_lim, with F from SAFE, in the base case and any scenarios.
 
-    `settings` is a TOML file, or a dict with the same keys. The table `ranking` holds the outcome.
+    Args:
+        settings: A TOML file, or a dict with its keys.
+        seed: The same seed gives the same result.
+        draws: How many random draws.
+        interval: The share of the draws between `lower` and `upper`.
+        risk: The chance of passing F_lim that `F_precautionary` allows.
+        as_published: Draw the reference points as the paper does, without our corrections.
+        keep_going: Rank the sound species, and list the others in `diagnostics["left_out"]`.
+
+    Returns:
+        Each species' F (per year), reference points and risk. The table `ranking` holds the outcome.
+
+    Examples:
+        >>> import refpoints, species
+        >>> _ = refpoints.copy_example("safe", "example")
+        >>> species.screen("example/screen.toml", draws=100).tables["ranking"].loc[0, "rank"].item()
+        1
+
+    References:
+        Zhou et al. (2019), §3.2 and Table 6.
     """
     defaults.check_draws(draws)
     defaults.check_interval(interval)
+    defaults.check_risk(risk)
+    defaults.check_seed(seed)
     chosen = ScreeningSettings.read(settings)
     scenarios = [BASE, *(scenario.name for scenario in chosen.scenario)]
     check_size(species=len(chosen.species), series=len(scenarios) + len(POINTS), draws=draws)
-    histories, ranges = HistoryReader(), RangeReader()
-    found = [histories.find(species) for species in chosen.species]
-    stocks = [label(species, history) for species, (history, _) in zip(chosen.species, found, strict=True)]
+    histories, ranges, batch = HistoryReader(), RangeReader(), Batch[Screened]()
+    found, remarks = [], []
+    for species in chosen.species:
+        with batch.attempt(species.stock):
+            history, own = histories.find(species)
+            found.append((species, label(species, history), history and replace(history, as_published=as_published)))
+            remarks += own
     try:
-        check_unique(stocks, "species")
+        check_unique([stock for _, stock, _ in found], "species")
     except ValueError as error:
         raise InputError(str(error)) from None
     grounds = read_grounds(chosen)
     plans = [plan(scenario, chosen.fishery, grounds) for scenario in chosen.scenario]
-    shared = Screening(chosen.fishery, grounds, plans, _current(chosen, grounds), seed, draws, interval)
-    screened = [
-        screen_species(shared, species, stock, history, _occurrence(ranges, species, stock))
-        for species, stock, (history, _) in zip(chosen.species, stocks, found, strict=True)
-    ]
-    screened.sort(key=_urgency)
-    notes = [
-        *grounds.notes,
-        *(note for one in plans for note in one.notes),
-        *(note for _, own in found for note in own),
-    ]
-    notes += [note for one in screened for note in one.notes]
+    shared = Screening(chosen.fishery, grounds, plans, _current(chosen, grounds), seed, draws, interval, risk)
+    for species, stock, history in found:
+        with batch.attempt(stock):
+            batch.sound.append(screen_species(shared, species, stock, history, _occurrence(ranges, species, stock)))
+    screened = sorted(batch.settled(keep_going), key=_urgency)
+    warnings = [*[defaults.AS_PUBLISHED] * as_published, *grounds.notes, *(note for one in plans for note in one.notes)]
+    warnings += [*remarks, *(note for one in screened for note in one.notes), *_doubted(screened)]
+    notes = []
     if remarked := sum(bool(one.facts["life_history_notes"]) for one in screened):
         notes.append(
             f"The reference points of {remarked} species come with notes, such as borrowed values or skipped methods. "
             "The page and the JSON diagnostics list them."
         )
-    return Result(
+    result = Result(
         analysis="screening",
         rows=summary_frame(row for one in screened for row in one.rows),
         draws=_draws(screened, scenarios),
@@ -82,12 +110,26 @@ def screen(
             "lower_bound": grounds.lower_bound,
             "stocks": {one.stock: one.facts for one in screened},
         },
-        warnings=tuple(dict.fromkeys(notes)),
+        warnings=tuple(dict.fromkeys(warnings + notes)),
+        notes=tuple(notes),
         inputs=chosen.model_dump(mode="json", exclude_none=True),
-        settings={"draws": draws, "interval": interval},
+        settings={"draws": draws, "interval": interval, "risk": risk, "as_published": as_published},
         seed=seed,
         f_basis="instantaneous",
     )
+    return with_left_out(result, batch.faults)
+
+
+def _doubted(screened: list[Screened]) -> Iterator[str]:
+    """A line for each doubt about the limits, with the species that it applies to."""
+    limits = [limit for one in screened for limit in one.tables["limits"]]
+    doubts = {
+        "Only no fishing holds the chance of passing F_lim to the chosen risk": (PRECAUTIONARY, 0),
+        "The evidence for the limit is poor": ("evidence", "poor"),
+    }
+    for text, (column, value) in doubts.items():
+        if stocks := [str(limit["stock"]) for limit in limits if limit[column] == value]:
+            yield f"{text}: {listed(stocks)}."
 
 
 def _occurrence(ranges: RangeReader, species: Species, stock: str) -> Occurrence:
@@ -107,7 +149,7 @@ def _current(chosen: ScreeningSettings, grounds: Grounds) -> BoolArray:
     return (grounds.years >= first) & (grounds.years <= last)
 
 
-def _totals(one: Screened, scenario: str) -> dict[str, dict[str, Any]]:
+def _totals(one: Screened, scenario: str) -> dict[str, Record]:
     return {row["quantity"]: row for row in one.rows if row["scenario"] == scenario and row["method"] == TOTAL}
 
 
@@ -118,9 +160,11 @@ def _urgency(one: Screened) -> tuple[float, float]:
 
 
 def _draws(screened: list[Screened], scenarios: list[str]) -> xr.Dataset:
-    variables: dict[str, Any] = {"F": (("stock", "scenario", "draw"), np.stack([one.f for one in screened]))}
+    variables: dict[str, tuple[tuple[str, ...], FloatArray, dict[str, float]]] = {
+        "F": (("stock", "scenario", "draw"), np.stack([one.f for one in screened]), {})
+    }
     for position, point in enumerate(POINTS):
-        variables[point] = (("stock", "draw"), np.stack([one.points[position] for one in screened]))
+        variables[point] = (("stock", "draw"), np.stack([one.points[position] for one in screened]), {LEAST: 0})
     return xr.Dataset(variables, {"stock": [one.stock for one in screened], "scenario": scenarios})
 
 
@@ -128,14 +172,19 @@ def _tables(screened: list[Screened], scenarios: list[str]) -> dict[str, pd.Data
     ranking = pd.DataFrame(
         {"rank": rank if "F/F_lim" in _totals(one, BASE) else None, "stock": one.stock, "name": one.name}
         | {"scenario": scenario, **_outcome(_totals(one, scenario))}
+        | {name: limit[name] for limit in one.tables["limits"] for name in (NO_GROWTH, "evidence")}
         for rank, one in enumerate(screened, 1)
         for scenario in scenarios
     )
     own = {name: pd.DataFrame(row for one in screened for row in one.tables[name]) for name in screened[0].tables}
-    return {"ranking": ranking.astype({"rank": "Int64"}), "fishery shares": _shares(screened), **own}
+    return {
+        "ranking": ranking.astype({"rank": "Int64"}),
+        "fishery shares": _shares(screened),
+        **{k: v for k, v in own.items() if len(v) or k != "limits"},
+    }
 
 
-def _outcome(totals: dict[str, dict[str, Any]]) -> dict[str, Any]:
+def _outcome(totals: dict[str, Record]) -> SummaryRow:
     def figure(quantity: str, key: str = "estimate") -> float:
         return totals.get(quantity, {}).get(key, np.nan)
 

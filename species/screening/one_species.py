@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from refpoints.core.arrays import BoolArray, FloatArray
+from refpoints.core.result import Result
 from refpoints.core.summary import figures
-from refpoints.riskbased.categories import category_probabilities, ratio_figures
+from refpoints.core.types import Record
+from refpoints.riskbased.categories import PROBABILITIES, category_probabilities, ratio_figures
 from refpoints.riskbased.estimation import estimate
 from refpoints.riskbased.history import LifeHistory
+from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
 from refpoints.riskbased.methods import POINTS
+from refpoints.riskbased.remarks import overlap_doubts
 from safe.assumptions import assumption_notes, sensitivity
 from safe.fishery_settings import TOTAL, Fishery
 from safe.inputs.effort import Effort
@@ -20,7 +23,6 @@ from safe.inputs.ranges import Occurrence
 from safe.maps import map_arrays
 from safe.mortality import draw_inputs
 from safe.overlap import Habitat
-from safe.overview import PROBABILITIES
 from safe.study import Exposure, Grounds, cautions, expose, yearly_figures
 from species.screening.scenarios import Plan
 from species.screening.settings import BASE, Species
@@ -38,6 +40,7 @@ class Screening:
     seed: int
     draws: int
     interval: float
+    risk: float
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,9 @@ class Screened:
     """The current total, by scenario and draw."""
     points: FloatArray
     """By reference point and draw; NaN where there are none."""
-    rows: list[dict[str, Any]]
-    tables: dict[str, list[dict[str, Any]]]
-    facts: dict[str, Any]
+    rows: list[Record]
+    tables: dict[str, list[Record]]
+    facts: Record
     map: xr.Dataset
     notes: list[str]
 
@@ -61,19 +64,30 @@ def screen_species(
     grounds, whole = shared.grounds, shared.grounds.habitat(occurrence)
     cases = _cases(shared, species, stock, occurrence, whole)
     base = cases[BASE]
-    points, remarks = _reference_points(shared, stock, history)
-    # Routine remarks on many life histories would bury the warnings about F.
-    notes = remarks if np.isnan(points).any() or history is None else list(history.notes)
+    points, estimated = _reference_points(shared, stock, history)
+    remarks = list(estimated.warnings) if estimated else []
+    limits = estimated.tables["limits"].to_dict("records") if estimated and "limits" in estimated.tables else []
+    notes = remarks
+    if limits and history and estimated:
+        # Routine remarks on many life histories would bury the warnings about F.
+        doubts = [*estimated.diagnostics["doubts"][stock], *overlap_doubts(limits[0]["ages"])]
+        notes = [*history.notes, *(f"{stock}: {text}" for text in doubts)]
     totals = np.stack([np.sum([one.mean_f(shared.current) for one in case], axis=0) for case in cases.values()])
     rows = [
         {"method": "combined", "quantity": point, "scenario": BASE, **found}
         for point, values in zip(POINTS, points, strict=True)
-        if (found := figures(values, shared.interval))
+        if (found := figures(np.maximum(values, 0), shared.interval))
+    ]
+    rows += [
+        {"method": "combined", "quantity": name, "scenario": BASE, "estimate": limit[name]}
+        for limit in limits
+        for name in (PRECAUTIONARY, CRASH_CHANCE, NO_GROWTH)
     ]
     year = int(grounds.years[shared.current][0]) if shared.current.sum() == 1 else None
     for (name, case), total in zip(cases.items(), totals, strict=True):
         rows += [row | {"year": year, "scenario": name} for row in _case_rows(shared, case, total, points)]
     tables = {
+        "limits": limits,
         "by year": list(_yearly_rows(shared, base)),
         "assumptions": sensitivity(base, shared.current, whole.area_km2, shared.interval).to_dict("records"),
     }
@@ -114,17 +128,17 @@ def _cases(
     return cases
 
 
-def _reference_points(shared: Screening, stock: str, history: LifeHistory | None) -> tuple[FloatArray, list[str]]:
+def _reference_points(shared: Screening, stock: str, history: LifeHistory | None) -> tuple[FloatArray, Result | None]:
     if history is None:
-        return np.full((len(POINTS), shared.draws), np.nan), []
-    result = estimate(replace(history, code=stock), seed=shared.seed, draws=shared.draws, interval=shared.interval)
+        return np.full((len(POINTS), shared.draws), np.nan), None
+    result = estimate(
+        replace(history, code=stock), seed=shared.seed, draws=shared.draws, interval=shared.interval, risk=shared.risk
+    )
     combined = result.draws.sel(stock=stock, approach="combined")
-    return np.stack([np.resize(combined[point].to_numpy(), shared.draws) for point in POINTS]), list(result.warnings)
+    return np.stack([np.resize(combined[point].to_numpy(), shared.draws) for point in POINTS]), result
 
 
-def _case_rows(
-    shared: Screening, case: list[Exposure], total: FloatArray, points: FloatArray
-) -> Iterator[dict[str, Any]]:
+def _case_rows(shared: Screening, case: list[Exposure], total: FloatArray, points: FloatArray) -> Iterator[Record]:
     for one in case:
         yield {"method": one.fishery.name, "quantity": "F", **figures(one.mean_f(shared.current), shared.interval)}
     yield {"method": TOTAL, "quantity": "F", **figures(total, shared.interval)}
@@ -136,7 +150,7 @@ def _case_rows(
         yield {"method": TOTAL, "quantity": quantity, "estimate": float(share)}
 
 
-def _yearly_rows(shared: Screening, base: list[Exposure]) -> Iterator[dict[str, Any]]:
+def _yearly_rows(shared: Screening, base: list[Exposure]) -> Iterator[Record]:
     means = {f"mean F {one.fishery.name}": (one.yearly * one.lethality.mean()).tolist() for one in base}
     years = shared.grounds.years.tolist()
     for position, total in enumerate(yearly_figures(base, shared.interval)):

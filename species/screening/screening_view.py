@@ -2,7 +2,6 @@
 
 import math
 import statistics
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,13 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from refpoints.core.result import Result
+from refpoints.core.types import Record
 from refpoints.reporting import style
 from refpoints.reporting.page import Page
 from refpoints.reporting.wording import chance, rounded
-from refpoints.riskbased.categories import CATEGORIES
+from refpoints.riskbased.categories import CATEGORIES, PROBABILITIES
+from refpoints.riskbased.verdicts import describe_limits
 from safe import drawing
 from safe.fishery_settings import TOTAL
-from safe.overview import PROBABILITIES
 from safe.study import spans
 from species.screening.analysis import side_by_side
 from species.screening.settings import BASE
@@ -64,7 +64,7 @@ def _label_points(panel: Axes, names: list[str], x: np.ndarray, y: np.ndarray, e
         best = int(np.argmax(room * (places > 0).all(axis=1)))
         taken.append(places[best])
         across, up = corners[best]
-        align: dict[str, Any] = {"ha": "left" if across > 0 else "right", "va": "bottom" if up > 0 else "top"}
+        align: Record = {"ha": "left" if across > 0 else "right", "va": "bottom" if up > 0 else "top"}
         panel.annotate(
             _label(name),
             (x[position], y[position]),
@@ -83,14 +83,17 @@ def describe(result: Result, page: Page) -> None:
     if result.diagnostics["lower_bound"]:
         page.alert("Public effort data leave some fishing out, so F and the risk are lower bounds.")
     page.table(
-        table.loc[:, :"risk"],
+        table.loc[:, ~table.columns.str.startswith("F/F_lim: ")],
         f"Medians, with the {band} of F/F_lim. Risk is low below F_msm, medium up to F_lim, high up to F_crash and "
-        "extreme beyond; the last column is the median category. A ratio is inf where F_lim is not above 0.",
+        "extreme beyond; the column risk is the median category. A ratio is inf where F_lim is not above 0.",
     )
     ranked = ranking[ranking["rank"].between(1, _MAX_SPECIES_DRAWN).fillna(False)]
     if not ranked.empty:
         page.figure(plot(result), "screening-risk", f"Medians and {band}s of current F and F_msm.")
         page.figure(_probabilities(ranked), "screening-probabilities", "The probability of each risk category.")
+    if "limits" in result.tables:
+        page.heading("The limits")
+        describe_limits(result, page)
     if ranking["scenario"].nunique() > 1:
         page.heading("Scenarios")
         page.table(_scenarios(ranking), "Median F/F_lim and, in brackets, the probability that F is at or above F_lim.")
@@ -131,7 +134,7 @@ def _finding(table: pd.DataFrame) -> str:
 
 
 def _scenarios(ranking: pd.DataFrame) -> pd.DataFrame:
-    def outcome(row: dict[str, Any]) -> str:
+    def outcome(row: Record) -> str:
         if row["risk"] == "unknown":
             return f"F = {rounded(row['F'])}"
         return f"{rounded(row['F/F_lim'])} ({chance(row['P(high)'] + row['P(extreme)'])})"

@@ -91,7 +91,8 @@ def test_f_uses_the_m_of_each_draw_of_the_reference_points(row):
     m = points.draws["M"].sel(stock="OCS", estimator="combined")
     np.testing.assert_allclose(result.draws["F"], np.maximum(result.draws["Z"] - m, 0))
     f_crash = points.draws["F_crash"].sel(stock="OCS", approach="combined")
-    past = (result.draws["F"].sel(approach="heincke") >= f_crash).mean()
+    f = result.draws["F"].sel(approach="heincke")
+    past = ((f >= f_crash) & (f > 0)).mean()
     assert row(result, "heincke", "P(extreme)").estimate == pytest.approx(float(past))
 
 

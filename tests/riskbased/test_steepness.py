@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from refpoints import InputError
 from refpoints.riskbased.steepness import equations as model
 from refpoints.riskbased.steepness.analysis import steepness
 from refpoints.riskbased.steepness.inputs import BLUE_SHARK
+from refpoints.riskbased.stocks import life_history
 
 SIMPLE = {"linf": 300, "k": 0.1, "t0": -2, "m": 0.15, "max_age": 30, "age_maturity": 8}
 SIMPLE |= {"litter_size": 10, "reproductive_cycle": 2}
@@ -88,7 +91,7 @@ def test_negative_m_is_left_out_and_reported():
 
 
 def test_a_stock_is_used_draw_by_draw():
-    stock = pd.DataFrame([SIMPLE | {"stock": "X"}])
+    stock = replace(life_history(pd.DataFrame([SIMPLE | {"stock": "X"}])), as_published=True)
     m = refpoints.estimate(stock, seed=2, draws=30).draws["M"].sel(stock="X", estimator="combined").to_numpy()
     expected = [printed_alpha(**SIMPLE | {"m": drawn}) for drawn in m]
     np.testing.assert_allclose(steepness(stock=stock, seed=2, draws=30).draws["alpha"], expected)

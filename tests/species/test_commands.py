@@ -91,11 +91,10 @@ def test_the_page_is_self_contained_and_escapes_users_text(run, tmp_path):
 def test_the_table_follows_the_tiers(run, tmp_path):
     rows = pd.DataFrame(run("table", "--format", "json", "--draws", 500, "--out", tmp_path).json()["results"])
     rows = rows.set_index("stock")
-    assert rows["tier"].fillna(0).value_counts().to_dict() == {3: 12, 2: 3, 0: 1}
-    assert rows.loc["BSH-N", ["quantity", "estimate", "current F", "risk"]].tolist() == ["F_msy", 0.35, 0.13, "low"]
-    assert rows.loc["FAL", "risk"] == "extreme"
+    assert rows["tier"].fillna(0).value_counts().to_dict() == {3: 10, 2: 5, 0: 1}
+    assert rows.loc["BSH-N", ["quantity", "estimate", "current F", "risk"]].tolist() == ["F_msy", 0.76, 0.33, "low"]
     assert rows.loc[["BSH-N", "FAL", "OCS"], "F60%SPR"].notna().all()
-    assert "inconclusive" in rows.loc["BSH-S", "reason"]
+    assert "not accepted for advice" in rows.loc["SMA-S", "reason"]
     assert pd.read_excel(tmp_path / "limits.xlsx", engine="calamine")["stock"].tolist() == rows.index.tolist()
     assert len((tmp_path / "limits.md").read_text(encoding="utf-8").splitlines()) == 18
     cautious = run("table", "EUB", "--limit", "F_msm", "--format", "json", "--draws", 500).json()["results"][0]

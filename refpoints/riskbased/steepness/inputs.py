@@ -104,12 +104,13 @@ def draw_input(name: str, value: Distribution | Sequence[float], seed: int, size
 
 def stock_inputs(history: LifeHistory, options: Options, seed: int, size: int) -> tuple[dict[str, Input], list[str]]:
     """What the stock has of the inputs, draw by draw as in its reference points, and notes on them."""
-    drawn = draw_stock(history, options, Streams(seed, size), with_spr=False)
+    stock = draw_stock(history, options, Streams(seed, size), with_spr=False)
+    drawn = stock.females
     values = {name: drawn.parameters.values[name] for name in _FROM_STOCK if name in drawn.parameters.values}
     values |= {"m": drawn.mortality["combined"]} if "combined" in drawn.mortality else {}
     inputs = {name: Input(own, float(np.median(own)), "the stock's draws") for name, own in values.items()}
     inputs |= {"embryo_survival": Input(np.ones(1), 1, "1"), "female_share": Input(np.full(1, 0.5), 0.5, "0.5")}
-    notes = [*drawn.parameters.notes, "every embryo is taken to be born alive, and litters not to vary with length."]
+    notes = [*stock.notes, "every embryo is taken to be born alive, and litters not to vary with length."]
     return inputs, [*history.notes, *(f"{history.code}: {note}" for note in dict.fromkeys(notes))]
 
 

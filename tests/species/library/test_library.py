@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
@@ -26,7 +28,7 @@ PUBLISHED = {
 
 @pytest.fixture(scope="module")
 def library():
-    return refpoints.estimate(species.stocks())
+    return refpoints.estimate(species.stocks(), as_published=True)
 
 
 def mean_limits(result):
@@ -60,7 +62,9 @@ def test_unscreened_studies_give_what_an_independent_calculation_gave(reference_
     added = [{"stock": code, "parameter": "max_age", "value": age} for code, age in zip(PUBLISHED, ages, strict=True)]
     added += [{"stock": code, "parameter": "repro_cycle", "value": 1} for code in ("SPZ", "RHN")]
     columns = ["stock", "parameter", "value", "low", "high", "sex", "study"]
-    result = refpoints.estimate(pd.concat([studies[columns], pd.DataFrame(added)]), independent_growth=True)
+    result = refpoints.estimate(
+        pd.concat([studies[columns], pd.DataFrame(added)]), independent_growth=True, as_published=True
+    )
     assert mean_limits(result)[["BSH-N", "SPL", "SPZ"]].tolist() == pytest.approx([0.26, 0.26, 0.18], abs=0.01)
 
 
@@ -100,7 +104,9 @@ def test_a_stock_file_in_format_1_still_opens(fixtures):
     stock = species.load(fixtures / "stocks" / "format-1.toml")
     assert [str(value) for value in stock.of("age_maturity")] == ["6 to 8", "lognormal(median 7, log_sd 0.1)"]
     assert (stock.code, stock.assessments[0].F_msy, stock.published[0].mean) == ("MADE-UP", 0.1, 0.08)
-    assert species.table(stock, draws=100).rows.loc[0, ["tier", "estimate", "risk"]].tolist() == [1, 0.1, "low"]
+    assessed = species.table(replace(stock, analyses={}), draws=100).rows
+    assert assessed.loc[0, ["tier", "estimate", "risk"]].tolist() == [1, 0.1, "low"]
+    assert species.table(stock, draws=100).rows.loc[0, "current F"] == pytest.approx(0.03, abs=0.004)
 
 
 def test_a_file_adds_to_the_library_stock_that_it_starts_from(tmp_path):
@@ -127,3 +133,17 @@ def test_mistakes_in_a_stock_file_are_located(tmp_path, text, message):
     (tmp_path / "mine.toml").write_text(text)
     with pytest.raises(refpoints.InputError, match=f"mine.toml.*{message}"):
         species.load(tmp_path / "mine.toml")
+
+
+def test_the_assessments_are_the_latest_that_were_found(reference_data):
+    cited = pd.read_csv(reference_data / "traits" / "assessments.csv").dropna(subset="year")
+    for row in cited.query("accepted_for_advice != 'other stock'").to_dict("records"):
+        assessments = species.load(row["stock"]).assessments
+        own = next(one for one in assessments if one.year == row["year"])
+        assert (own is assessments[0]) == bool(row["latest"])
+        assert own.accepted == {"no": False, "unconfirmed": "unconfirmed"}.get(row["accepted_for_advice"], True)
+        assert own.F_unit == (row["F_unit"] if pd.notna(row["F_unit"]) else "")
+        for name in ("F", "F_msy", "F_over_F_lim", "F_over_F_crash", "SB_over_SB0", "SB_over_SB_msy"):
+            assert getattr(own, name) == (row[name] if pd.notna(row[name]) else None)
+        if pd.notna(row["F_over_F_msy"]):
+            assert (own.F_over_F_msy or own.F / own.F_msy) == pytest.approx(row["F_over_F_msy"], abs=0.001)

@@ -36,9 +36,9 @@ def relative(scenario, *stocks, **more):
 def test_a_species_gets_the_answers_of_safe():
     alone = safe.fishing_mortality({"stock": "OCS", "distribution": BOTH, "fishery": [LINE], "years": 2020}, draws=200)
     among = screen({"stock": "FAL", "distribution": EAST}, {"stock": "oceanic whitetip", "distribution": BOTH})
-    rows = among.summary().query("stock == 'OCS' and method != 'combined'")
-    assert rows["quantity"].tolist() == alone.summary()["quantity"].tolist()
-    assert rows["estimate"].tolist() == approx(alone.summary()["estimate"].tolist())
+    rows = among.summary().query("stock == 'OCS' and quantity not in ('F_msm', 'F_lim', 'F_crash')")
+    ours, its = (one.set_index(["method", "quantity"])["estimate"].to_dict() for one in (rows, alone.summary()))
+    assert ours == approx(its)
 
 
 def test_yearly_figures_are_those_of_the_draws_whether_one_fishery_fishes_or_two():
@@ -159,3 +159,30 @@ def test_format_1_opens(run, fixtures):
     f = {row["scenario"]: row["estimate"] for row in rows if (row["method"], row["quantity"]) == ("total", "F")}
     assert f["half"] == approx(f["base"] / 2)
     assert f["base"] > 0
+
+
+def test_a_species_with_no_fishing_ranks_last_however_doubtful_its_life_history():
+    unfished = {"stock": "BTH", "distribution": BOTH, "fishery": {LINE["name"]: {"survival": 1}}}
+    result = screen(unfished, {"stock": "BSH-S", "distribution": BOTH})
+    last = result.tables["ranking"].iloc[-1]
+    assert last[["stock", "F/F_lim", "P(low)", "risk"]].tolist() == ["BTH", 0, 1, "low"]
+    assert last["P(no growth)"] > 0.2
+    assert result.summary().query("quantity == 'F_lim'")["lower"].min() == 0
+
+
+def test_a_faulty_species_need_not_stop_the_others(tmp_path):
+    (tmp_path / "traits.csv").write_text("stock,max_age,age_maturity\nSound,30,9\nSwapped,9,30\n")
+    listed = [
+        {"stock": name, "distribution": BOTH, "life_history": tmp_path / "traits.csv"} for name in ("Sound", "Swapped")
+    ]
+    settings = {
+        "fishery": [LINE],
+        "species": [*listed, {"stock": "OCS", "distribution": str(tmp_path / "gone.geojson")}],
+    }
+    with pytest.raises(InputError, match=r"(?s)Swapped.*OCS.*keep-going"):
+        species.screen(settings, draws=50)
+    result = species.screen(settings, draws=50, keep_going=True)
+    assert (result.tables["ranking"]["stock"].tolist(), list(result.diagnostics["left_out"])) == (
+        ["Sound"],
+        ["Swapped", "OCS"],
+    )

@@ -1,0 +1,57 @@
+"""What is said of a stock's estimate: the doubts that could change a decision, and the routine notes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from refpoints.core.types import SummaryRow
+from refpoints.riskbased.evidence import EvidenceGrade
+from refpoints.riskbased.gear import ALL_AGES
+from refpoints.riskbased.history import LifeHistory
+from refpoints.riskbased.limits import NO_GROWTH, PRECAUTIONARY
+from refpoints.riskbased.methods import StockDraws
+from refpoints.riskbased.verdicts import precaution_sentence
+
+
+def doubts(drawn: StockDraws, guards: Mapping[str, float], evidence: EvidenceGrade, risk: float) -> Iterator[str]:
+    """Of a stock that has a limit."""
+    yield from drawn.doubts
+    yield from doubts_about_risk(guards, risk)
+    if evidence.grade == "poor":
+        lacking = f" Euler-Lotka needs {drawn.skipped['euler_lotka']}." if "euler_lotka" in drawn.skipped else ""
+        yield f"the evidence for its limit is poor: {evidence.why}.{lacking}"
+
+
+def doubts_about_risk(guards: Mapping[str, float], risk: float) -> Iterator[str]:
+    if guards[NO_GROWTH] >= 0.5:
+        yield "F_lim is not above 0: on these inputs the stock sustains no fishing. Check them."
+    if guards[PRECAUTIONARY] == 0:
+        yield "o" + precaution_sentence(0, risk, guards[NO_GROWTH])[1:]
+
+
+def overlap_doubts(ages: str) -> Iterator[str]:
+    """For an F that comes from the overlap of a range with fishing."""
+    if ages != ALL_AGES:
+        yield (
+            f"the reference points are for {ages}, so F must be that on fully selected fish. If the fishery's "
+            "selectivity is below 1 to allow for the small fish, the risk is understated: set it to 1."
+        )
+
+
+def skipped(drawn: StockDraws) -> str:
+    return "; ".join(f"{name} (needs {lacking})" for name, lacking in drawn.skipped.items())
+
+
+def routine_notes(history: LifeHistory, drawn: StockDraws, compared: Sequence[SummaryRow]) -> Iterator[str]:
+    if drawn.skipped:
+        yield f"skipped {skipped(drawn)}."
+    for status in ("borrowed", "assumed"):
+        if names := dict.fromkeys(value.parameter for value in history.values if value.source.status == status):
+            yield f"values of {', '.join(names)} are {status}."
+    if "spr" in drawn.ages and drawn.ages["spr"] != drawn.ages["combined"]:
+        yield f"SPR is for {drawn.ages['spr']}, and the other methods are for {drawn.ages['combined']}."
+    yield from dict.fromkeys(drawn.notes)
+    for row in compared:
+        if row["outside"]:
+            yield (
+                f"our mean {row['quantity']} by the {row['method']} method, {row['our mean']:.3f}, is outside the "
+                f"published 10–90% range, {row['published 10%']:g} to {row['published 90%']:g} ({row['source']})."
+            )

@@ -1,0 +1,169 @@
+"""The life history in a stock file, which is TOML with a block for each study, and in the library's files by name.
+
+They are checked here without pydantic, whose import would take a fifth of a life-history run.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, replace
+from functools import cache
+from pathlib import Path
+
+from refpoints.core.errors import InputError, nearest, suggest
+from refpoints.core.files import PathLike
+from refpoints.core.tables.cells import normalise
+from refpoints.core.toml import read_toml
+from refpoints.core.types import Record
+from refpoints.riskbased import checks
+from refpoints.riskbased.history import LifeHistory, Published, Source, Value, written_value
+from refpoints.riskbased.parameters import PARAMETERS, parameter_named
+from refpoints.riskbased.spreadsheet import read_batch
+
+# In the order of Zhou et al. (2019).
+CODES = (
+    *("BSH-N", "BSH-S", "SMA-N", "SMA-S", "LMA", "FAL", "OCS", "BTH"),
+    *("PTH", "ALV", "POR", "SPZ", "SPL", "SPK", "EUB", "RHN"),
+)
+# The library is data, which every layer may read.
+_LIBRARY = Path(__file__).parents[2] / "species" / "library" / "stocks"
+
+_KINDS: dict[type, str] = {
+    str: "text in quotes",
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    list: "a list",
+    dict: "a table",
+}
+_TOP: dict[str, type] = dict.fromkeys(("code", "name", "scientific_name", "group", "stock", "life_history"), str)
+_TOP |= {"aliases": list, "study": list, "assessment": list, "published": dict, "analyses": dict}
+_SOURCE: dict[str, type] = {field.name: str for field in fields(Source)}
+
+
+def named_history(stock: PathLike) -> LifeHistory:
+    """Of a stock file, or of a library stock by any of its names."""
+    path = stock_file(stock)
+    return _from_library(path) if path.parent == _LIBRARY else history_in(path)
+
+
+def stock_file(stock: PathLike) -> Path:
+    """A stock file itself, or the library's for a code, common name or scientific name in any letter case."""
+    return Path(stock) if Path(stock).suffix.lower() == ".toml" else library_file(str(stock))
+
+
+def library_file(name: str) -> Path:
+    wanted, files = _key(name), {code: _LIBRARY / f"{code}.toml" for code in CODES}
+    for code in CODES:
+        if _key(code) == wanted:
+            return files[code]
+    stocks = list(map(_from_library, files.values()))
+    names = [(label, stock) for stock in stocks for label in (stock.name, stock.scientific_name, *stock.aliases)]
+    found = {stock.code: stock for label, stock in names if _key(label) == wanted}
+    if len(found) == 1:
+        return files[found.popitem()[0]]
+    names += [(stock.code, stock) for stock in stocks]
+    found = found or {stock.code: stock for label, stock in names if len(wanted) > 2 and wanted in _key(label)}
+    if found:
+        options = " or ".join(f"{code} ({stock.name})" for code, stock in found.items())
+        raise InputError(f'"{name}" does not name one stock. Did you mean {options}?')
+    match = nearest(name, (label for label, _ in names))
+    hint = f'Did you mean "{match}"?' if match else "`refpoints species list` shows the library."
+    raise InputError(f'there is no stock or file "{name}". {hint}')
+
+
+def _key(name: str) -> str:
+    return normalise(name.replace("(", " ").replace(")", " ")).replace("shark", "")
+
+
+@cache
+def _from_library(path: Path) -> LifeHistory:
+    return history_in(path)
+
+
+def history_in(path: Path, content: Record | None = None) -> LifeHistory:
+    """`content` is the file's, if that has been read."""
+    content = checked(read_toml(path) if content is None else content, _TOP, str(path))
+    base = (
+        _from_library(library_file(content["stock"])) if "stock" in content else LifeHistory(code=path.stem, values=())
+    )
+    code = content.get("code", base.code)
+    groups, notes = [base.values], list(base.notes)
+    group = base.group
+    if "life_history" in content:
+        table = _from_table(path.parent / content["life_history"].replace("\\", "/"), code, content.get("name", ""))
+        groups.append(table.values)
+        notes += table.notes
+        group = table.group
+    groups.append(tuple(_studies(content.get("study", []), path)))
+    values: list[Value] = []
+    for added in groups:
+        first = 1 + max((value.record for value in values), default=-1)
+        values += [replace(value, record=first + value.record) if first else value for value in added]
+    if "group" in content:
+        group = checks.as_group(content["group"], f'{path}, key "group"')
+    return LifeHistory(
+        code=code,
+        name=content.get("name", base.name),
+        scientific_name=content.get("scientific_name", base.scientific_name),
+        aliases=tuple(map(str, content.get("aliases", base.aliases))),
+        group=group,
+        values=tuple(values),
+        notes=tuple(dict.fromkeys([*notes, *checks.check_values(values, group)])),
+        published=tuple(_published(content["published"], path)) if "published" in content else base.published,
+    )
+
+
+def checked(block: object, kinds: Mapping[str, type], place: str) -> Record:
+    """A table whose every key is among `kinds`, with a value of that type."""
+    if not isinstance(block, dict):
+        raise InputError(f"{place}: this should be a table of keys and values, not {block!r:.60}.")
+    for key, value in block.items():
+        if key not in kinds:
+            raise InputError(f'{place}: unknown key "{key}". {suggest(key, kinds)}')
+        if not _is(value, kinds[key]):
+            raise InputError(f'{place}, key "{key}": it should be {_KINDS[kinds[key]]}, not {value!r:.60}.')
+    return block
+
+
+def _is(value: object, kind: type) -> bool:
+    if kind in (float, int):
+        return type(value) in (int, kind) and isinstance(value, int | float) and math.isfinite(value)
+    return isinstance(value, kind)
+
+
+def _from_table(path: Path, *names: str) -> LifeHistory:
+    batch = read_batch(path)
+    if found := batch.named(names, lambda history: (history.code,)):
+        return found
+    if len(histories := batch.all_sound()) > 1:
+        codes = (history.code for history in histories)
+        raise InputError(f'{path}: none of its stocks is "{names[0]}". {suggest(names[0], codes)}')
+    return histories[0]
+
+
+def _studies(blocks: list[object], path: Path) -> Iterator[Value]:
+    for record, written in enumerate(blocks):
+        place = f"{path}, study {record + 1}"
+        named = {key: name for key in written if (name := parameter_named(key))} if isinstance(written, dict) else {}
+        block = checked(written, _SOURCE | dict.fromkeys([*PARAMETERS, *named], object), place)
+        source = Source(
+            study=block.get("study", ""),
+            sex=checks.as_sex(block.get("sex", ""), place),
+            region=block.get("region", ""),
+            length_type=checks.standard_word("length_type", block.get("length_type", ""), place),
+            status=checks.as_status(block.get("status", ""), place),
+            note=block.get("note", ""),
+        )
+        for key, name in named.items():
+            yield written_value(block[key], Value(name, 0, 0, source, record, place=f'{place}, key "{key}"'))
+
+
+def _published(block: Record, path: Path) -> Iterator[Published]:
+    place = f'{path}, key "published"'
+    methods: dict[str, type] = dict.fromkeys(("combined", "empirical", "euler_lotka", "literature_r", "spr"), dict)
+    checked(block, {"source": str} | methods, place)
+    for method in methods:
+        points = checked(block.get(method, {}), dict.fromkeys(("F_msm", "F_lim", "F_crash"), dict), place)
+        for quantity, cited in points.items():
+            figures = checked(cited, dict.fromkeys(("mean", "lower", "upper"), float), place)
+            yield Published(method, quantity, block.get("source", ""), **figures)

@@ -1,0 +1,113 @@
+"""What could overturn a stock's advice, the gravest first."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from refpoints.reporting.wording import chance, listed
+from refpoints.riskbased.gear import ALL_AGES
+from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
+from species.advice.status import LIFE_HISTORY, NAMES
+from species.advice.stock_advice import StockAdvice
+
+# What a table of many stocks says of each kind, in order. The kinds that hold for any limit of a tier have no line.
+_HEADLINES = {
+    "unconverged": "A fit did not converge, and sets no limit",
+    "depleted": "Depleted below the biomass limit, whatever the risk from today's fishing",
+    "formula": "The verdict changes with Stock Synthesis's corrected equilibrium formula",
+    "disagreement": "The methods disagree on whether there is overfishing",
+    "lower bound": "F is a lower bound, since public effort data leave some fishing out",
+    "no limit": "Too little is known for any limit",
+    "no growth": "Only no fishing holds the chance of passing F_lim to the chosen risk",
+    "poor": "The evidence for the limit is poor",
+    "unconfirmed": "The assessment's acceptance for advice is not confirmed",
+    "suspect": "The published ratios are suspect, and give no status",
+    "crash": "Fishing at the limit has over a 1 in 5 chance of passing F_crash",
+}
+_NOTABLE_CRASH_CHANCE = 0.2
+
+
+@dataclass(frozen=True)
+class Caution:
+    kind: str
+    stock: str
+    text: str
+    """Empty where the verdict itself says it."""
+
+
+def cautions(advice: StockAdvice) -> list[Caution]:
+    order = [*_HEADLINES, "general"]
+    found = [*_of_status(advice), *_of_limit(advice)]
+    return [Caution(kind, advice.code, text) for kind, text in sorted(found, key=lambda item: order.index(item[0]))]
+
+
+def headlines(found: Iterable[Caution]) -> Iterator[str]:
+    """A line for each kind, with the stocks that it applies to."""
+    stocks: dict[str, dict[str, None]] = {kind: {} for kind in _HEADLINES}
+    for caution in found:
+        stocks.get(caution.kind, {})[caution.stock] = None
+    for kind, own in stocks.items():
+        if own:
+            yield f"{_HEADLINES[kind]}: {listed(list(own))}."
+
+
+def _of_status(advice: StockAdvice) -> Iterator[tuple[str, str]]:
+    lead, results = advice.limit.status, advice.findings.results
+    for kind, result in results.items():
+        if not result.converged:
+            yield (
+                "unconverged",
+                f"The {NAMES[kind].lower()} did not converge and was set aside. A sound fit may differ.",
+            )
+    if advice.sized and advice.sized.is_depleted:
+        yield "depleted", "A limit on F stops a decline, but may not rebuild so depleted a stock in any useful time."
+    if advice.exact:
+        yield "formula", "The verdict on overfishing turns on Stock Synthesis's older equilibrium formula."
+    # The two that repeat their assumptions are no evidence against the others.
+    rivals = [status for status in advice.own if status.kind not in ("catch_only", "index_proxy")]
+    rivals += [advice.published] if advice.published else []
+    if lead.category and (
+        others := [s for s in rivals if s.category and (s.category == "low") != (lead.category == "low")]
+    ):
+        found = "; ".join(f"{status.name}, {status.category} risk" for status in others)
+        yield "disagreement", f"Other evidence disagrees on whether there is overfishing. {found}."
+    if lead.kind == "safe" and results["safe"].diagnostics["lower_bound"]:
+        yield "lower bound", "Public effort data leave some fishing out, so F and the risk are lower bounds."
+    for cited in advice.findings.stock.assessments[:1]:
+        if cited.suspect:
+            yield "suspect", f"The {cited.year} assessment's figures are suspect, and give no status. {cited.suspect}"
+    if lead.against == LIFE_HISTORY and (share := advice.limit.guards.get(NO_GROWTH, 0)) >= 0.05 and lead.estimate("F"):
+        yield (
+            "general",
+            f"In {chance(share)} of draws the stock cannot grow even unfished, and any F counts as extreme.",
+        )
+
+
+def _of_limit(advice: StockAdvice) -> Iterator[tuple[str, str]]:
+    limit = advice.limit
+    if limit.tier is None:
+        yield "no limit", ""
+        return
+    if limit.guards.get(PRECAUTIONARY) == 0:
+        doubt = f"In {chance(limit.guards[NO_GROWTH])} of draws the life history cannot replace itself even unfished"
+        yield "no growth", f"{doubt}. Either the stock can bear almost no fishing, or its M or reproduction is wrong."
+    if limit.tier == 3 and limit.evidence.grade != "good":
+        kind = "poor" if limit.evidence.grade == "poor" else "general"
+        yield kind, f"The evidence for the limit is {limit.evidence.grade}: {limit.evidence.why}."
+    if limit.guards.get(CRASH_CHANCE, 0) > _NOTABLE_CRASH_CHANCE:
+        yield "crash", ""
+    if limit.tier == 3:
+        yield "general", "Limits from life history are a first guide, and can be far from those of a full assessment."
+        if limit.ages == ALL_AGES:
+            yield (
+                "general",
+                "The limit is for a gear that takes every age. One that spares the young can bear a higher F.",
+            )
+    if limit.assessment and limit.assessment.accepted == "unconfirmed":
+        yield "unconfirmed", f"It is not confirmed that the {limit.year} assessment was accepted for advice."
+    if limit.tier == 2:
+        yield "general", "The stock-recruit relation is uncertain, and F_msy depends strongly on it."
+    if limit.assessment:
+        yield (
+            "general",
+            f"The figures are cited from {limit.source}. Check them there, and look for a later assessment.",
+        )

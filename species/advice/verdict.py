@@ -1,0 +1,102 @@
+"""A stock's advice in sentences that can be read aloud."""
+
+import math
+
+from refpoints.reporting.wording import chance, rounded, with_interval
+from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
+from refpoints.riskbased.verdicts import NO_FISHING, crash_sentence, precaution_sentence
+from species.advice.status import RATIOS, MethodStatus
+from species.advice.stock_advice import StockAdvice, during, in_brief
+from species.advice.tiers import TieredLimit
+
+_MEANINGS = {
+    "low": "there is no overfishing",
+    "medium": "there is overfishing, but the stock can persist",
+    "high": "this can drive the stock very low",
+    "extreme": "the stock cannot persist at this rate",
+}
+
+
+def status_verdict(advice: StockAdvice) -> str:
+    """How the stock stands: its size first where that is the graver news, and both answers where there are two."""
+    limit, sized = advice.limit, advice.sized
+    size = ""
+    if sized:
+        by = "" if sized is limit.status and not sized.is_depleted else f", by {_named(sized)}"
+        size = f"The stock was {sized.size}{during(sized.biomass_period)}{by}."
+    fishing = [_fishing(limit, named=not (sized is limit.status and sized.is_depleted)), _exact(advice)]
+    sentences = [size, *fishing] if sized and sized.is_depleted else [*fishing, size]
+    if (cited := advice.published) and cited.category:
+        sentences.append(f"For comparison, {_named(cited)} found {in_brief(cited).partition(';')[0]}.")
+    return " ".join(filter(None, sentences))
+
+
+def limit_verdict(advice: StockAdvice) -> str:
+    limit, settings = advice.limit, advice.findings.points.settings
+    if limit.tier is None:
+        return limit.reason
+    if limit.figures:
+        return _stated(limit, settings["interval"], settings["risk"], "The recommended limit is")
+    text = f"The limit is the F_msy of the {limit.year} assessment, which is cited only as a ratio."
+    if over := limit.status.estimate("F/F_msy"):
+        change = f"{abs(1 / over - 1):.0%} {'below' if over > 1 else 'above'}"
+        text += f" It is {change} the fishing mortality{f' of {limit.status.period}' * bool(limit.status.period)}."
+    if advice.life_history.tier:
+        opening = "For an F measured in another way, such as by SAFE, life history gives"
+        text += f" {_stated(advice.life_history, settings['interval'], settings['risk'], opening)}"
+    return text
+
+
+def _stated(limit: TieredLimit, interval: float, risk: float, opening: str) -> str:
+    if limit.figures["estimate"] <= 0:
+        return f"{opening} 0. {NO_FISHING}"
+    is_rate = limit.assessment is None or limit.assessment.is_rate
+    value = with_interval(limit.figures, interval, "per year" if is_rate else "")
+    basis = "" if limit.tier == 3 else f", measured as {limit.basis}".replace("as as", "as")
+    source = f", from the {limit.year} assessment" if limit.assessment else ""
+    sentences = [f"{opening} {limit.quantity}, {value}, on {limit.ages}{basis}{source}."]
+    if CRASH_CHANCE in limit.guards:
+        sentences.append(crash_sentence(limit.guards[CRASH_CHANCE]))
+    else:
+        sentences.append("Its source gives no error, so the chance that it passes F_crash is not known.")
+    if not math.isnan(safe := limit.guards.get(PRECAUTIONARY, math.nan)):
+        sentences.append(precaution_sentence(safe, risk, limit.guards.get(NO_GROWTH, 0)))
+    return " ".join(sentences)
+
+
+def _named(status: MethodStatus) -> str:
+    return "SAFE" if status.kind == "safe" else f"the {status.name.partition(':')[0].lower()}"
+
+
+def _fishing(limit: TieredLimit, *, named: bool) -> str:
+    status = limit.status
+    if not status.category:
+        return "Current fishing mortality has not been measured against this limit." if limit.tier else ""
+    level = 1 if limit.quantity == "F_lim" else 0
+    name = next(name for name in (RATIOS[level], *RATIOS) if name in status.figures)
+    point, ratio = (
+        f"the limit, {limit.quantity}" if name == RATIOS[level] else name[2:],
+        status.figures[name]["estimate"],
+    )
+    size = "beyond any multiple of" if math.isinf(ratio) else f"{ratio:.3g} times"
+    f = status.estimate("F")
+    subject = "The fishing mortality that you gave" if status.kind == "given" else "Fishing mortality"
+    text = f"{subject}{during(status.period)}{'' if f is None else f', {rounded(f)},'} was {size} {point}"
+    text += f", by {_named(status)}" if named and status.kind != "given" else ""
+    if status.passing:
+        text += f". The chance that it is past the limit is {chance(status.passing[level])}"
+    return f"{text}. The risk is {status.category}: {_MEANINGS[status.category.split()[0]]}."
+
+
+def _exact(advice: StockAdvice) -> str:
+    if (exact := advice.exact) is None:
+        return ""
+    figures = f"F would be {'about ' * bool(advice.limit.assessment)}{exact.estimate('F/F_msy'):.2f} times F_msy"
+    if f_msy := exact.estimate("F_msy"):
+        figures += f" ({rounded(f_msy)} per year), the stock {exact.estimate('SB/SB_msy'):.2g} times its size at MSY"
+    return (
+        "That rests on an equilibrium formula which Stock Synthesis has since corrected. With the exact one, "
+        f"{figures}, and the risk from fishing {exact.category}."
+        + " The stock is depleted either way."
+        * advice.limit.status.is_depleted
+    )
