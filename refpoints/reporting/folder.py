@@ -74,6 +74,8 @@ def _describe(result: Result, page: Page, *, alert: bool = True) -> dict[str, by
         page.heading("What was read")
         for table in read:
             page.table(pd.DataFrame(table["columns"]), f"{table['table']}: {table['summary']}")
+            if dropped := table.get("dropped"):
+                page.bullets(f"Left out: {row}" for row in dropped)
     tables = {"summary": result.rows, **result.tables}
     # The byte-order mark makes Excel read accented names correctly.
     files = {f"{file_stem(name)}.csv": to_csv(table).encode("utf-8-sig") for name, table in tables.items()}
