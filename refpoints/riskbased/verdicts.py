@@ -55,10 +55,10 @@ def with_ages(rows: pd.DataFrame, ages: Mapping[str, Mapping[str, str]]) -> pd.D
     return rows.assign(ages=[ages[s].get(m, "") if q.startswith("F") and "/" not in q else "" for s, m, q in labels])
 
 
-def readable_limits(result: Result) -> pd.DataFrame:
+def readable_limits(result: Result, name: str = "limits") -> pd.DataFrame:
     half = 50 * result.settings["interval"]
     names = {"estimate": "F_lim", "lower": f"{50 - half:g}%", "upper": f"{50 + half:g}%"}
-    return result.tables["limits"].round(3).round({CRASH_CHANCE: 2, NO_GROWTH: 2}).rename(columns=names)
+    return result.tables[name].round(3).round({CRASH_CHANCE: 2, NO_GROWTH: 2}).rename(columns=names)
 
 
 def paragraph(text: str) -> str:

@@ -96,7 +96,7 @@ def _of_limit(advice: StockAdvice) -> Iterator[tuple[str, str]]:
     if limit.guards.get(CRASH_CHANCE, 0) > _NOTABLE_CRASH_CHANCE:
         yield "crash", ""
     if limit.tier == 3:
-        yield "general", "Limits from life history are a first guide, and can be far from those of a full assessment."
+        yield "general", "A limit from life history is a first guide. For blue shark it is twice a full assessment's."
         if limit.ages == ALL_AGES:
             yield (
                 "general",

@@ -5,14 +5,15 @@ import pandas as pd
 from refpoints.core.result import Result
 from refpoints.core.tables.write import to_text
 from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
-from refpoints.riskbased.verdicts import paragraph
+from refpoints.riskbased.verdicts import paragraph, readable_limits
 
 TIERS = {
     1: "an assessment with a trusted stock-recruit relation. The limit is its F_msy.",
     2: "an assessment with an uncertain stock-recruit relation. The limit is its F_msy, with F60%SPR beside it.",
     3: "no usable assessment. The limit is the combined risk-based point from life history.",
 }
-NO_VALUE = "Where a value is missing in tier 1 or 2, only ratios are cited from the latest assessment: see the status."
+NO_VALUE = '"Ratio only": the latest assessment is cited as F over its limit, with no value for either. See the status.'
+BESIDE = "Life-history limits of the assessed stocks, for an instantaneous F such as SAFE's"
 _BESIDE = ["life-history limit", f"life-history {CRASH_CHANCE}"]
 _TEXTS = ["ages", "evidence", "evidence reasons", "biomass period", "status", "published status"]
 _FIGURES = [CRASH_CHANCE, PRECAUTIONARY, NO_GROWTH, "F/F_crash", "depletion", "SB/SB_msy", *_BESIDE]
@@ -38,38 +39,39 @@ def readable(result: Result) -> pd.DataFrame:
 
 def limits_part(table: pd.DataFrame) -> pd.DataFrame:
     """Of `readable`: each limit, with what it is for, where it is from and how far to trust it."""
-    assessed = table["tier"].fillna(3) < 3
-    origin = table["year"].astype("string").fillna("") + ", " + table["basis"]
+    assessed, at = table["tier"].fillna(3) < 3, list(table.columns).index("value")
+    low, high = table.columns[at + 1 : at + 3]
+    year = table["year"].astype("string").fillna("")
+    origin = (year + ", " + table["basis"]).str.replace(", as published", " assessment")
     gravest = table["evidence reasons"].str.split("; ").str[0].where(table["evidence"] != "good", "")
-    return table.loc[:, :PRECAUTIONARY].assign(
-        **{
-            "for": table["ages"].where(~assessed, "its fleets' ages"),
+    missing = table["tier"].map(lambda tier: "none" if pd.isna(tier) else "ratio only")
+    return pd.DataFrame(
+        {
+            **table[["stock", "name", "tier", "limit"]],
+            "value": table["value"].map("{:.3f}".format).where(table["value"].notna(), missing),
+            f"{low} to {high}": [
+                f"{a:.3f} to {b:.3f}" if pd.notna(a) else "" for a, b in table[[low, high]].to_numpy()
+            ],
+            **table[[CRASH_CHANCE, PRECAUTIONARY]],
+            "for": table["ages"].where(~assessed, "ages fished"),
             "source": origin.where(assessed, table["source"].str.lower()),
-        },
-        evidence=(table["evidence"] + ": " + gravest).str.removesuffix(": "),
+            "evidence": (table["evidence"] + ": " + gravest).str.removesuffix(": "),
+        }
     )
 
 
 def status_part(table: pd.DataFrame) -> pd.DataFrame:
     """Of `readable`: the stocks that have a status against their own row's limit."""
-    columns = [
-        "stock",
-        "status period",
-        "current F",
-        "F/limit",
-        "F/F_crash",
-        "P(F>limit)",
-        "depletion",
-        "SB/SB_msy",
-        "status",
-    ]
-    return table.loc[table["risk"] != "", columns].rename(columns={"status period": "period"})
+    columns = ["stock", "status period", "current F", "F/limit", "F/F_crash", "P(F>limit)", "depletion", "SB/SB_msy"]
+    return table.loc[table["risk"] != "", [*columns, "status"]].rename(columns={"status period": "period"})
 
 
-def beside_part(table: pd.DataFrame) -> pd.DataFrame:
-    """Of `readable`: what life history gives for the assessed stocks."""
-    beside = table.loc[table[[*_BESIDE, "F60%SPR"]].notna().any(axis=1), ["stock", *_BESIDE, "F60%SPR"]]
-    return beside.rename(columns={_BESIDE[1]: f"its {CRASH_CHANCE}"})
+def beside_part(result: Result) -> pd.DataFrame:
+    """What life history gives for the assessed stocks."""
+    if "life-history limits" not in result.tables:
+        return pd.DataFrame()
+    limits = readable_limits(result, "life-history limits").rename(columns={"F_lim": result.settings["limit"]})
+    return limits.drop(columns=["why", NO_GROWTH])
 
 
 def as_text(result: Result) -> str:
@@ -82,14 +84,15 @@ def as_text(result: Result) -> str:
     parts.append(limits + paragraph(NO_VALUE) * bool((table["value"].isna() & table["tier"].notna()).any()))
     if len(status := status_part(table)):
         parts.append("Status, against those limits\n" + to_text(status))
-    if len(beside := beside_part(table)):
-        parts.append("Beside the assessed limits, and not to be compared with them\n" + to_text(beside))
+    if len(beside := beside_part(result)):
+        parts.append(f"{BESIDE}\n" + to_text(beside))
     sources = []
     for row in table.to_dict("records"):
         # A published status has its limit's source.
         own = row["source"] and not row["status source"].startswith(f"{row['source']}, against its own")
         cited = {"Source": row["source"] * (row["tier"] != 3), "Status": row["status source"] if own else ""}
-        cited |= {"F60%SPR": row["F60%SPR source"], "Published, against other points": row["published status"]}
+        f60 = row["F60%SPR source"] and f"{row['F60%SPR']:.3f}, from {row['F60%SPR source']}"
+        cited |= {"F60%SPR": f60, "Published, against other points": row["published status"]}
         if row["reason"] != "It has no assessment." or any(cited.values()):
             sources.append(
                 paragraph(

@@ -12,7 +12,7 @@ from refpoints.reporting.style import BLUE, GREEN, ORANGE, VERMILION, literal, n
 from refpoints.reporting.wording import listed
 from refpoints.riskbased.limits import PRECAUTIONARY
 from refpoints.riskbased.verdicts import meanings
-from species.advice.limit_tables import NO_VALUE, TIERS, beside_part, limits_part, readable, status_part
+from species.advice.limit_tables import BESIDE, NO_VALUE, TIERS, beside_part, limits_part, readable, status_part
 
 _MAX_DRAWN, _MOST_FIRST = 50, 10
 
@@ -55,8 +55,11 @@ def describe(result: Result, page: Page) -> None:
         page.bullets(first[:_MOST_FIRST])
     page.heading("Limits")
     limits = limits_part(table)
+    limits["stock"] = (limits.pop("name") + " (" + limits["stock"] + ")").where(table["name"] != "", table["stock"])
     missing = f" {NO_VALUE}" * bool((table["value"].isna() & table["tier"].notna()).any())
     page.table(limits, f"F is per year. Limits from different sources measure F in different ways.{missing}")
+    if len(beside := beside_part(result)):
+        page.table(beside, f"{BESIDE}. They cannot be compared with the assessed values above.")
     page.paragraph(meanings(result.settings.get("risk", defaults.RISK)).rpartition(" P(no growth)")[0])
     page.bullets(f"Tier {tier}: {meaning}" for tier, meaning in TIERS.items())
     if len(status := status_part(table)):
@@ -68,9 +71,7 @@ def describe(result: Result, page: Page) -> None:
         caption = f"Limits worked out here, with their intervals, lowest first, for up to {_MAX_DRAWN} stocks."
         page.figure(plot(result), "limits", caption)
     page.heading("Reasons and sources")
-    if len(beside := beside_part(table)):
-        page.table(beside, "Beside the assessed limits. Life history gives an instantaneous F, on another basis.")
-    page.table(table[["stock", "reason", "evidence reasons", "source", "status source", "F60%SPR source"]])
+    page.table(table[["stock", "reason", "evidence reasons", "source", "status source", "F60%SPR", "F60%SPR source"]])
     sheets = {"Limits": table, "Warnings": pd.DataFrame({"warning": result.warnings})}
     sheets |= {
         title: result.tables[name]
@@ -82,16 +83,12 @@ def describe(result: Result, page: Page) -> None:
 
 
 def _finding(table: pd.DataFrame) -> str:
-    def named(chosen: pd.Series) -> str:
-        stocks = table.loc[chosen, "stock"]
-        return f"{len(stocks):,}" + f" ({listed(stocks.tolist())})" * (len(stocks) > 0)
-
     tiers, known = table["tier"].fillna(0), table["risk"] != ""
-    text = f"Stocks with a limit from an assessment: {named(tiers.isin((1, 2)))}."
-    text += f" From life history: {(tiers == 3).sum():,}."
-    if (tiers == 0).any():
-        text += f" With no limit: {named(tiers == 0)}."
+    counts = f"{tiers.isin((1, 2)).sum():,} from an assessment and {(tiers == 3).sum():,} from life history"
+    text = f"There is a limit for {(tiers > 0).sum():,} of {len(table):,} stocks: {counts}."
     if not known.any():
-        return f"{text} No stock's current fishing has been measured against its limit."
-    over = named(known & (table["risk"] != "low"))
-    return f"{text} Stocks whose F is known against their limit: {known.sum():,}. With overfishing: {over}."
+        return f"{text} Current fishing has not been measured against any of them."
+    over = listed(table.loc[known & (table["risk"] != "low"), "stock"].tolist()) or "none"
+    return (
+        f"{text} Current fishing has been measured against {known.sum():,} of these, and shows overfishing in {over}."
+    )

@@ -14,6 +14,7 @@ from refpoints.core.summary import summary_frame
 from refpoints.core.types import Record, SummaryRow, UncertainValue
 from refpoints.riskbased.batches import with_left_out
 from refpoints.riskbased.gear import SelectivitySpec
+from refpoints.riskbased.limits import limit_row
 from refpoints.riskbased.stocks import StockSource
 from species.advice.analyses import ReportOptions, run_analyses
 from species.advice.cautions import Caution, cautions, headlines
@@ -152,6 +153,7 @@ class _Gathered:
     run: ReportOptions
     rows: list[SummaryRow] = field(default_factory=list)
     comparison: list[SummaryRow] = field(default_factory=list)
+    life_history: list[SummaryRow] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)
     verdicts: Record = field(default_factory=dict)
     inputs: Record = field(default_factory=dict)
@@ -164,6 +166,11 @@ class _Gathered:
         code, findings, points = advice.code, advice.findings, advice.findings.points
         self.rows.append(advice.row())
         self.comparison += advice.comparison_rows()
+        if advice.limit.tier in (1, 2) and (beside := advice.life_history).tier:
+            grade = beside.evidence
+            self.life_history.append(
+                limit_row(code, beside.figures, beside.ages, beside.guards, grade.grade, grade.why)
+            )
         self.cautions += (own := cautions(advice))
         doubts = [caution.text for caution in own if caution.text]
         self.verdicts[code] = {"status": status_verdict(advice), "limit": limit_verdict(advice)}
@@ -197,13 +204,14 @@ class _Gathered:
         each = {f"{one.stock}: {one.text}": one.text in first for one in self.cautions if one.text}
         warnings = dict.fromkeys(leading, True) | each | self.warnings
         rows, run = summary_frame(self.rows), self.run
+        tables = {"comparison": self.comparison, "life-history limits": self.life_history}
         return Result(
             analysis=analysis,
             rows=rows.astype(
                 {"tier": "Int64"}
                 | {name: float for name in rows if rows[name].isna().all() and name not in ("tier", "year")}
             ),
-            tables={"comparison": pd.DataFrame(self.comparison)} if self.comparison else {},
+            tables={name: pd.DataFrame(own) for name, own in tables.items() if own},
             diagnostics={"verdicts": self.verdicts},
             warnings=tuple(sorted(warnings, key=lambda text: (text != defaults.AS_PUBLISHED, not warnings[text]))),
             notes=tuple(text for text, decisive in warnings.items() if not decisive),

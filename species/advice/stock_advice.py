@@ -96,7 +96,10 @@ class StockAdvice:
         risk = status.category and f"{status.category} risk" + (
             f" ({self.exact.category} by the exact formula)" if self.exact else ""
         )
-        size = sized.size + f" ({sized.name.partition(':')[0]})" * (sized is not status) if sized else ""
+        size = ""
+        if sized:
+            size = sized.size + during(sized.biomass_period) * (sized.biomass_period != status.period)
+            size += f" ({sized.name.partition(':')[0]})" * (sized is not status)
         return "; ".join(filter(None, (risk, size)))
 
     def comparison_rows(self) -> list[SummaryRow]:

@@ -189,7 +189,7 @@ def life_history_limit(
         reason = "No limit can be set: M needs a maximum age, an age at maturity or a growth curve, and no r is known."
         return TieredLimit(tier=None, method="combined", quantity=limit, reason=reason)
     figures = {name: max(value, 0.0) for name, value in _figures(points, limit, "combined").items()}
-    guards = {name: float(points.tables["limits"].loc[0, name]) for name in (PRECAUTIONARY, NO_GROWTH)}
+    guards = {name: float(points.tables["limits"].loc[0, name]) for name in (PRECAUTIONARY, CRASH_CHANCE, NO_GROWTH)}
     guards[CRASH_CHANCE] = crash_chance(
         figures["estimate"], points.draws["F_crash"].sel(approach="combined").to_numpy().ravel()
     )
