@@ -60,6 +60,8 @@ def _of_status(advice: StockAdvice) -> Iterator[tuple[str, str]]:
             )
     if advice.sized and advice.sized.is_depleted:
         yield "depleted", "A limit on F stops a decline, but may not rebuild so depleted a stock in any useful time."
+    elif advice.published and advice.published.is_depleted:
+        yield "depleted", f"The published assessment found the stock {advice.published.size}, which your fit does not."
     if advice.exact:
         yield "formula", "The verdict on overfishing turns on Stock Synthesis's older equilibrium formula."
     # The two that repeat their assumptions are no evidence against the others.

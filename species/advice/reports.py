@@ -191,12 +191,13 @@ class _Gathered:
         self.warnings |= {text: text in decisive for text in points.warnings}
         # Several analyses repeat the life history's warnings. Each is given once, under the first that raised it.
         seen = set(points.warnings)
-        labelled = [(f"{code}, {NAMES[kind]}: ", result) for kind, result in findings.results.items()]
-        for label, result in [*labelled, *((f"{code}: ", result) for result in advice.comparisons)]:
+        leading = advice.limit.status.kind or advice.limit.method
+        labelled = [(f"{code}, {NAMES[kind]}: ", result, kind == leading) for kind, result in findings.results.items()]
+        for label, result, leads in [*labelled, *((f"{code}: ", result, True) for result in advice.comparisons)]:
             for text in result.warnings:
                 if text not in seen:
                     seen.add(text)
-                    self.warnings[label + text.removeprefix(f"{code}: ")] = text not in result.notes
+                    self.warnings[label + text.removeprefix(f"{code}: ")] = leads and text not in result.notes
 
     def result(self, analysis: str, leading: list[str]) -> Result:
         """`leading` sums up the cautions of many stocks, which are otherwise given in full."""

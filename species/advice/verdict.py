@@ -27,7 +27,9 @@ def status_verdict(advice: StockAdvice) -> str:
     fishing = [_fishing(limit, named=not (sized is limit.status and sized.is_depleted)), _exact(advice)]
     sentences = [size, *fishing] if sized and sized.is_depleted else [*fishing, size]
     if (cited := advice.published) and cited.category:
-        sentences.append(f"For comparison, {_named(cited)} found {in_brief(cited).partition(';')[0]}.")
+        found, _, its_size = in_brief(cited).partition("; ")
+        found += f", with the stock {its_size}" if its_size and cited is not sized else ""
+        sentences.append(f"For comparison, {_named(cited)} found {found}.")
     return " ".join(filter(None, sentences))
 
 
@@ -52,14 +54,16 @@ def _stated(limit: TieredLimit, interval: float, risk: float, opening: str) -> s
         return f"{opening} 0. {NO_FISHING}"
     is_rate = limit.assessment is None or limit.assessment.is_rate
     value = with_interval(limit.figures, interval, "per year" if is_rate else "")
-    basis = "" if limit.tier == 3 else f", measured as {limit.basis}".replace("as as", "as")
+    basis = "" if limit.tier == 3 else f" (basis of F: {limit.basis})"
     source = f", from the {limit.year} assessment" if limit.assessment else ""
     sentences = [f"{opening} {limit.quantity}, {value}, on {limit.ages}{basis}{source}."]
     if CRASH_CHANCE in limit.guards:
         sentences.append(crash_sentence(limit.guards[CRASH_CHANCE]))
     else:
         sentences.append("Its source gives no error, so the chance that it passes F_crash is not known.")
-    if not math.isnan(safe := limit.guards.get(PRECAUTIONARY, math.nan)):
+    if (safe := limit.guards.get(PRECAUTIONARY, math.nan)) >= limit.figures["estimate"]:
+        sentences.append(f"Its chance of passing F_lim is under {100 * risk:g}%.")
+    elif not math.isnan(safe):
         sentences.append(precaution_sentence(safe, risk, limit.guards.get(NO_GROWTH, 0)))
     return " ".join(sentences)
 
