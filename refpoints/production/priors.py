@@ -39,24 +39,30 @@ def fit_lognormal(values: FloatArray) -> LogNormal:
     return LogNormal(median=float(np.exp(logs.mean())), log_sd=float(logs.std(ddof=1)))
 
 
+def _with_same_moments(values: FloatArray) -> LogNormal:
+    variance = math.log1p(values.var() / values.mean() ** 2)
+    return LogNormal(median=float(values.mean() * math.exp(-variance / 2)), log_sd=math.sqrt(variance))
+
+
 def r_from_stock(spec: Content, place: str, folder: Path) -> tuple[LogNormal, list[str]]:
     """A lognormal fitted to the positive Euler-Lotka draws of a stock's r, as in Neubauer & Large (2025, §2.5.1)."""
     from refpoints.riskbased.estimation import estimate
     from refpoints.riskbased.stocks import life_history
 
-    source = spec["from_stock"]
-    if len(spec) > 1 or not isinstance(source, str):
+    source, as_published = spec["from_stock"], spec.get("as_published", False)
+    if spec.keys() - {"from_stock", "as_published"} or not (isinstance(source, str) and isinstance(as_published, bool)):
         raise InputError(f'{place}: write it as {{ from_stock = "OCS" }}, with a library stock or a file, and no more.')
     file = folder / source.replace("\\", "/")
     history = life_history(file if file.suffix or file.is_file() else source)
-    points = estimate(history, selectivity="all")
+    points = estimate(history, selectivity="all", as_published=as_published)
     r = 2 * points.draws["F_msm"].sel(approach="euler_lotka").to_numpy().ravel()
     if np.isnan(r).all():
         lacking = points.diagnostics["skipped"][history.code]["euler_lotka"]
         raise InputError(f"{place}: {history.code} lacks {lacking}, which r needs. Add them, or give a prior for r.")
     if (dropped := np.mean(r <= 0)) >= 0.5:
         raise InputError(f"{place}: {dropped:.0%} of the draws of r for {history.code} are not above 0. Check it.")
-    prior = fit_lognormal(r[r > 0])
+    # The draws run down to 0, and the logs of the smallest would stretch the prior's upper tail far past the largest.
+    prior = fit_lognormal(r[r > 0]) if as_published else _with_same_moments(r[r > 0])
     note = f"The prior of r, {prior}, is fitted to Euler-Lotka draws for {history.code}"
     note += f", without the {100 * dropped:.2g}% that are not above 0." if dropped else "."
     return prior, [note, *(text for text in points.warnings if "are borrowed" in text or "are assumed" in text)]

@@ -116,6 +116,10 @@ def test_r_from_a_stock_follows_euler_lotka(tiny):
     draws = 2 * refpoints.estimate("BSH-N").draws["F_msm"].sel(approach="euler_lotka")
     model = tiny({"r": {"from_stock": "BSH-N"}})
     assert model.priors["r"].median == pytest.approx(float(draws.median()), rel=0.15)
+    assert model.priors["r"].quantile(0.975) == pytest.approx(float(draws.quantile(0.975)), rel=0.3)
+    paper = 2 * refpoints.estimate("BSH-N", as_published=True).draws["F_msm"].sel(approach="euler_lotka")
+    fitted = tiny({"r": {"from_stock": "BSH-N", "as_published": True}}).priors["r"]
+    assert np.log(fitted.median) == pytest.approx(float(np.log(paper.where(paper > 0)).mean()))
     assert any("Euler-Lotka" in note for note in model.changed({"process_sd": 0.2}).notes)
 
 
