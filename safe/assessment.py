@@ -101,7 +101,7 @@ def fishing_mortality(
             "lower_bound": grounds.lower_bound,
         },
         warnings=tuple(dict.fromkeys(notes + (history_notes if points is None else []))),
-        inputs=chosen.model_dump(mode="json", exclude_none=True),
+        inputs=chosen.model_dump(mode="json", exclude_none=True) | {"read": [*grounds.read, *occurrence.read]},
         settings={"draws": draws, "interval": interval},
         seed=seed,
         f_basis="instantaneous",

@@ -1,6 +1,6 @@
 """The settings of a fishery: where its effort is, and what one unit of it does to a species."""
 
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import (
     AfterValidator,
@@ -15,7 +15,7 @@ from pydantic import (
 
 from refpoints.core.distributions import Distribution, Uncertain
 from refpoints.core.errors import suggest
-from refpoints.core.settings import InputTable, Settings
+from refpoints.core.settings import InputTable, RowChoice, Settings
 from safe.gear import FORMS, Form
 
 TOTAL = "total"
@@ -25,7 +25,7 @@ EFFICIENCIES = ("encounterability", "selectivity", "gear_efficiency")
 RELEASE = ("at_vessel_mortality", "post_release_survival")
 
 
-def _score(value: Any) -> Any:
+def _score(value: object) -> object:
     if isinstance(value, str) and value.strip().casefold() not in SCORES:
         raise ValueError(f'"{value}" is not a score. Use "low", "medium", "high", or a number without quotes.')
     return SCORES[value.strip().casefold()] if isinstance(value, str) else value
@@ -44,7 +44,7 @@ def _check_size(value: Distribution) -> Distribution:
     return value
 
 
-def _word(value: Any) -> Any:
+def _word(value: object) -> object:
     if not isinstance(value, str):
         return value
     word = "_".join(value.casefold().replace("-", " ").replace("center", "centre").split())
@@ -131,6 +131,7 @@ class Fishery(Impact):
     effort: InputTable
     sheet: str | None = None
     columns: Columns = Columns()
+    where: RowChoice = Field(default_factory=dict)
     coordinates: Annotated[Literal["corners", "centres", "positions"], Word] | None = None
     cell_size: CellSize | None = None
     effort_unit: Annotated[str, Word] | None = None

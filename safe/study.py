@@ -8,6 +8,7 @@ import numpy as np
 from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.core.summary import figures
+from refpoints.core.tables import TableAccount
 from safe import mortality
 from safe.fishery_settings import Fishery
 from safe.geometry import land, shapes
@@ -38,6 +39,10 @@ class Grounds:
     @property
     def grids(self) -> set[Grid]:
         return {effort.sites.grid for effort in self.efforts.values() if effort.sites.grid}
+
+    @property
+    def read(self) -> list[TableAccount]:
+        return [account for effort in self.efforts.values() for account in effort.read]
 
     @property
     def lower_bound(self) -> bool:

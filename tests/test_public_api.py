@@ -26,13 +26,6 @@ WITHOUT_METHOD = {
     "stocks",
 }
 """These only read or write files, so they have nothing to cite."""
-PENDING = {
-    "refpoints.catch_curve",
-    "refpoints.catch_only",
-    "refpoints.index_proxy",
-    "refpoints.lengths",
-}
-NAMES = [name for name in FUNCTIONS if name not in PENDING]
 
 
 def sections(function):
@@ -40,7 +33,7 @@ def sections(function):
     return dict(zip(parts[1::2], parts[2::2], strict=True))
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_every_parameter_is_named_typed_and_explained(name):
     signature, found = inspect.signature(FUNCTIONS[name]), sections(FUNCTIONS[name])
     assert re.findall(r"^    (\w+): \S", found.get("Args", ""), re.MULTILINE) == list(signature.parameters)
@@ -54,7 +47,7 @@ def test_every_parameter_is_named_typed_and_explained(name):
         assert "typing.Any" not in str(annotation) or "numpy" in str(annotation)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_the_example_runs(name, fixtures, tmp_path, monkeypatch):
     # No example that ships is a Stock Synthesis folder.
     shutil.copytree(fixtures / "age" / "ss3", tmp_path / "ss3")

@@ -1,10 +1,11 @@
 """The ways to get an age-structured model: a TOML file, a saved record, or a Stock Synthesis folder."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from refpoints.agestructured import observations
+from refpoints.agestructured import observation_tables
 from refpoints.agestructured.model import MODEL_FILE, AgeModel
 from refpoints.agestructured.ss3.folder import read_folder
 from refpoints.core.errors import InputError
@@ -19,10 +20,11 @@ class AgeLoader(Loader):
 
     def restore(self, record: Record) -> AgeModel:
         tables = {
-            key: observations.open_table(pd.DataFrame(table["rows"], columns=table["columns"]), key)
+            key: observation_tables.open_table(pd.DataFrame(table["rows"], columns=table["columns"]), key)
             for key, table in record["tables"].items()
         }
-        return AgeModel.parse(record["settings"], record["name"], Path(), tables=tables, notes=tuple(record["notes"]))
+        model = AgeModel.parse(record["settings"], record["name"], Path(), tables=tables, notes=tuple(record["notes"]))
+        return replace(model, accounts=record.get("accounts", {}))
 
     def foreign(self, path: Path, at: PathLike | None) -> AgeModel | None:
         if path.name.lower() == "starter.ss":

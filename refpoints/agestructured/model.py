@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import ClassVar, Self
 
@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from refpoints.agestructured import details, dotted_keys, observations, simulation
+from refpoints.agestructured import details, dotted_keys, observation_tables, observations, simulation
 from refpoints.agestructured.engine import outputs, projection
 from refpoints.agestructured.settings.model import AgeSettings
 from refpoints.agestructured.specification import AgeSpecification
 from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.storage import plain
-from refpoints.core.tables import Table
+from refpoints.core.tables import Table, TableAccount
 from refpoints.core.tables.write import plain_rows, to_csv
 from refpoints.core.toml import to_toml
 from refpoints.core.types import Content, Record
@@ -38,6 +38,13 @@ class AgeModel(AgeSpecification):
     kind: ClassVar[str] = "age"
     quantity_names: ClassVar[QuantityNames] = SPAWNING_OUTPUT
 
+    accounts: Mapping[str, TableAccount] = field(default_factory=dict, repr=False)
+    """Of each table that came from the user, by the key that names its file."""
+
+    @property
+    def read(self) -> list[TableAccount]:
+        return [account for key, account in self.accounts.items() if key in self.tables]
+
     @classmethod
     def parse(
         cls,
@@ -51,7 +58,7 @@ class AgeModel(AgeSpecification):
     ) -> Self:
         """Tables come from `tables` if they are there, else from `previous` if it names the same file."""
         settings = AgeSettings.parse(content, name=name, folder=folder)
-        rows = {}
+        rows, accounts = {}, dict(previous.accounts) if previous else {}
         for key, (source, file) in _table_sources(settings).items():
             table = (tables or {}).get(key)
             if table is None and previous and key in previous.tables:
@@ -60,10 +67,13 @@ class AgeModel(AgeSpecification):
                 else:
                     source = previous.tables[key].frame()
             if key not in rows:
-                rows[key], more = observations.read(key, table or observations.open_table(source, file), settings)
+                opened = table or observation_tables.open_table(source, file)
+                rows[key], more, account = observation_tables.read(key, opened, settings)
+                if table is None and not (previous and key in previous.tables):
+                    accounts[key] = account
                 notes += more
             content = dotted_keys.with_key(content, key, file)
-        model = cls({"model": cls.kind, **plain(content)}, settings, rows, name, tuple(dict.fromkeys(notes)))
+        model = cls({"model": cls.kind, **plain(content)}, settings, rows, name, tuple(dict.fromkeys(notes)), accounts)
         try:
             model.problem()
         except InputError as error:
@@ -165,7 +175,13 @@ class AgeModel(AgeSpecification):
     def record(self) -> Record:
         frames = {key: rows.frame() for key, rows in self.tables.items()}
         tables = {key: {"columns": list(frame), "rows": plain_rows(frame)} for key, frame in frames.items()}
-        return {"settings": plain(self.content), "tables": tables, "name": self.name, "notes": list(self.notes)}
+        return {
+            "settings": plain(self.content),
+            "tables": tables,
+            "name": self.name,
+            "notes": list(self.notes),
+            "accounts": dict(self.accounts),
+        }
 
     def files(self) -> dict[str, str]:
         sources = _table_sources(self.settings)

@@ -17,6 +17,7 @@ from pydantic import (
 )
 
 from refpoints.core.errors import InputError, suggest
+from refpoints.core.tables.reading import pairs
 from refpoints.core.toml import read_toml
 from refpoints.core.types import Content, SettingsSource
 
@@ -97,3 +98,6 @@ InputPath: TypeAlias = Annotated[Path, PlainValidator(_resolve), _AS_TEXT]
 
 InputTable: TypeAlias = Annotated[Path | pd.DataFrame, PlainValidator(_resolve_table), _AS_TEXT]
 """A table's path relative to the settings file or, from Python, a DataFrame."""
+
+RowChoice: TypeAlias = Annotated[dict[str, list[str]], PlainValidator(lambda given: pairs(given, "where"))]
+"""By column, the values of the rows to keep."""

@@ -22,6 +22,16 @@ Sheet: TypeAlias = Annotated[str | None, typer.Option(help="The sheet to read, i
 FirstYear: TypeAlias = Annotated[int | None, typer.Option(help="Leave out the years before this one.")]
 LastYear: TypeAlias = Annotated[int | None, typer.Option(help="Leave out the years after this one.")]
 UseCatches: TypeAlias = Annotated[str | None, typer.Option(help="The catch series to add up, with commas between.")]
+WhereOption: TypeAlias = Annotated[
+    str | None, typer.Option("--where", help='The rows to use, such as "Stock=north" or "gear=LL,PS; area=3".')
+]
+ColumnsOption: TypeAlias = Annotated[
+    str | None, typer.Option("--columns", help='What the columns are, such as "count=CatchNo" or "count=none".')
+]
+UnitOption: TypeAlias = Annotated[str | None, typer.Option("--unit", help="The table's unit. Default: its heading's.")]
+PlusGroup: TypeAlias = Annotated[
+    bool | None, typer.Option(help="Whether the last class holds every fish from there up. Default: as it looks.")
+]
 
 _YEARS_SHOWN = 8
 

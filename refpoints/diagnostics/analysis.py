@@ -161,7 +161,7 @@ def _as_result(study: FitUnderCheck, findings: dict[str, Finding], file: str | N
         | {name: table for finding in findings.values() for name, table in finding.tables.items()},
         diagnostics=base.diagnostics | {"passed": {name: finding.passed for name, finding in findings.items()}},
         warnings=tuple(dict.fromkeys((*model.notes, *base.warnings, *study.warnings))),
-        inputs={"file": file, "kind": model.kind, "model": model.record()},
+        inputs={"file": file, "read": model.read, "kind": model.kind, "model": model.record()},
         settings=options | {"checks": list(findings), "stock": model.stock} | method_settings(base.method),
         seed=study.options.seed,
         converged=base.converged and study.converged,

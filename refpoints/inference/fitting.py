@@ -135,7 +135,7 @@ def as_result(solution: Solution, *, seed: int, interval: float, files: Mapping[
         tables=solution.tables | tables,
         diagnostics=solution.diagnostics,
         warnings=(*model.notes, *solution.warnings, *warnings),
-        inputs={**(files or {}), "kind": model.kind, "model": model.record()},
+        inputs={**(files or {}), "read": model.read, "kind": model.kind, "model": model.record()},
         settings={"interval": interval, **method_settings(method)},
         seed=seed,
         converged=solution.converged,

@@ -13,6 +13,7 @@ import xarray as xr
 from refpoints.core.arrays import Array, BoolArray, FloatArray, IntArray
 from refpoints.core.files import PathLike
 from refpoints.core.result import FBasis
+from refpoints.core.tables import TableAccount
 from refpoints.core.types import Content, Record
 from refpoints.inference.quantities import QuantityNames
 
@@ -86,6 +87,10 @@ class Model(Protocol):
     @property
     def notes(self) -> tuple[str, ...]:
         """What was borrowed, dropped or guessed in reading it."""
+
+    @property
+    def read(self) -> list[TableAccount]:
+        """The account of each of its tables."""
 
     @property
     def quantity_names(self) -> QuantityNames:

@@ -13,6 +13,7 @@ import xarray as xr
 from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.result import FBasis
+from refpoints.core.tables import TableAccount, headings, units
 from refpoints.core.tables.write import to_csv
 from refpoints.core.toml import to_toml
 from refpoints.core.types import Content, Record
@@ -20,9 +21,11 @@ from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Policy, Problem
 from refpoints.inference.quantities import BIOMASS, QuantityNames
 from refpoints.production import densities, details, forward, likelihood
+from refpoints.production.accounts import accounts_of
 from refpoints.production.reparameterisation import straightened
 from refpoints.production.settings import FLAT_IN_Q
 from refpoints.production.specification import ProductionSpecification
+from refpoints.production.tables import Cell
 
 RECORD_VERSION = 1
 
@@ -35,6 +38,13 @@ class ProductionModel(ProductionSpecification):
 
     change: Callable[["ProductionModel", Content, Path], "ProductionModel"] = field(kw_only=True, repr=False)
     """From the loader that built it, since other settings may mean reading tables and tuning priors again."""
+
+    accounts: Mapping[str, TableAccount] = field(kw_only=True, repr=False)
+    """Of each table as it was read, by kind."""
+
+    @property
+    def read(self) -> list[TableAccount]:
+        return accounts_of(self.accounts, self.series)
 
     @property
     def key_parameters(self) -> list[str]:
@@ -168,7 +178,8 @@ class ProductionModel(ProductionSpecification):
         return {
             "format_version": RECORD_VERSION,
             "content": dict(self.content),
-            "cells": {kind: [list(cell) for cell in cells] for kind, cells in self.cells.items()},
+            "cells": {kind: [list(cell[:5]) for cell in cells] for kind, cells in self.cells.items()},
+            "accounts": dict(self.accounts),
             "priors": {name: prior.spec() for name, prior in self.priors.items()},
             "flat_q": dict(self.flat_q),
             "source_notes": dict(self.source_notes),
@@ -179,10 +190,26 @@ class ProductionModel(ProductionSpecification):
     def files(self) -> dict[str, str]:
         files = {f"{kind}.csv": to_csv(self._wide(kind).reset_index()) for kind in self.cells}
         content = {"model": self.kind} | {kind: f"{kind}.csv" for kind in self.cells} | dict(self.content)
+        # The rows are already chosen, and a series must not be judged anew by its name alone.
+        content.pop("where", None)
+        content["use_catches"] = list(self.series.catches)
+        content |= {"use_indices": list(self.series.indices)} if self.series.indices else {}
         return {"model.toml": to_toml(content), **files}
 
     def _wide(self, kind: str) -> pd.DataFrame:
         columns: dict[str, dict[int, float | None]] = {}
+        used = {*self.series.catches, *self.series.indices}
         for cell in self.cells[kind]:
-            columns.setdefault(cell.series, {})[cell.year] = cell.value
+            if cell.series in used or not (cell.about and cell.about["why"]):
+                columns.setdefault(_heading(cell) if kind == "catch" else cell.series, {})[cell.year] = cell.value
         return pd.DataFrame(columns, dtype=float).sort_index().rename_axis("year")
+
+
+def _heading(cell: Cell) -> str:
+    """A catch's name, with its unit if that stood elsewhere in the table."""
+    unit = cell.about["unit"] if cell.about else ""
+    return (
+        f"{cell.series} ({unit})"
+        if units.amount(unit) and headings.parse(cell.series).unit_label != unit
+        else cell.series
+    )

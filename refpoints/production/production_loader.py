@@ -10,18 +10,19 @@ from refpoints.core.distributions import Distribution, as_distribution
 from refpoints.core.errors import InputError
 from refpoints.core.files import PathLike
 from refpoints.core.storage import plain
+from refpoints.core.tables import TableAccount, normalise
 from refpoints.core.types import Content, Record
 from refpoints.inference.model import Loader
 from refpoints.production import forward, priors, tuning
 from refpoints.production.model import RECORD_VERSION, ProductionModel
-from refpoints.production.series import select
+from refpoints.production.series import require_where, select
 from refpoints.production.settings import TABLES, ProductionSettings
 from refpoints.production.tables import Cell, read_cells
 
 
 class ProductionLoader(Loader):
     def parse(self, content: Content, name: str, folder: Path) -> ProductionModel:
-        return _build(dict(content), name, folder, {}, {})
+        return _build(dict(content), name, folder, {}, {}, {})
 
     def foreign(self, path: Path, at: PathLike | None) -> None:
         return None
@@ -29,9 +30,11 @@ class ProductionLoader(Loader):
     def restore(self, record: Record) -> ProductionModel:
         if record["format_version"] > RECORD_VERSION:
             raise InputError("this model was saved by a later release. Upgrade shark-refpoints.")
+        accounts = record.get("accounts", {})
         return ProductionModel(
             content=record["content"],
-            cells={kind: [Cell(*cell) for cell in cells] for kind, cells in record["cells"].items()},
+            cells={kind: _restored(cells, accounts.get(kind)) for kind, cells in record["cells"].items()},
+            accounts=accounts,
             priors={name: as_distribution(spec, name) for name, spec in record["priors"].items()},
             flat_q=record["flat_q"],
             source_notes=record["source_notes"],
@@ -42,6 +45,11 @@ class ProductionLoader(Loader):
 
 
 loader = ProductionLoader()
+
+
+def _restored(cells: list[list[Any]], account: TableAccount | None) -> list[Cell]:
+    abouts = {about["name"]: about for about in account.get("series", ())} if account else {}
+    return [Cell(*cell)._replace(about=abouts.get(cell[0])) for cell in cells]
 
 
 def change(model: ProductionModel, changes: Content, folder: Path) -> ProductionModel:
@@ -62,26 +70,41 @@ def change(model: ProductionModel, changes: Content, folder: Path) -> Production
     cells = {kind: cells for kind, cells in model.cells.items() if kind not in replaced}
     stale = [source for source in model.source_notes for key in replaced if f"{source}.".startswith(f"{key}.")]
     notes = {source: notes for source, notes in model.source_notes.items() if source not in stale}
-    return replace(_build(content, "the changed model", folder, cells, notes), peel=model.peel)
+    accounts = {kind: account for kind, account in model.accounts.items() if kind in notes}
+    if content.get("where") != model.content.get("where"):
+        for kind, account in accounts.items():
+            if {normalise(own["heading"]) for own in account["columns"]} & set(
+                map(normalise, content.get("where") or ())
+            ):
+                raise InputError(f'"where" chooses rows as a table is read. Give "{kind}" again along with it.')
+    return replace(_build(content, "the changed model", folder, cells, notes, accounts), peel=model.peel)
 
 
 def _build(
-    content: Record, name: str, folder: Path, cells: dict[str, list[Cell]], source_notes: dict[str, list[str]]
+    content: Record,
+    name: str,
+    folder: Path,
+    cells: dict[str, list[Cell]],
+    source_notes: dict[str, list[str]],
+    accounts: dict[str, TableAccount],
 ) -> ProductionModel:
-    """`cells` and `source_notes` are of tables read before, and gain those that `content` names."""
+    """`cells`, `source_notes` and `accounts` are of tables read before, and gain those that `content` names."""
     content = _as_toml(content)
     r = content["priors"].get("r") if isinstance(content.get("priors"), dict) else None
     if isinstance(r, dict) and "from_stock" in r:
         prior, source_notes["priors.r"] = priors.r_from_stock(r, f'{name}, key "priors.r"', folder)
         content["priors"]["r"] = prior.spec()
     settings = ProductionSettings.parse(content, name=name, folder=folder)
-    _read_tables(settings, name, cells, source_notes)
+    first_reading = not cells
+    _read_tables(settings, name, cells, source_notes, accounts)
+    require_where(settings.where if first_reading else {}, accounts.values(), name)
     series = select(cells, settings, name)
     known = list(dict.fromkeys(cell.series for cell in cells.get("index", ())))
     resolved, flat_q, to_reweight, notes = priors.resolve(settings, series, known, name)
     model = ProductionModel(
         content={key: value for key, value in content.items() if key not in (*TABLES, "sheets")},
         cells=cells,
+        accounts=accounts,
         priors=resolved,
         flat_q=flat_q,
         source_notes=source_notes,
@@ -95,14 +118,17 @@ def _build(
 
 
 def _read_tables(
-    settings: ProductionSettings, name: str, cells: dict[str, list[Cell]], source_notes: dict[str, list[str]]
+    settings: ProductionSettings,
+    name: str,
+    cells: dict[str, list[Cell]],
+    source_notes: dict[str, list[str]],
+    accounts: dict[str, TableAccount],
 ) -> None:
     for kind in TABLES:
         if (source := getattr(settings, kind)) is None:
             continue
-        read, notes = read_cells(source, kind, settings.sheets.get(kind))  # type: ignore[call-overload]
-        if {"se", "cv"} <= set(read):
-            raise InputError(f"{name}: the index table has both SE and CV columns. Keep one kind.")
+        sheet = settings.sheets.get(kind)  # type: ignore[call-overload]
+        read, notes, accounts[kind] = read_cells(source, kind, sheet, where=settings.where)
         if {"se", "cv"} & set(read):
             for earlier in {"se", "cv"} & set(cells):
                 del cells[earlier]

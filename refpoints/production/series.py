@@ -8,16 +8,21 @@ import numpy as np
 
 from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import InputError, suggest
-from refpoints.core.tables import normalise
+from refpoints.core.tables import TableAccount, headings, normalise, units
+from refpoints.core.tables.problems import going_on, report
+from refpoints.core.tables.reading import SeriesAccount, Wanted, left_out, listed, setting
 from refpoints.production.settings import Selection
-from refpoints.production.tables import Cell
+from refpoints.production.tables import Cell, log_sd
 
 MAX_YEARS = 300
 MAX_INDICES = 50
 _MAX_SE = 5.0
-_FOREIGN = {"use_catches": ("cpue", "index", "effort", "se", "cv"), "use_indices": ("catch", "landings", "effort")}
-"""Columns of a table that holds catch and index together, which are not of the kind that the key chooses."""
-_TOTALS = ("total", "totalcatch", "totalcatches", "sum", "all", "grandtotal")
+_UNUSED_WITHOUT_ACCOUNT = {
+    "use_catches": ("cpue", "index", "effort", "se", "cv"),
+    "use_indices": ("catch", "landings", "effort"),
+}
+_TOTALS_WITHOUT_ACCOUNT = ("total", "totalcatch", "totalcatches", "sum", "all", "grandtotal")
+"""A fit saved with no account of its tables chose its series by these names, and must choose the same again."""
 
 
 @dataclass(frozen=True)
@@ -31,13 +36,24 @@ class Series:
     se: FloatArray
     """The tabled standard error of each log index, or 0 without a table."""
     notes: tuple[str, ...]
+    catches: tuple[str, ...]
+    """The series that were added up."""
+    catch_unit: str
 
 
-def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str) -> Series:
+def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, *, flags: bool = False) -> Series:
+    """With `flags`, advice names the command line's flags."""
     notes: list[str] = []
-    removed = _chosen(cells["catch"], settings, "use_catches", name, notes)
-    years, catch = _catch(removed, settings, name, notes)
-    observed = _observations(cells.get("index", ()), settings, years, name, notes)
+    removed = _chosen(cells["catch"], settings, "use_catches", name)
+    if not removed:
+        unused = "".join(f" It has only: {text.partition(': ')[2]}." for text in left_out(_reasons(cells["catch"])))
+        mend = setting("use_catches", ["NAME"], flags=flags)
+        raise InputError(f'{name}: there is no column "catch".{unused} Rename one, or name it with {mend}.')
+    scaled, unit = _in_one_unit(removed, settings, name, notes, flags)
+    years, catch = _catch(scaled, settings, name, notes)
+    chosen = _chosen(_without(cells.get("index", ()), removed, settings), settings, "use_indices", name)
+    notes += _choice_notes(cells, removed, chosen, settings)
+    observed = _observations(chosen, settings, years, name, notes)
     indices = tuple(dict.fromkeys(cell.series for cell in observed))
     for series in indices:
         if {cell[:3] for cell in observed if cell.series == series} <= {cell[:3] for cell in removed}:
@@ -48,44 +64,141 @@ def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str) 
     places = [indices.index(cell.series) for cell in observed], [cell.year - years[0] for cell in observed]
     index[places] = [cell.value for cell in observed]
     se[places] = _standard_errors(cells, observed)
-    return Series(years, catch * settings.catch_multiplier, indices, index, se, tuple(notes))
+    catches = tuple(dict.fromkeys(cell.series for cell in removed))
+    return Series(years, catch * settings.catch_multiplier, indices, index, se, tuple(notes), catches, unit)
+
+
+def require_where(where: Wanted, accounts: Iterable[TableAccount], name: str) -> None:
+    """Each column that `where` names must be in some table."""
+    known = [column["heading"] for account in accounts for column in account["columns"]]
+    for column in where:
+        if normalise(column) not in map(normalise, known):
+            raise InputError(f'{name}: where names "{column}", and no table has it. {suggest(column, known)}')
 
 
 def match(wanted: str, known: Sequence[str], place: str) -> str:
     """The series that a setting names, in any letter case."""
-    found = [name for name in known if name == wanted] or [
-        name for name in known if name.casefold() == wanted.casefold()
-    ]
+    found = [name for name in known if name == wanted]
+    found = found or [name for name in known if name.casefold() == wanted.casefold()]
+    # The name may be given without its unit, if that leaves no doubt.
+    bare = [name for name in known if name.casefold().startswith(f"{wanted.casefold()} (")]
+    found = found or (bare if len(bare) == 1 else [])
     if not found:
         hint = suggest(wanted, known) if known else "Add the table that holds it."
         raise InputError(f'{place}: there is no series "{wanted}". {hint}')
     return found[0]
 
 
-def _chosen(cells: Sequence[Cell], settings: Selection, key: str, name: str, notes: list[str]) -> list[Cell]:
-    known, wanted = list(dict.fromkeys(cell.series for cell in cells)), getattr(settings, key)
+def _abouts(cells: Iterable[Cell]) -> dict[str, SeriesAccount | None]:
+    return {cell.series: cell.about for cell in cells}
+
+
+def _reasons(cells: Iterable[Cell]) -> dict[str, str]:
+    return {series: about["why"] for series, about in _abouts(cells).items() if about and about["why"]}
+
+
+def _chosen(cells: Sequence[Cell], settings: Selection, key: str, name: str) -> list[Cell]:
+    abouts, wanted = _abouts(cells), getattr(settings, key)
     if wanted is None:
-        wanted = [series for series in known if normalise(series) not in _FOREIGN[key]]
-        if foreign := [series for series in known if series not in wanted]:
-            notes.append(f"These columns were not taken as {key.removeprefix('use_')}: {', '.join(foreign)}.")
-    names = dict.fromkeys(match(series, known, f'{name}, key "{key}"') for series in wanted)
-    return [cell for series in names for cell in cells if cell.series == series]
+        names = [
+            series
+            for series, about in abouts.items()
+            if (not about["why"] if about else normalise(series) not in _UNUSED_WITHOUT_ACCOUNT[key])
+        ]
+        for question in dict.fromkeys(about["question"] for series in names if (about := abouts[series])):
+            if question:
+                report(InputError(question))
+    else:
+        names = [series for one in wanted for series in _named(one, abouts, f'{name}, key "{key}"')]
+    if key == "use_catches" and not any(abouts.values()):
+        names = [series for series in names if normalise(series) not in _TOTALS_WITHOUT_ACCOUNT] or names
+    by_series: dict[str, list[Cell]] = {series: [] for series in names}
+    for cell in cells:
+        by_series.get(cell.series, []).append(cell)
+    return [cell for own in by_series.values() for cell in own]
+
+
+def _named(wanted: str, abouts: Mapping[str, SeriesAccount | None], place: str) -> list[str]:
+    """One series or, in a long table, all those of a column."""
+    column = [series for series, about in abouts.items() if about and about["column"].casefold() == wanted.casefold()]
+    return column if column and wanted not in abouts else [match(wanted, list(abouts), place)]
+
+
+def _without(indices: Sequence[Cell], catches: Sequence[Cell], settings: Selection) -> Sequence[Cell]:
+    """In a table of both kinds, the columns that were chosen as catch are not indices."""
+    places = {cell.place for cell in catches if cell.about and settings.use_catches}
+    others = [cell for cell in indices if cell.place not in places]
+    return others if others and settings.use_indices is None else indices
+
+
+def _choice_notes(
+    cells: Mapping[str, Sequence[Cell]], catches: Sequence[Cell], indices: Sequence[Cell], settings: Selection
+) -> list[str]:
+    """What the reader chose where no setting did, and any total that a setting adds to its own parts."""
+    notes, used = [], _abouts([*catches, *indices])
+    errors = {cell.place for kind in ("se", "cv") for cell in cells.get(kind, ())}
+    for kind, wanted, chosen in (("catch", settings.use_catches, catches), ("index", settings.use_indices, indices)):
+        reasons = _reasons(cell for cell in cells.get(kind, ()) if cell.place not in errors)
+        if wanted is None:
+            notes += [about["warning"] for about in _abouts(chosen).values() if about and about["warning"]]
+            unused = {series: why for series, why in reasons.items() if series not in used and "not named" not in why}
+            taken = "counted as catch" if kind == "catch" else "taken as an index"
+            notes += [f"Not {taken}, and so {text}." for text in left_out(unused)]
+        elif len(own := _abouts(chosen)) > 1:
+            totals = [series for series in own if reasons.get(series) == "a total"]
+            notes += [f'"{series}" is the sum of other series, which may now count twice.' for series in totals]
+    return list(dict.fromkeys(notes))
+
+
+def _in_one_unit(
+    cells: list[Cell], settings: Selection, name: str, notes: list[str], flags: bool
+) -> tuple[list[Cell], str]:
+    """The catches in the unit that `unit` names, or else the one that they share, or else tonnes or fish."""
+    labels = {series: about["unit"] if about else "" for series, about in _abouts(cells).items()}
+    stated = {series: found for series, label in labels.items() if (found := units.amount(label))}
+    if not stated:
+        return cells, settings.unit
+    first, dimensions = next(iter(stated)), {dimension for dimension, _ in stated.values()} - {""}
+    unstated = [series for series in labels if series not in stated]
+    unsure = unstated and (set(stated.values()) != {("weight", 1)} or any(labels[series] for series in unstated))
+    if len(dimensions) > 1 or (unsure and settings.use_catches is None):
+        alike = [series for series in stated if stated[series][0] == stated[first][0]]
+        own = listed([f"{series} ({labels[series].strip('()') or 'no unit'})" for series in labels])
+        mend = (
+            f"Give each a unit of weight, or each a number, or choose with {setting('use_catches', alike, flags=flags)}"
+        )
+        report(InputError(f"{name}: the catches cannot be added up, since their units differ: {own}. {mend}."))
+    dimension = min(dimensions, default="")
+    unit, size = (
+        (labels[first], stated[first][1]) if len(set(stated.values())) == 1 else (units.BASES.get(dimension, ""), 1.0)
+    )
+    # A multiplier far from 1 is the user's own conversion.
+    if (wanted := units.amount(settings.unit)) and 0.1 < settings.catch_multiplier < 10:
+        if dimension and wanted[0] and wanted[0] != dimension:
+            notes.append(f'unit is "{settings.unit}", but the catch is in {unit}, and so are the results.')
+        else:
+            unit, size = settings.unit, wanted[1]
+    factors = {series: own / size for series, (_, own) in stated.items() if own != size}
+    notes += [f'"{series}" was converted from {labels[series]} to {unit or "single units"}.' for series in factors]
+    scaled = [
+        cell._replace(value=cell.value * factors[cell.series]) if cell.value and cell.series in factors else cell
+        for cell in cells
+    ]
+    return scaled, unit
 
 
 def _check(cells: Iterable[Cell], what: str) -> None:
     for cell in cells:
         if cell.problem:
-            raise InputError(cell.problem)
-        if cell.value is not None and cell.value < 0:
+            report(InputError(cell.problem))
+        elif cell.value is not None and cell.value < 0:
             mend = (
                 "Give 0 or more." if what == "catch" else f"Correct it, or leave the index empty to skip {cell.year}."
             )
-            raise InputError(f"{cell.place}: the {what} is {cell.value:g}, which is negative. {mend}")
+            report(InputError(f"{cell.place}: the {what} is {cell.value:g}, which is negative. {mend}"))
 
 
 def _catch(cells: Sequence[Cell], settings: Selection, name: str, notes: list[str]) -> tuple[IntArray, FloatArray]:
-    if not cells:
-        raise InputError(f'{name}: no series of the catch table is chosen as a catch. Name one in "use_catches".')
     recorded = sorted({cell.year for cell in cells})
     first = recorded[0] if settings.first_year is None else settings.first_year
     last = recorded[-1] if settings.last_year is None else settings.last_year
@@ -96,7 +209,6 @@ def _catch(cells: Sequence[Cell], settings: Selection, name: str, notes: list[st
     start = max(first, recorded[0])
     if last - start < 2:
         raise InputError(f"{name}: the catch from {start} to {last} is too short. A model needs 3 years or more.")
-    cells = _without_total(cells, notes)
     totals = _yearly_totals(cells, start, last, name)
     if last - first >= MAX_YEARS:
         raise InputError(f"{name}: {first} to {last} is over the limit of {MAX_YEARS} years. Set first_year.")
@@ -114,47 +226,31 @@ def _yearly_totals(cells: Sequence[Cell], first: int, last: int, name: str) -> l
         if year not in by_year:
             beside = by_year[min(by_year, key=lambda other: abs(other - year - 0.1))][0] if by_year else None
             place = f"{beside.place}: this is {beside.year}, and" if beside else f"{name}:"
-            raise InputError(f"{place} there is no row for {year}. Add its catch, which may be 0.")
+            error = InputError(f"{place} there is no row for {year}. Add its catch, which is 0 only if none was taken.")
+            if last - first >= MAX_YEARS:
+                raise error
+            report(error)
+            totals.append(math.nan)
+            continue
         values = [cell.value for cell in by_year[year] if cell.value is not None]
         if not values:
-            raise InputError(
-                f"{by_year[year][0].place}: the catch of {year} is empty. Give it, which may be 0, "
-                "or leave the year out with first_year or last_year."
-            )
+            mend = "Give your best estimate of it, which is 0 only if none was taken."
+            ends = " Or leave the year out, with first_year or last_year." * (year in (first, last))
+            report(InputError(f"{by_year[year][0].place}: the catch of {year} is empty. {mend}{ends}"))
         totals.append(math.fsum(values))
     return totals
 
 
-def _without_total(cells: list[Cell], notes: list[str]) -> list[Cell]:
-    """A total beside its parts would double the catch."""
-    totals = [cell for cell in cells if normalise(cell.series) in _TOTALS]
-    parts = [cell for cell in cells if normalise(cell.series) not in _TOTALS]
-    if not totals or not parts:
-        return cells
-    for total in totals:
-        summed = sum(cell.value or 0 for cell in parts if cell.year == total.year)
-        if not math.isclose(summed, total.value or 0, rel_tol=0.01):
-            raise InputError(
-                f"{total.place}: this is not the sum of the other series, {summed:g}. "
-                "Name the series to add up in use_catches."
-            )
-    notes.append(f'The catch "{totals[0].series}" is the sum of the other series, and was left out.')
-    return parts
-
-
 def _observations(
-    cells: Sequence[Cell], settings: Selection, years: IntArray, name: str, notes: list[str]
+    chosen: Sequence[Cell], settings: Selection, years: IntArray, name: str, notes: list[str]
 ) -> list[Cell]:
-    chosen = _chosen(cells, settings, "use_indices", name, notes)
     filled = [cell for cell in chosen if cell.value is not None or cell.problem]
     used = [cell for cell in filled if years[0] <= cell.year <= years[-1]]
     _check(used, "index")
     for cell in used:
         if cell.value == 0:
-            raise InputError(
-                f"{cell.place}: the index is 0, which a lognormal model cannot fit. "
-                f"Leave the cell empty to skip {cell.year}."
-            )
+            problem = f"the index is 0, which a lognormal model cannot fit. Leave the cell empty to skip {cell.year}."
+            report(InputError(f"{cell.place}: {problem}"))
     span = f"{years[0]} to {years[-1]}"
     for series in dict.fromkeys(cell.series for cell in chosen):
         count = sum(cell.series == series for cell in used)
@@ -172,22 +268,40 @@ def _standard_errors(cells: Mapping[str, Sequence[Cell]], observed: Sequence[Cel
     kind = next((kind for kind in ("se", "cv") if kind in cells), None)
     if kind is None:
         return [0.0] * len(observed)
-    errors = {(cell.series.casefold(), cell.year): cell for cell in cells[kind]}
-    found = []
-    for cell in observed:
-        error = errors.get((cell.series.casefold(), cell.year))
-        if error is None:
-            raise InputError(
-                f'{cell.place}: there is no {kind.upper()} for "{cell.series}" in {cell.year}. '
-                "Give the errors the same series names and years as the indices."
-            )
-        _check([error], kind.upper())
-        if error.value is None:
-            raise InputError(f"{error.place}: the cell is empty, but the index has a value in {cell.year}. Fill it in.")
-        if error.value > _MAX_SE:
-            raise InputError(
-                f"{error.place}: {error.value:g} is too large for the {kind.upper()} of a log index. "
-                "Give it relative to the index: 0.2 for 20%."
-            )
-        found.append(error.value if kind == "se" else math.sqrt(math.log1p(error.value**2)))
+    errors = {(cell.series, cell.year): cell for cell in cells[kind]}
+    indices = list(_abouts(observed))
+    names = {series: _error_series(series, list(_abouts(cells[kind])), len(indices)) for series in indices}
+    found = [0.0] * len(observed)
+    for at, cell in enumerate(observed):
+        with going_on():
+            found[at] = _standard_error(cell, errors.get((names[cell.series], cell.year)), kind)
     return found
+
+
+def _error_series(index: str, known: list[str], indices: int) -> str:
+    """The errors of "JPN (kg/hook)" may be headed "jpn" or "JPN_se", and those of a lone index just "SE"."""
+
+    def words(name: str) -> set[str]:
+        heading = headings.parse(name)
+        return {*heading.name, *heading.unread, heading.sex} - {"cpue", "index", ""}
+
+    same = [name for name in known if name.casefold() == index.casefold()]
+    alike = [name for name in known if words(name) == words(index) or (indices == 1 and not words(name))]
+    return same[0] if same else alike[0] if len(alike) == 1 else ""
+
+
+def _standard_error(cell: Cell, error: Cell | None, kind: str) -> float:
+    if error is None:
+        raise InputError(
+            f'{cell.place}: there is no {kind.upper()} for "{cell.series}" in {cell.year}. '
+            "Give the errors the same series names and years as the indices."
+        )
+    _check([error], kind.upper())
+    if error.value is None:
+        raise InputError(f"{error.place}: the cell is empty, but the index has a value in {cell.year}. Fill it in.")
+    if error.value > _MAX_SE:
+        raise InputError(
+            f"{error.place}: {error.value:g} is too large for the {kind.upper()} of a log index. "
+            "Give it relative to the index: 0.2 for 20%."
+        )
+    return error.value if kind == "se" else log_sd(error.value)

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, PositiveFloat, Stri
 
 from refpoints.core.distributions import Distribution, LogNormal, Uncertain, as_distribution
 from refpoints.core.errors import suggest
-from refpoints.core.settings import InputTable, Settings
+from refpoints.core.settings import InputTable, RowChoice, Settings
 
 TABLES = ("catch", "index", "se", "cv")
 SHAPES = ("schaefer", "fox", "pella-tomlinson", "fletcher-schaefer")
@@ -118,12 +118,13 @@ class Selection(Settings):
     first_year: int | None = None
     last_year: int | None = None
     catch_multiplier: PositiveFloat = 1.0
+    unit: str = ""
+    where: RowChoice = Field(default_factory=dict)
 
 
 class ProductionSettings(Selection):
     model: str = "production"
     stock: str = "stock"
-    unit: str = ""
     catch: InputTable | None = None
     index: InputTable | None = None
     se: InputTable | None = None

@@ -1,30 +1,30 @@
-"""Catch, index and error tables, wide or long, as cells that remember where they came from.
+"""Catch, index and error tables as cells that remember where they came from.
 
-A model may use only some of the series and years, so what is wrong with a cell is kept until the cell is used.
+A model may use only some of the series and years, so what is wrong with a cell is kept until the cell is used, and a
+question about a series is kept until it is known that no setting answers it.
 """
 
 import math
-import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
-from refpoints.core.errors import InputError
-from refpoints.core.tables import Table, TableSource, normalise, read_table
-from refpoints.core.tables.cells import is_missing, readings
+import numpy as np
 
-MAX_ROWS = 50_000
-MAX_SERIES = 200
-MAX_CELLS = 500_000
-_MAX_BYTES = 20 * 2**20
-_YEAR = ("year", "yr", "years", "yy", "time", "año", "ano", "année", "annee")
-_LABELS = ("series", "fleet", "fishery", "survey", "name", "index name", "gear", "flag", "index")
-_ERRORS = {"se": ("se", "se log", "log se", "log sd", "sd"), "cv": ("cv",)}
-_VALUES = {
-    "catch": ("catch", "catches", "landings", "removals", "value", "obs"),
-    "index": ("cpue", "index", "value", "obs", "observed", "estimate"),
-    "se": (*_ERRORS["se"], "value"),
+from refpoints.core.arrays import FloatArray
+from refpoints.core.errors import InputError
+from refpoints.core.tables import Reading, TableAccount, TableSource, roles, units, yearly
+from refpoints.core.tables.reading import SeriesAccount, Wanted
+from refpoints.core.tables.series import SeriesRole, Sorting
+
+_EXPECTED = {
+    "catch": ("catch", "catches", "ct", "landings", "removals", "value", "obs"),
+    "index": ("cpue", "index", "bt", "value", "obs", "observed", "estimate"),
+    "se": ("se", "se log", "log se", "log sd", "sd", "value"),
     "cv": ("cv", "value"),
 }
+_ERRORS = ("cv", "se", "sd")
+"""In order of choice: a CV has one meaning, and the others may be on either scale."""
 
 
 class Cell(NamedTuple):
@@ -34,134 +34,229 @@ class Cell(NamedTuple):
     place: str
     problem: str = ""
     """The message to give if the cell is used."""
+    about: SeriesAccount | None = None
+    """None in a fit that was saved without an account of its tables."""
 
 
-def read_cells(source: TableSource, kind: str, sheet: str | None) -> tuple[dict[str, list[Cell]], list[str]]:
-    """The cells by kind, since an index table may hold its own `se` or `cv`, and notes on the reading."""
-    table = read_table(
-        source,
-        expect=(*_YEAR, *_VALUES[kind]),
-        sheet=sheet,
-        max_rows=MAX_ROWS,
-        max_bytes=_MAX_BYTES,
-        name=f"the {kind} table",
+class TableCells(NamedTuple):
+    cells: dict[str, list[Cell]]
+    """By kind, since an index table may hold its own `se` or `cv`."""
+    notes: list[str]
+    account: TableAccount
+
+
+def log_sd(cv: float) -> float:
+    return math.sqrt(math.log1p(cv**2))
+
+
+def read_cells(
+    source: TableSource,
+    kind: str,
+    sheet: str | None,
+    *,
+    where: Wanted | None = None,
+    flags: bool = False,
+    mixed: bool = False,
+) -> TableCells:
+    """`kind` is catch, index, se or cv. `mixed` says that the table holds both catch and indices."""
+    expect = _EXPECTED["catch"] + _EXPECTED["index"] if mixed else _EXPECTED[kind]
+    reading = yearly.open_yearly(
+        source, f"the {kind} table", expect=expect, sheet=sheet, where=where or {}, flags=flags
     )
-    year_column = table.require(*_YEAR)
-    years = table.integers(year_column).tolist()
-    columns = [column for column in table.columns if column != year_column and not _is_aside(table, column)]
-    if not columns:
-        raise InputError(f"{table.name}: there is no column beside the years. Add one for each series.")
-    label = _label_column(table, columns, years, kind)
-    series = len(columns) if label is None else len(set(table.text(label)))
-    if series > MAX_SERIES or len(years) * len(columns) > MAX_CELLS:
-        raise InputError(f"{table.name}: over the limit of {MAX_SERIES} series or {MAX_CELLS:,} cells. Keep fewer.")
-    unused: list[str] = []
-    if label is None:
-        cells = _wide(table, columns, years, year_column, kind)
-    else:
-        cells, unused = _long(table, label, [column for column in columns if column != label], years, kind)
-    unused += [column for column in table.columns if column not in (year_column, *columns)]
-    left_out = [f"{table.name}: these columns were left out: {', '.join(unused)}."] if unused else []
-    return cells, [*table.notes, *left_out]
+    reader = _CellReader(yearly.lay_out(reading, adds_up=kind == "catch" and not mixed), kind, mixed)
+    cells = reader.errors() if kind in ("se", "cv") else reader.values()
+    if kind in ("catch", "index"):
+        # Which series are used depends on the settings, so `accounts_of` says the rest.
+        reading.summary = "".join(reading.rows_chosen())
+    account = reading.account()
+    account["series"] = reader.accounts
+    return TableCells(cells, reading.notes, account)
 
 
-def _is_aside(table: Table, column: str) -> bool:
-    """Whether it holds remarks, or the row numbers that R and pandas write."""
-    if normalise(column).removesuffix("s") in ("remark", "note", "comment", "unit"):
-        return True
-    named = normalise(column) in ("x", "x1", "1", "unnamed0", "id", "row")
-    return named and all(text.isdigit() for text in table.text(column))
+class _Part(NamedTuple):
+    """One series, and where its cells are."""
+
+    role: SeriesRole
+    column: SeriesRole
+    rows: Mapping[int, list[int]]
 
 
-def _named(columns: list[str], names: tuple[str, ...]) -> list[str]:
-    return [column for name in names for column in columns if normalise(column) == normalise(name)]
+class _CellReader:
+    def __init__(self, table: yearly.YearlyTable, kind: str, mixed: bool) -> None:
+        self.yearly, self.kind, self.mixed = table, kind, mixed
+        self.reading: Reading = table.reading
+        self.accounts: list[SeriesAccount] = []
+        self.cells: dict[str, list[Cell]] = {kind: []}
 
+    def values(self) -> dict[str, list[Cell]]:
+        columns, long = self.yearly.columns, bool(self.yearly.labels)
+        by_heading = not long or any(own.topic == "catch" for own in columns)
+        sorting = Sorting(columns, self.kind, self.reading.flags, mixed=self.mixed and by_heading)
+        sorting.sort()
+        for column in columns:
+            if column.why:
+                self.reading.leave(column.name, column.role, column.why)
+            else:
+                self.reading.use(column.name, self.kind, role="value")
+        parts = list(self._long_parts(sorting)) if long else [_Part(own, own, self.yearly.rows[""]) for own in columns]
+        for part in parts:
+            if not part.role.worded or not part.role.why:
+                self._add(part)
+        if self.kind == "index":
+            self._add_errors(parts)
+        self.reading.axes = ("year", self.kind)
+        return self.cells
 
-def _label_column(table: Table, columns: list[str], years: list[int], kind: str) -> str | None:
-    """The column that names each row's series, if the table is long."""
-    repeats = len(set(years)) < len(years)
-    for column in _named(columns, _LABELS) + columns:
-        texts = [text for text in table.text(column) if not is_missing(text)]
-        worded = bool(texts) and not any(map(readings, texts))
-        others = [other for other in columns if other != column]
-        if column in _named(columns, _LABELS):
-            # Fleets are often numbered, and a lone fleet's number must not be taken for its catch.
-            coded = all(map(str.isdigit, texts)) and (repeats or len(set(texts)) == 1)
-            if (worded and others) or (coded and _named(others, _VALUES[kind])):
-                return column
-        elif worded and repeats and (len(others) == 1 or _named(others, _VALUES[kind])):
-            return column
-    return None
+    def _long_parts(self, sorting: Sorting) -> Iterator[_Part]:
+        data, by_column = sorting.data, {}
+        has_index = any(own.topic == "index" for own in sorting.series)
+        for column in sorting.series:
+            by_column[column] = series = self.yearly.by_label(column)
+            if column.worded and column.why:
+                continue
+            says_what = column.topic not in ("generic", "unknown")
+            inner = Sorting(series, self.kind, sorting.flags, self.mixed and not says_what, says_what, has_index)
+            if not column.heading.statistic:
+                inner.sort()
+            for own, rows in zip(series, self.yearly.rows.values(), strict=True):
+                own.name = own.name if data == [column] else f"{own.name} {column.name}"
+                yield _Part(own, column, rows)
+        for column, series in by_column.items():
+            for at, own in enumerate(series if column.heading.statistic else ()):
+                own.heading = replace(column.heading, name=own.heading.name)
+                own.role, own.owner = column.role, column.owner and by_column[column.owner][at]
 
-
-def _long(
-    table: Table, label: str, columns: list[str], years: list[int], kind: str
-) -> tuple[dict[str, list[Cell]], list[str]]:
-    values = columns if len(columns) == 1 else _named(columns, _VALUES[kind])
-    if not values or (len(values) > 1 and kind in ("catch", "index")):
-        raise InputError(
-            f'{table.name}: "{label}" names the series, but it is not clear which of {", ".join(columns)} holds the '
-            f'values. Call that column "{kind}", and rename or remove the others.'
+    def _add(self, part: _Part) -> None:
+        own, column, table = part.role, part.column, self.yearly.table
+        heading = own.heading
+        if self.kind == "catch" and not (own.why or column.why):
+            heading = self.reading.captioned(heading, "weight", "catch|landing|removal|values|figures")
+        unit = heading.unit if heading.unit and heading.unit.dimension in ("weight", "number") else None
+        odd = f"({' '.join(heading.doubtful)})" if heading.doubtful and own.topic != "index" else ""
+        about = SeriesAccount(
+            name=own.name,
+            column=column.name if own is column or not own.why else "",
+            unit=(units.label(unit, heading.multiplier) or odd) if self.kind == "catch" else heading.unit_label,
+            why=own.why or column.why,
+            question=f"{table.name}: {question}" if (question := column.question or own.question) else "",
+            warning=column.warning or own.warning,
         )
-    names = table.text(label)
-    if "" in names:
-        raise table.error(names.index(""), label, "the cell is empty. Name the series, or remove the row.")
-    spellings: dict[str, str] = {}
-    names = [spellings.setdefault(_bare(name), name) for name in names]
-    _refuse_repeats(table, [f"{year} of {name}" for name, year in zip(names, years, strict=True)], label)
-    sources = {kind: values[0]}
-    if kind == "index":
-        sources |= {error: found[0] for error, known in _ERRORS.items() if (found := _named(columns, known))}
-    cells = {key: list(_cells(table, column, names, years)) for key, column in sources.items()}
-    return cells, [column for column in columns if column not in sources.values()]
+        self.accounts.append(about)
+        cells = list(self._cells(part, own.name, about, quiet=bool(about["why"])))
+        self.cells[self.kind] += cells
+        if not about["why"]:
+            values = [math.nan if cell.value is None else cell.value for cell in cells]
+            self.reading.curves[own.name] = np.array([cell.year for cell in cells], float), np.array(values)
+
+    def _cells(self, part: _Part, name: str, about: SeriesAccount | None, *, quiet: bool = False) -> Iterator[Cell]:
+        """Without an `about`, the cells are errors, which may be percentages."""
+        table, column = self.yearly.table, part.column.name
+        table = replace(table, cell_notes={}) if quiet else table
+        code = roles.lone_code(part.role.values, apart=2)
+        percent = "%" in (part.role.heading.unit_label, part.column.heading.unit_label)
+        merged = table.merged.get(column, ()) if self.kind == "catch" else ()
+        for year, rows in part.rows.items():
+            values, problem = [], ""
+            for row in rows:
+                try:
+                    value = (
+                        table.number(row, column, codes=True) if about else table.share(row, column, percent=percent)
+                    )
+                    if value == code:
+                        raise table.error(row, column, roles.code_problem(value))
+                    if table.row_numbers[row] in merged:
+                        raise table.error(row, column, "the cell is merged over several rows. Give each its own catch.")
+                    values += [] if math.isnan(value) else [value]
+                except InputError as error:
+                    problem = problem or str(error)
+            # A negative part must not hide in a year's sum.
+            total = None if problem or not values else min(values) if min(values) < 0 else math.fsum(values)
+            yield Cell(name, year, total, table.place(rows[0], column), problem, about)
+
+    def _add_errors(self, parts: list[_Part]) -> None:
+        errors = [part for part in parts if part.role.role == "error" and part.role.heading.statistic in _ERRORS]
+        chosen: dict[SeriesRole, _Part] = {}
+        for part in sorted(errors, key=lambda part: _ERRORS.index(part.role.heading.statistic)):
+            if part.role.owner:
+                chosen.setdefault(part.role.owner, part)
+            elif not any(other.role.owner for other in errors):
+                name, statistic = part.column.name, part.role.heading.statistic
+                raise InputError(
+                    f'{self.yearly.table.name}: which index does "{name}" belong to? Call it "NAME_{statistic}".'
+                )
+        used = {part.role for part in parts if not (part.role.why or part.column.why)}
+        chosen = {owner: part for owner, part in chosen.items() if owner.topic != "catch"}
+        if not used & set(chosen):
+            return
+        kind = "cv" if all(part.role.heading.statistic == "cv" for part in chosen.values()) else "se"
+        self.cells[kind] = []
+        for owner, part in chosen.items():
+            cells = list(self._cells(part, owner.name, None))
+            statistic = part.role.heading.statistic
+            if statistic != "cv" and self._on_own_scale(part, [other.role for other in parts]):
+                index = {cell.year: cell.value for cell in self.cells["index"] if cell.series == owner.name}
+                shares = (cell.value and cell.value / (index.get(cell.year) or math.inf) for cell in cells)
+                cells, statistic = [cell._replace(value=cv) for cell, cv in zip(cells, shares, strict=True)], "cv"
+            self.cells[kind] += _converted(cells, statistic, kind)
+            if owner in used:
+                what = "CV" if statistic == "cv" else "SE of the log"
+                self.accounts = [own for own in self.accounts if own["name"] != part.role.name]
+                self.cells["index"] = [cell for cell in self.cells["index"] if cell.series != part.role.name]
+                if part.role is part.column or part.column.heading.statistic:
+                    self.reading.use(part.column.name, f"the {what} of the index", role="error")
+
+    def _on_own_scale(self, error: _Part, series: list[SeriesRole]) -> bool:
+        """Whether the limits beside an index show that its SE is in its own unit, and is not that of its log."""
+        index, se, name = error.role.owner, error.role.values, error.column.name
+        assert index is not None
+        limits = {own.heading.statistic: own.values for own in series if own.role == "bound" and own.owner is index}
+        rows = (index.values > 0) & (se > 0)
+        if {"lower", "upper"} <= limits.keys() and (rows := rows & (limits["lower"] > 0) & (limits["upper"] > 0)).any():
+            low, high = limits["lower"][rows], limits["upper"][rows]
+            with np.errstate(all="ignore"):
+                own, logged = (
+                    np.abs(np.log(width / 3.92 / se[rows])).mean() for width in (high - low, np.log(high / low))
+                )
+            if own < 0.2 and own < logged / 2:
+                self.reading.warn(f'the limits show "{name}" to be in the unit of the index, so it was divided by it.')
+                return True
+        elif _rise_together(index.values[rows], se[rows]):
+            self.reading.warn(
+                f'"{name}" was read as the SE of the log index, but it rises and falls with the index. If it is '
+                "in the unit of the index, divide it by the index and call it CV."
+            )
+        return False
+
+    def errors(self) -> dict[str, list[Cell]]:
+        """A table of errors alone, or the errors of a table that holds the indices too."""
+        columns = [own for own in self.yearly.columns if not own.worded]
+        Sorting(columns, "index").set_aside_statistics()
+        stated = [own for own in columns if own.role == "error" and own.heading.statistic in _ERRORS]
+        same = [own for own in stated if (own.heading.statistic == "cv") == (self.kind == "cv")]
+        columns = same or stated or [own for own in columns if not own.why]
+        if self.yearly.labels:
+            columns = [own for own in columns if len(columns) == 1 or own.topic == "generic"][:1]
+        if not columns:
+            raise InputError(f'{self.yearly.table.name}: which column holds the errors? Call it "{self.kind}".')
+        for column in columns:
+            self.reading.use(
+                column.name, "the CV of an index" if self.kind == "cv" else "the SE of a log index", role="error"
+            )
+            for label, rows in self.yearly.rows.items():
+                cells = list(self._cells(_Part(column, column, rows), label or column.name, None))
+                self.cells[self.kind] += _converted(cells, column.heading.statistic or self.kind, self.kind)
+        self.reading.conclude("CVs of the indices" if self.kind == "cv" else "SEs of the log indices")
+        return self.cells
 
 
-def _bare(name: str) -> str:
-    """A series' name without the slips of typing that would split the series in two."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+def _rise_together(index: FloatArray, se: FloatArray) -> bool:
+    varied = index.size > 5 and np.ptp(np.log(se)) > 0.4 and np.ptp(index) > 0
+    return bool(varied and np.corrcoef(np.log(index), np.log(se))[0, 1] > 0.85)
 
 
-def _wide(table: Table, columns: list[str], years: list[int], year_column: str, kind: str) -> dict[str, list[Cell]]:
-    _refuse_repeats(table, list(map(str, years)), year_column)
-    cells: dict[str, list[Cell]] = {kind: []}
-    for column in columns:
-        error, owner = _error_of(column, columns) if kind in ("catch", "index") else (None, None)
-        if error and kind == "index":
-            if owner is None:
-                raise InputError(f'{table.name}: which index does "{column}" belong to? Call it "NAME_{error}".')
-            cells.setdefault(error, []).extend(_cells(table, column, [owner] * len(years), years))
-            continue
-        own = _cells(table, column, [column] * len(years), years)
-        problem = (
-            f'{table.name}: the column "{column}" looks like an error, not a catch. Rename it, or set use_catches.'
-        )
-        cells[kind].extend(cell._replace(problem=problem) if error else cell for cell in own)
-    return cells
-
-
-def _error_of(column: str, columns: list[str]) -> tuple[str | None, str | None]:
-    """The kind of error that a column such as "cv" or "JPN_se" holds, and its series if that is clear."""
-    others, own = [other for other in columns if other != column], normalise(column)
-    for error, names in _ERRORS.items():
-        if owners := [other for other in others if own in (normalise(other) + error, error + normalise(other))]:
-            return error, owners[0]
-        if _named([column], names):
-            owners = others if len(others) == 1 else _named(others, _VALUES["index"])
-            return error, owners[0] if len(owners) == 1 else None
-    return None, None
-
-
-def _refuse_repeats(table: Table, keys: list[str], column: str) -> None:
-    first: dict[str, int] = {}
-    for row, key in enumerate(keys):
-        if first.setdefault(key, row) != row:
-            raise table.error(row, column, f"{key} is also in row {table.row_numbers[first[key]]}. Keep one row.")
-
-
-def _cells(table: Table, column: str, names: list[str], years: list[int]) -> Iterator[Cell]:
-    for row, (name, year) in enumerate(zip(names, years, strict=True)):
-        try:
-            value, problem = table.number(row, column), ""
-        except InputError as error:
-            value, problem = math.nan, str(error)
-        yield Cell(name, year, None if math.isnan(value) else value, table.place(row, column), problem)
+def _converted(cells: list[Cell], statistic: str, kind: str) -> list[Cell]:
+    """CVs as SEs of the log, or the reverse. Impossible values stay as they are, to be refused where they are used."""
+    if (statistic == "cv") == (kind == "cv"):
+        return cells
+    convert = log_sd if statistic == "cv" else lambda se: math.sqrt(math.expm1(se**2))
+    return [cell._replace(value=convert(cell.value)) if cell.value and 0 < cell.value <= 5 else cell for cell in cells]

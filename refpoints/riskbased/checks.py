@@ -1,18 +1,20 @@
 """Impossible life-history values, which are errors, and likely slips, which are warnings."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import cast
 
 from refpoints.core.errors import InputError
 from refpoints.core.tables.cells import is_missing, normalise
+from refpoints.core.tables.problems import going_on
 from refpoints.riskbased.history import Group, Sex, Status, Value
 from refpoints.riskbased.parameters import PARAMETERS
 
 _WORDS = {
     "sex": {
-        "both": "both b combined all pooled unsexed mixed u unknown mf fm bothsexes",
-        "female": "female females f",
-        "male": "male males m",
+        "both": "both b combined all pooled unsexed mixed u unknown mf fm bothsexes sexescombined",
+        "female": "female females f hembra hembras femelle",
+        "male": "male males m macho machos mâle",
     },
     "length_type": {
         "": "",
@@ -70,7 +72,8 @@ def comparable(one: Value, other: Value) -> bool:
 def check_values(values: Sequence[Value], group: Group) -> list[str]:
     """Raise for the first impossible value of a stock, and return warnings for the unlikely ones."""
     for value in values:
-        _check_possible(value)
+        with going_on():
+            _check_possible(value)
     _check_ages(values)
     _check_lengths(values)
     return list(_unusual(values)) if group == "chondrichthyan" else []
@@ -104,16 +107,24 @@ def _check_ages(values: Sequence[Value]) -> None:
 
 def _check_lengths(values: Sequence[Value]) -> None:
     asymptotes = [value for value in values if value.parameter == "linf"]
-    for value in values:
-        if not PARAMETERS[value.parameter].is_length or not asymptotes:
-            continue
+    lengths = [value for value in values if PARAMETERS[value.parameter].is_length] if asymptotes else []
+    shortest = min((linf.high for linf in asymptotes), default=0)
+    # By length type, the least and the most that L∞ can be.
+    spans: dict[str, tuple[float, float]] = {}
+    for kind, value in {value.source.length_type: value for value in lengths}.items():
         like = [linf for linf in asymptotes if comparable(linf, value)]
-        if value.parameter == "length_birth" and like and value.centre >= (least := min(linf.low for linf in like)):
+        spans[kind] = (
+            min((own.low for own in like), default=math.inf),
+            max((own.high for own in like), default=math.inf),
+        )
+    for value in lengths:
+        least, most = spans[value.source.length_type]
+        if value.parameter == "length_birth" and value.centre >= least:
             raise InputError(f"{value.place}: length at birth ({value}) is not below L∞ ({least:g}). Give both in cm.")
-        if value.parameter != "linf" and like and value.low >= (most := max(linf.high for linf in like)):
+        if value.parameter != "linf" and value.low >= most:
             raise InputError(f"{value.place}: {value.parameter} ({value}) is above L∞ ({most:g}). Give both in cm.")
-        if value.parameter == "linf" and value.low > 5 * (least := min(linf.high for linf in asymptotes)):
-            raise InputError(f"{value.place}: L∞ is {value}, but another study has {least:g}. Give both in cm.")
+        if value.parameter == "linf" and value.low > 5 * shortest:
+            raise InputError(f"{value.place}: L∞ is {value}, but another study has {shortest:g}. Give both in cm.")
 
 
 def _unusual(values: Sequence[Value]) -> Iterator[str]:

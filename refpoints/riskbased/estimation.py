@@ -129,7 +129,7 @@ def estimate(
         diagnostics=dict(found.diagnostics),
         warnings=(*([defaults.AS_PUBLISHED] if as_published else []), *found.warnings),
         notes=tuple(found.notes),
-        inputs={"stocks": inputs},
+        inputs={"stocks": inputs, "read": list({id(own): own for one in batch.sound for own in one.read}.values())},
         settings=settings | options.record(),
         seed=seed,
         f_basis="instantaneous",

@@ -8,6 +8,7 @@ import numpy as np
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
+from refpoints.core.tables import TableAccount
 from refpoints.riskbased.parameters import GROWTH, PARAMETERS
 
 if TYPE_CHECKING:
@@ -108,6 +109,8 @@ class LifeHistory:
     published: tuple[Published, ...] = ()
     notes: tuple[str, ...] = ()
     """What was guessed, left out or found doubtful in reading it."""
+    read: tuple[TableAccount, ...] = field(default=(), compare=False, repr=False)
+    """The account of the table that it came from, if any."""
     as_published: bool = False
     """Whether every analysis is to draw from it as Zhou et al. (2019) do, without our corrections."""
 

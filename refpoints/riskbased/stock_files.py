@@ -88,12 +88,12 @@ def history_in(path: Path, content: Record | None = None) -> LifeHistory:
     )
     code = content.get("code", base.code)
     groups, notes = [base.values], list(base.notes)
-    group = base.group
+    group, read = base.group, base.read
     if "life_history" in content:
         table = _from_table(path.parent / content["life_history"].replace("\\", "/"), code, content.get("name", ""))
         groups.append(table.values)
         notes += table.notes
-        group = table.group
+        group, read = table.group, (*read, *table.read)
     groups.append(tuple(_studies(content.get("study", []), path)))
     values: list[Value] = []
     for added in groups:
@@ -109,6 +109,7 @@ def history_in(path: Path, content: Record | None = None) -> LifeHistory:
         group=group,
         values=tuple(values),
         notes=tuple(dict.fromkeys([*notes, *checks.check_values(values, group)])),
+        read=read,
         published=tuple(_published(content["published"], path)) if "published" in content else base.published,
     )
 

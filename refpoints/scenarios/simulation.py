@@ -73,7 +73,7 @@ def simulate(
         rows=summary_frame(rows).dropna(subset="estimate", ignore_index=True),
         tables={"fitted": fitted[["component", "series", "year", "observed", "expected", "used"]]},
         warnings=(*loaded.notes, *warnings),
-        inputs={"kind": loaded.kind, "model": simulated.record()},
+        inputs={"read": loaded.read, "kind": loaded.kind, "model": simulated.record()},
         settings={"truth": truth, "values": dict(values or {})},
         seed=seed,
         converged=converged,

@@ -6,12 +6,35 @@ from dataclasses import dataclass
 import numpy as np
 
 from refpoints.core.arrays import FloatArray, IntArray
-from refpoints.core.tables import Table
+from refpoints.core.errors import InputError
+from refpoints.core.tables import Table, normalise
 from safe.geometry.raster import Grid, snap, unwrap
 
-LAT_NAMES = ("lat", "latitude", "centerlat", "centrelat", "latc5", "latc1", "lat5", "lat1", "lat_short")
-LON_NAMES = ("lon", "long", "longitude", "centerlong", "centrelong", "lonc5", "lonc1", "lon5", "lon1", "lon_short")
-_WITH_HEMISPHERE = re.compile(r"(\d[\d.,]*)\s*°?\s*([NSEW])", re.IGNORECASE)
+LAT_NAMES = ("lat", "latitude", "centerlat", "centrelat", "latc5", "latc1", "lat5", "lat1", "lat_short", "latitud")
+LON_NAMES = (
+    "lon",
+    "long",
+    "longitude",
+    "centerlong",
+    "centrelong",
+    "lonc5",
+    "lonc1",
+    "lon5",
+    "lon1",
+    "lon_short",
+    "longitud",
+)
+SIGN_NAMES = {
+    "NS": ("ns", "lat_hem", "lat_hemisphere", "lat_dir", "lat_ns", "hemisphere"),
+    "EW": ("ew", "lon_hem", "lon_hemisphere", "lon_dir", "lon_ew", "long_hem", "hemisphere"),
+}
+"""Columns that hold the hemisphere of another."""
+QUADRANT_NAMES = ("quad", "quadid", "quadrant")
+_KNOWN = frozenset(map(normalise, LAT_NAMES + LON_NAMES))
+_WRITTEN = re.compile(
+    r"""([NSEW-]?) ?(\d[\d.,]*)\s*[°º]?\s*(?:(?<=[°º ])(\d[\d.,]*)\s*['′’]?\s*(?:(\d[\d.,]*)\s*["″])?)?\s*([NSEW]?)""",
+    re.IGNORECASE,
+)
 _TOLERANCE = 0.02
 """How far from its grid, in cells, a coordinate may be for having been rounded."""
 
@@ -41,21 +64,62 @@ def longitudes(table: Table, column: str) -> FloatArray:
     return values
 
 
+def coordinate_column(table: Table, named: str | None, usual: tuple[str, ...]) -> str | None:
+    """The column that is named, or else the one with a usual name, which may have a hemisphere: "Lat (°S)"."""
+    if named:
+        return table.require(named)
+    signs = {normalise(name) for names in SIGN_NAMES.values() for name in names}
+    others = [column for column in table.named(usual) if normalise(column) not in signs]
+    return table.find(*usual) or (others[0] if len(others) == 1 else None)
+
+
 def _degrees(table: Table, column: str, hemispheres: str) -> FloatArray:
-    """Signed numbers, or text such as 05S and 175W."""
+    """Signed degrees. The hemisphere may be in each cell, in the heading, or in a column of its own."""
+    heading = table.heading(column, _KNOWN)
+    try:
+        if heading.factor("angle") != 1:
+            raise ValueError(f'"{heading.unit_label}" cannot be its unit. Give it in degrees.')
+    except ValueError as error:
+        raise InputError(f'{table.name}, column "{column}": {error}') from None
+    values, lettered = _written(table, column, hemispheres)
+    if lettered or (values < 0).any():
+        if heading.hemisphere == hemispheres[1] and not lettered and (values > 0).any():
+            raise InputError(
+                f'{table.name}, column "{column}": the heading says {hemispheres[1]}, and the values have both signs. '
+                f"Take {hemispheres[1]} out of the heading, and write those coordinates below 0."
+            )
+        return values
+    if quadrant := table.find(*QUADRANT_NAMES):
+        raise InputError(
+            f'{table.name}: "{column}" has no sign, and "{quadrant}" says where it lies. Quadrants are not read. '
+            "Write south and west below 0, and remove that column."
+        )
+    for signs in filter(None, map(table.find, SIGN_NAMES[hemispheres])):
+        letters = np.array([text[:1].upper() for text in table.text(signs)])
+        if np.isin(letters, list(hemispheres)).any():
+            table.refuse(~np.isin(letters, list(hemispheres)), signs, f'"{{}}" is not {" or ".join(hemispheres)}.')
+            return np.where(letters == hemispheres[1], -values, values)
+    return -values if heading.hemisphere == hemispheres[1] else values
+
+
+def _written(table: Table, column: str, hemispheres: str) -> tuple[FloatArray, bool]:
+    """Numbers, or text such as 05S and 10°30'W, and whether any has a hemisphere."""
     texts = table.text(column)
-    if not any(text[-1:].isalpha() for text in set(texts)):
-        return table.numbers(column, required=True)
-    parsed = {}
-    for text, row in dict(zip(reversed(texts), reversed(range(len(texts))), strict=True)).items():
-        match = _WITH_HEMISPHERE.fullmatch(text)
-        if match and match[2].upper() not in hemispheres:
+    if all(text[-1:].isdigit() and text[:1] <= "9" and "°" not in text for text in set(texts)):
+        return table.numbers(column, required=True), False
+    parsed, lettered = {}, False
+    for text, row in table.first_rows(column).items():
+        match = _WRITTEN.fullmatch(text)
+        sign = (match[5] or match[1]).upper() if match else ""
+        if sign not in (*hemispheres, "-", ""):
             raise table.error(row, column, f"{text} should end in {' or '.join(hemispheres)}. Are the columns swapped?")
-        value = table.number(row, column, match[1] if match else text)
+        parts = match.groups()[1:4] if match else [text]
+        value = sum(table.number(row, column, part) / 60**at for at, part in enumerate(parts) if part is not None)
         if np.isnan(value):
             raise table.error(row, column, "the cell is empty. Fill it in, or remove the row.")
-        parsed[text] = -value if match and match[2].upper() in "SW" else value
-    return np.fromiter(map(parsed.__getitem__, texts), float, len(texts))
+        parsed[text] = -value if sign in ("S", "W", "-") else value
+        lettered |= sign.isalpha()
+    return np.fromiter(map(parsed.__getitem__, texts), float, len(texts)), lettered
 
 
 def spacing(degrees: FloatArray) -> float | None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
-from refpoints.core.tables import Table, read_table
+from refpoints.core.tables import Table, TableAccount, read_table, roles, yearly
 from safe.fishery_settings import Fishery
 from safe.inputs.effort_layout import YEAR_NAMES
 
@@ -16,11 +16,14 @@ _WCPFC = (("hks_reported", "hks_all", "hhooks"), ("days_reported", "days_all", "
 _EXPECTED = (*YEAR_NAMES, "coverage", *(name for names in _WCPFC for name in names[:2]))
 
 
-def raising_factors(fishery: Fishery, effort: Table, year: IntArray, needed: BoolArray) -> tuple[FloatArray, list[str]]:
-    """The factor for each record of `effort`, and notes. Records that are not `needed` get 1."""
-    table = _read(fishery)
-    year_column = table.require(*YEAR_NAMES)
-    listed = table.integers(year_column)
+def raising_factors(
+    fishery: Fishery, effort: Table, year: IntArray, needed: BoolArray
+) -> tuple[FloatArray, list[str], TableAccount]:
+    """The factor for each record of `effort`, notes, and the table's account. Records that are not `needed` get 1."""
+    reading = yearly.years_down(_read(fishery), where={})
+    table = reading.table
+    year_column = roles.time_column(reading.columns) or table.require(*YEAR_NAMES[:3])
+    listed = table.years(year_column)
     table.refuse(pd.Index(listed).duplicated(), year_column, "{} is listed twice. Keep one row a year.")
     years = np.unique(year[needed])
     if missing := sorted(set(years.tolist()) - set(listed.tolist())):
@@ -36,7 +39,12 @@ def raising_factors(fishery: Fishery, effort: Table, year: IntArray, needed: Boo
             f"effort was raised for coverage by factors of {1 / share.max():.3g} to {1 / share.min():.3g}, which takes "
             "withheld effort to lie where published effort does."
         )
-    return factors, notes + list(table.notes if fishery.coverage is not True else ())
+    reading.use(year_column, "the year")
+    for own in filter(None, [column, *(table.find(names[1]) for names in _WCPFC)]):
+        reading.use(own, "coverage")
+    reading.axes, reading.curves = ("year", "coverage"), {fishery.name: (years.astype(float), share)}
+    reading.summary = f"coverage of {fishery.name} from {column}"
+    return factors, notes + (reading.notes if fishery.coverage is not True else []), reading.account()
 
 
 def _read(fishery: Fishery) -> Table:
@@ -47,7 +55,10 @@ def _read(fishery: Fishery) -> Table:
         raise InputError(
             f"{name}: coverage = true needs the WCPFC's zip file. Otherwise give the coverage file's path."
         )
-    return read_table(fishery.effort, expect=_EXPECTED[len(YEAR_NAMES) :], keep=_EXPECTED)
+    table = read_table(fishery.effort, expect=_EXPECTED[len(YEAR_NAMES) :], keep=_EXPECTED)
+    if not any(map(table.find, _EXPECTED[len(YEAR_NAMES) :])):
+        raise InputError(f"{fishery.effort}: it holds no coverage table. Remove coverage, or give the table's path.")
+    return table
 
 
 def _shares(
@@ -68,5 +79,5 @@ def _shares(
             )
         with np.errstate(divide="ignore", invalid="ignore"):
             return published / table.numbers(table.require(all_name))[rows], column, notes
-    column = table.require("coverage")
-    return table.numbers(column)[rows], column, []
+    column = next(iter(table.named(["coverage", "value"])), None) or table.require("coverage")
+    return table.shares(column)[rows], column, []

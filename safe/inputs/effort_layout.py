@@ -3,17 +3,42 @@
 from dataclasses import dataclass
 
 from refpoints.core.errors import InputError
-from refpoints.core.tables import Table, normalise
+from refpoints.core.tables import Reading, Table, headings, normalise, units, vocabulary
+from refpoints.core.tables.headings import Heading
 from safe.fishery_settings import Fishery
-from safe.inputs.cells import LAT_NAMES, LON_NAMES
+from safe.inputs.cells import LAT_NAMES, LON_NAMES, QUADRANT_NAMES, SIGN_NAMES, coordinate_column
 
-YEAR_NAMES = ("year", "yy", "yr")
-MONTH_NAMES = ("month", "mm")
-DATE_NAMES = ("date", "set_date")
+YEAR_NAMES = vocabulary.YEAR
+MONTH_NAMES = ("month", "mm", "mes", "mois")
+DATE_NAMES = ("date", "set_date", "fecha")
+FLEET_NAMES = ("flag", "fleet", "country", "gear")
 _WCPFC_SETS = ("sets_una", "sets_log", "sets_dfad", "sets_afad", "sets_oth")
-_UNIT_NAMES = {"hooks": ("hooks",), "sets": ("sets", "numsets"), "days": ("days",), "hours": ("hours",)}
-_EFFORT_NAMES = ("effort", "hhooks", *_WCPFC_SETS, *(name for names in _UNIT_NAMES.values() for name in names))
-KNOWN_NAMES = (*YEAR_NAMES, *MONTH_NAMES, *DATE_NAMES, *LAT_NAMES, *LON_NAMES, *_EFFORT_NAMES)
+_UNIT_NAMES = {
+    "hooks": ("hooks", "hhooks", "nhooks", "anzuelos"),
+    "sets": ("sets", "numsets", "nsets"),
+    "days": ("days",),
+    "hours": ("hours",),
+}
+_UNIT_OF = {name: unit for unit, names in _UNIT_NAMES.items() for name in names}
+_EFFORT_WORDS = frozenset({"effort", "esfuerzo", *_UNIT_OF})
+_PLAIN_WORDS = (
+    _EFFORT_WORDS | vocabulary.COUNTING - {"observed", "positive", "sampled"} | {"set", "deployed", "nominal"}
+)
+KNOWN_NAMES = (*YEAR_NAMES, *MONTH_NAMES, *DATE_NAMES, *LAT_NAMES, *LON_NAMES, *_EFFORT_WORDS, *_WCPFC_SETS)
+_ALSO_KEPT = frozenset(
+    map(
+        normalise,
+        (
+            *FLEET_NAMES,
+            *QUADRANT_NAMES,
+            *SIGN_NAMES["NS"],
+            *SIGN_NAMES["EW"],
+            *vocabulary.STOCK,
+            *vocabulary.UNIT,
+            "season",
+        ),
+    )
+)
 
 # The commission, coordinates and cell size that a latitude column's name stands for.
 _PUBLIC_GRIDS = {
@@ -34,11 +59,18 @@ class Layout:
     cell_size: float | None
     effort: tuple[str, ...]
     """The columns to add up. With none, each row is one set."""
-    multiplier: float
+    multipliers: tuple[float, ...]
     unit: str | None
 
 
-def find_layout(table: Table, fishery: Fishery) -> Layout:
+def bears_on_effort(column: str, names: frozenset[str]) -> bool:
+    """Whether to hold a column in memory. A commission's file has dozens of columns of catch, which are not needed."""
+    heading = headings.parse(column, names)
+    return normalise(column) in names | _ALSO_KEPT or heading.key in names or _is_effort(heading)
+
+
+def find_layout(reading: Reading, fishery: Fishery) -> Layout:
+    table = reading.table
     lat = _column(table, fishery.columns.lat, LAT_NAMES)
     lon = _column(table, fishery.columns.lon, LON_NAMES)
     commission, coordinates, size = _PUBLIC_GRIDS.get(normalise(lat), (None, None, None))
@@ -55,19 +87,19 @@ def find_layout(table: Table, fishery: Fishery) -> Layout:
         )
     if size is None and coordinates != "positions":
         raise InputError(f'{table.name}: the size of the cells is not known. Add cell_size to "{fishery.name}".')
-    wanted = fishery.effort_unit or (fishery.gear.form.unit if fishery.gear else None)
+    wanted = _stated(fishery)[0] or (fishery.gear.form.unit if fishery.gear else None)
     effort = tuple(map(table.require, fishery.columns.effort)) or _effort_columns(table, wanted, coordinates)
-    units = {_unit(column) for column in effort} - {None} if effort else {"sets"}
-    if len(units | {fishery.effort_unit} - {None}) > 1:
+    measures = [_measure(reading, column, fishery) for column in effort]
+    stated = (_stated(fishery)[0] or None) if fishery.effort_unit else None
+    found = {unit for unit, _ in measures} - {None} if effort else {"sets"}
+    if len(found | {stated} - {None}) > 1:
         raise InputError(f'{table.name}: the effort columns and effort_unit of "{fishery.name}" are in unlike units.')
-    multiplier = 100 if [normalise(column) for column in effort] == ["hhooks"] else 1
-    return Layout(commission, lat, lon, coordinates, size, effort, multiplier, next(iter(units), fishery.effort_unit))
+    multipliers = tuple(multiplier for _, multiplier in measures)
+    return Layout(commission, lat, lon, coordinates, size, effort, multipliers, next(iter(found), stated))
 
 
 def _column(table: Table, named: str | None, usual: tuple[str, ...]) -> str:
-    if named:
-        return table.require(named)
-    if found := table.find(*usual):
+    if found := coordinate_column(table, named, usual):
         return found
     raise InputError(
         f'{table.name}: there is no column "{usual[0]}". Name it with columns = {{ {usual[0]} = "..." }}. '
@@ -75,33 +107,95 @@ def _column(table: Table, named: str | None, usual: tuple[str, ...]) -> str:
     )
 
 
-def _unit(column: str) -> str | None:
-    name = normalise(column)
-    if name in map(normalise, _WCPFC_SETS):
-        return "sets"
-    # "Hooks (thousands)" is not a count of hooks.
-    if "(" in column or "[" in column:
-        return None
-    return next((unit for unit, names in _UNIT_NAMES.items() if name in names), "hooks" if name == "hhooks" else None)
+def _is_effort(heading: Heading) -> bool:
+    plain = set(heading.name) <= _PLAIN_WORDS and not heading.statistic and not heading.has(("basket", "float"))
+    return plain and heading.has(_EFFORT_WORDS) and all(word[0] in "ym" for word in heading.per)
+
+
+def _unit(heading: Heading) -> str | None:
+    if heading.unit and heading.unit.dimension != "number":
+        return heading.unit.name
+    return next((_UNIT_OF[word] for word in heading.words if word in _UNIT_OF), None)
+
+
+def _stated(fishery: Fishery) -> tuple[str, float]:
+    """The unit and multiplier of effort_unit, which may be "1000 hooks"."""
+    heading = headings.parse(f"effort ({(fishery.effort_unit or '').replace('_', ' ')})")
+    return (_unit(heading) or "", heading.multiplier) if heading.multiplier != 1 else (fishery.effort_unit or "", 1.0)
+
+
+def _measure(reading: Reading, column: str, fishery: Fishery) -> tuple[str | None, float]:
+    """A column's unit, and what turns its values into the unit that the fishery's footprint is given for."""
+    table, place = reading.table, f'{reading.table.name}, column "{column}"'
+    if normalise(column) in map(normalise, _WCPFC_SETS):
+        reading.use(column, "effort", unit="sets")
+        return "sets", 1.0
+    heading = table.heading(column, _EFFORT_WORDS, text=_with_unit_column(reading, column))
+    heading = reading.captioned(heading, "effort", "effort|hooks")
+    unit, multiplier = _unit(heading), heading.multiplier * (100 if heading.has(("hhooks",)) else 1)
+    named, per = _stated(fishery)
+    unknown = " ".join(word for word in heading.doubtful if word not in _PLAIN_WORDS)
+    scales = any(word[-1].isdigit() or word in units.UNITS for word in unknown.split())
+    if unknown and not named and ((fishery.gear and not unit) or scales):
+        raise InputError(
+            f'{place}: "{unknown}" is not a known unit. Give hooks, sets, days or hours in the heading, with any '
+            f'multiplier, as in "(1000 hooks)". Or state the unit with effort_unit in "{fishery.name}".'
+        )
+    label = f"{multiplier:.0f} {unit or 'units'}" if multiplier != 1 else unit or unknown
+    if heading.multiplier != 1 and not (fishery.gear or fishery.effort_unit):
+        raise InputError(
+            f'{place}: effort is in {label}, so the footprint of "{fishery.name}" could be for one or for '
+            f'{multiplier:.0f}. Say which, with effort_unit = "{unit or "units"}" or effort_unit = "{label}".'
+        )
+    if per != 1 and multiplier == 1:
+        multiplier, label = per, f"{per:.0f} {named}"
+    reading.use(column, "effort", role="value", unit=label or named)
+    return unit, multiplier / (1 if fishery.gear else per)
+
+
+def _with_unit_column(reading: Reading, column: str) -> str:
+    """A heading with the unit that a column of units gives to every row."""
+    for own in reading.of_role("unit"):
+        if "catch" in normalise(own) or "length" in normalise(own):
+            continue
+        if len(found := reading.distinct(own)) > 1:
+            raise InputError(
+                f'{reading.table.name}: "{own}" has {len(found)} units, {", ".join(found[:6])}, which cannot be added '
+                f"up. Give a fishery for each, with {reading.where(own, found[:1])}."
+            )
+        if (
+            not _unit(heading := headings.parse(f"effort ({found[0]})"))
+            and heading.multiplier == 1
+            and _unit(reading.columns[column].heading)
+        ):
+            continue
+        if heading.unit is None or heading.unit.dimension not in ("weight", "number"):
+            reading.use(own, "the unit of effort")
+            return f"{column} ({found[0]})"
+    return column
 
 
 def _effort_columns(table: Table, wanted: str | None, coordinates: str) -> tuple[str, ...]:
-    by_unit: dict[str, tuple[str, ...]] = {
-        unit: (found,) for unit, names in _UNIT_NAMES.items() if (found := table.find(*names)) and _unit(found)
-    }
-    if hundreds := table.find("hhooks"):
-        by_unit["hooks"] = (hundreds,)
+    found = {column: own for column in table.columns if _is_effort(own := table.heading(column, _EFFORT_WORDS))}
+    by_unit: dict[str | None, tuple[str, ...]] = {}
+    for unit in dict.fromkeys(map(_unit, found.values())):
+        same = [column for column, own in found.items() if _unit(own) == unit]
+        # Time spent fishing is effort, and time spent in the cell is not.
+        same = [column for column in same if found[column].has(("fishing", "fished", "hhooks"))] or same
+        same = [column for column in same if not found[column].doubtful] or same
+        by_unit[unit] = tuple(same) if len(same) == 1 else ()
+    general = by_unit.pop(None, ()) or tuple(column for column, own in found.items() if own.key == "effort")[:2]
     if sets := tuple(filter(None, map(table.find, _WCPFC_SETS))):
         by_unit["sets"] = sets
-    if wanted in by_unit:
+    if by_unit.get(wanted):
         return by_unit[wanted]
     if wanted is None and sets:
         return sets
-    if general := table.find("effort"):
-        return (general,)
-    if wanted == "sets" and coordinates == "positions":
+    if len(general) == 1 and wanted not in by_unit:
+        return general
+    if wanted == "sets" and coordinates == "positions" and wanted not in by_unit:
         return ()
-    if len(by_unit) == 1:
+    if len(by_unit) == 1 and all(by_unit.values()):
         return next(iter(by_unit.values()))
     raise InputError(
         f'{table.name}: which column holds the effort? Name it with columns = {{ effort = "..." }}'

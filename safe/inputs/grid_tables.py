@@ -1,17 +1,18 @@
 """Density from a table with a row for each cell: as it stands, or fitted to catch and effort."""
 
 from dataclasses import replace
-from itertools import compress
+from typing import TypeAlias
 
 import numpy as np
 
-from refpoints.core.arrays import BoolArray, FloatArray
+from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
-from refpoints.core.tables import Table, normalise
+from refpoints.core.tables import Reading, Table, TableAccount, normalise
+from refpoints.core.tables.reading import matching
 from safe.geometry.raster import Raster, middles, unwrap
 from safe.inputs import cells
 from safe.inputs.cells import LAT_NAMES, LON_NAMES, Cells
-from safe.inputs.polygons import SPECIES_COLUMNS, matches
+from safe.inputs.polygons import SPECIES_COLUMNS
 from safe.settings import DensityColumns, Range
 
 _VALUE_NAMES = ("density", "presence", "overall probability", "probability")
@@ -23,35 +24,58 @@ def expected_columns(settings: Range) -> list[str]:
     return [*LAT_NAMES, *LON_NAMES, *_VALUE_NAMES, *settings.where, *filter(None, named)]
 
 
-def surface(table: Table, located: dict, settings: Range) -> tuple[Raster, list[str]]:
-    """The density and notes. `located` remembers the table's cells for the next species."""
-    lon = table.require(*([settings.lon] if settings.lon else LON_NAMES))
-    lat = table.require(*([settings.lat] if settings.lat else LAT_NAMES))
+Located: TypeAlias = dict[tuple[object, ...], tuple[Cells, list[str]]]
+
+
+def surface(table: Table, located: Located, settings: Range) -> tuple[Raster, list[str], TableAccount]:
+    """The density, notes and the table's account. `located` remembers the table's cells for the next species."""
+    lon = cells.coordinate_column(table, settings.lon, LON_NAMES) or table.require(*LON_NAMES)
+    lat = cells.coordinate_column(table, settings.lat, LAT_NAMES) or table.require(*LAT_NAMES)
     table = _chosen_rows(_first_section(table, lat), settings)
     key = (lon, lat, settings.cell_size, settings.coordinates, settings.fit is None, tuple(settings.where.items()))
     if key not in located:
         located[key] = _cells(table, lon, lat, settings)
     found, cell_notes = located[key]
     density, notes = _fitted(table, found, settings.fit) if settings.fit else _given(table, found, settings, lat)
-    return density, [*table.notes, *(f"{table.name}: {note}" for note in cell_notes + notes)]
+    reading = _account(table, settings, lat, lon, density)
+    own = [text for (column, _), text in table.cell_notes.items() if column in reading.columns]
+    return density, [*table.notes, *own, *(f"{table.name}: {note}" for note in cell_notes + notes)], reading.account()
 
 
-def _rows(table: Table, wanted: BoolArray) -> Table:
-    kept = {column: list(compress(texts, wanted)) for column, texts in table.cells.items()}
-    return replace(table, cells=kept, row_numbers=table.row_numbers[wanted])
+def _account(table: Table, settings: Range, lat: str, lon: str, density: Raster) -> Reading:
+    uses = {lat: "latitude", lon: "longitude"} | {table.require(name): "chooses the rows" for name in settings.where}
+    named = (
+        {use: name for use, name in settings.fit if name}
+        if settings.fit
+        else {"density": _value_column(table, settings)}
+    )
+    values = {table.require(name): use.replace("_", " ") for use, name in named.items() if name}
+    uses |= values
+    # A table may have a column for each of thousands of species.
+    header = table.header if len(table.header) < 50 else tuple(uses)
+    reading = Reading(replace(table, header=header, cells={column: table.cells[column] for column in uses}))
+    for column, use in uses.items():
+        reading.use(column, use, role="value" if column in values else "other", unit="degrees" * (column in (lat, lon)))
+    what = ", ".join(f"{use} = {column}" for column, use in values.items()) or "every row is a cell of the range"
+    reading.summary = f"{what}; present in {np.count_nonzero(density.values):,} cells"
+    return reading
+
+
+def _value_column(table: Table, settings: Range) -> str | None:
+    return settings.column or table.find(*_VALUE_NAMES)
 
 
 def _first_section(table: Table, lat: str) -> Table:
     """A download from AquaMaps goes on, below its map, with a title and other tables."""
     if table.find("c-square code") and "" in (texts := table.text(lat)) and lat in texts:
-        return _rows(table, np.arange(len(table)) < texts.index(""))
+        return table.rows(np.arange(len(table)) < texts.index(""))
     return table
 
 
 def _chosen_rows(table: Table, settings: Range) -> Table:
     for name, wanted in settings.where.items():
         column = table.require(name)
-        table = _rows(table, matches(table.text(column), wanted, f'{table.name}, column "{column}"'))
+        table = table.rows(matching(table.text(column), wanted, f'{table.name}, column "{column}"'))
     for name in set(SPECIES_COLUMNS) - set(map(normalise, settings.where)):
         if (found := table.find(name)) and (count := len(set(table.text(found)))) > 1:
             raise InputError(f'{table.name}: it holds {count} species. Choose with where = {{ "{found}" = "..." }}.')
@@ -76,13 +100,13 @@ def _cells(table: Table, lon: str, lat: str, settings: Range) -> tuple[Cells, li
 
 def _non_negative(table: Table, name: str, *, required: bool) -> FloatArray:
     column = table.require(name)
-    values = table.numbers(column, required=required)
-    table.refuse(values < 0, column, "{} is negative. Give 0 or more, and not a logarithm or a code for a gap.")
+    values = table.numbers(column, required=required, codes=True)
+    table.refuse(values < 0, column, "{} is negative. Give 0 or more, and not a logarithm.")
     return values
 
 
 def _given(table: Table, found: Cells, settings: Range, lat: str) -> tuple[Raster, list[str]]:
-    column, notes = settings.column or table.find(*_VALUE_NAMES), []
+    column, notes = _value_column(table, settings), []
     if column is None and len(table.header) > 2 + len(settings.where):
         raise InputError(
             f'{table.name}: name the column of presence or density, with column = "...". '
@@ -115,7 +139,7 @@ def _fitted(table: Table, found: Cells, fit: DensityColumns) -> tuple[Raster, li
     flat, cell = np.unique(found.flat[used], return_inverse=True)
     if len(flat) < _MIN_FITTED_CELLS or not catch.any():
         raise InputError(f"{table.name}: a surface needs effort in {_MIN_FITTED_CELLS} cells or more, and some catch.")
-    year = table.integers(table.require(fit.year)) if fit.year else np.zeros(len(table), np.int64)
+    year = table.years(table.require(fit.year)) if fit.year else np.zeros(len(table), np.int64)
     rows, columns = np.divmod(flat, found.grid.shape[1])
     places = np.column_stack([middles(found.grid.lon)[columns], middles(found.grid.lat)[rows]])
     fitted = fit_density(places, cell, year[used], catch[used], effort[used])

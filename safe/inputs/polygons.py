@@ -11,6 +11,7 @@ import shapely
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.files import read_text, too_large
 from refpoints.core.tables import normalise
+from refpoints.core.tables.reading import matching
 from safe.geometry import shapes
 from safe.geometry.shapes import Shape
 from safe.settings import Area
@@ -127,25 +128,11 @@ def _select(features: Any, area: Area, name: str) -> Any:
     for key, wanted in area.where.items():
         if normalise(key) not in columns:
             raise InputError(f'{name}: there is no attribute "{key}". {suggest(key, map(str, columns.values()))}')
-        features = features[matches(features[columns[normalise(key)]].tolist(), wanted, f'{name}, attribute "{key}"')]
+        features = features[matching(features[columns[normalise(key)]].tolist(), wanted, f'{name}, attribute "{key}"')]
     for key in set(SPECIES_COLUMNS) & set(columns) - set(map(normalise, area.where)):
         if (count := features[columns[key]].nunique()) > 1:
             raise InputError(f'{name}: it holds {count} species. Choose with where = {{ {columns[key]} = "..." }}.')
     return features
-
-
-def matches(values: list[Any], wanted: tuple[Any, ...], place: str) -> np.ndarray:
-    """Which values are among those wanted, in any letter case. Each of those must occur."""
-
-    def key(value: Any) -> str:
-        return str(value).strip().casefold().removesuffix(".0")
-
-    keys = {value: key(value) for value in dict.fromkeys(values)}
-    for one in wanted:
-        if key(one) not in keys.values():
-            raise InputError(f'{place}: nothing is "{one}". {suggest(str(one), map(str, keys))}')
-    chosen = set(map(key, wanted))
-    return np.array([keys[value] in chosen for value in values], bool)
 
 
 def _in_degrees(polygons: np.ndarray, crs: Any, name: str) -> tuple[np.ndarray, bool]:

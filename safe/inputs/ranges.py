@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from refpoints.core.errors import InputError
-from refpoints.core.tables import Table, read_table
+from refpoints.core.tables import Table, TableAccount, TableSource, read_table
 from safe.geometry.raster import Raster
 from safe.geometry.shapes import WORLD, Shape
 from safe.inputs import grid_tables
@@ -33,6 +33,7 @@ class Occurrence:
     shape: Shape
     density: Raster | None
     notes: tuple[str, ...] = ()
+    read: tuple[TableAccount, ...] = ()
 
     @property
     def model(self) -> str:
@@ -45,7 +46,7 @@ class RangeReader:
     """Reads a table once, however many species it holds."""
 
     def __init__(self) -> None:
-        self._tables: dict[tuple[Any, str | None], tuple[Table, dict]] = {}
+        self._tables: dict[tuple[Path | int, str | None], tuple[Table, grid_tables.Located]] = {}
 
     def read(self, settings: Range, stock: str) -> Occurrence:
         name = str(settings.file) if isinstance(settings.file, Path) else f'distribution of "{stock}"'
@@ -57,18 +58,22 @@ class RangeReader:
         if kind == "polygons":
             shape, notes = read_area(settings, name)
             return Occurrence(shape, None, tuple(notes))
+        read: list[TableAccount] = []
         if kind == "a NetCDF grid":
             density, notes = read_netcdf(settings, name)
         else:
-            density, notes = grid_tables.surface(*self._table(settings, name), settings)
+            density, notes, account = grid_tables.surface(*self._table(settings, name), settings)
+            read.append(account)
         if settings.threshold is not None:
             density = replace(density, values=(density.values >= settings.threshold).astype(float))
         if not density.values.any():
             raise InputError(f'{name}: "{stock}" is absent from every cell. Check column and threshold.')
-        return Occurrence(WORLD, replace(density, values=density.values / density.values.max()), tuple(notes))
+        return Occurrence(
+            WORLD, replace(density, values=density.values / density.values.max()), tuple(notes), tuple(read)
+        )
 
-    def _table(self, settings: Range, name: str) -> tuple[Table, dict]:
-        source: Any = settings.file
+    def _table(self, settings: Range, name: str) -> tuple[Table, grid_tables.Located]:
+        source = cast(TableSource, settings.file)
         key = (source.resolve() if isinstance(source, Path) else id(source), settings.sheet)
         if key not in self._tables:
             expected = grid_tables.expected_columns(settings)

@@ -112,7 +112,7 @@ def screen(
         },
         warnings=tuple(dict.fromkeys(warnings + notes)),
         notes=tuple(notes),
-        inputs=chosen.model_dump(mode="json", exclude_none=True),
+        inputs=chosen.model_dump(mode="json", exclude_none=True) | {"read": grounds.read},
         settings={"draws": draws, "interval": interval, "risk": risk, "as_published": as_published},
         seed=seed,
         f_basis="instantaneous",

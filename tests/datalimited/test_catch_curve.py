@@ -52,7 +52,7 @@ def test_every_layout_gives_the_same(write, text):
         ("age,count\n1,3.5\n2,2.25\n3,1.1\n", r'row 2, column "count".*catch rates'),
         ("age,cpue\n1,30\n2,20\n3,10\n", "does not hold counts"),
         ("age,count\n1,30\n2,20\n", "too few ages"),
-        ("age,count\n1,30\n2,20\n3+,10\n", "open-ended"),
+        ("age,count\n1,30\n2,20\n<3,10\n", "open-ended"),
         ("age,count\n1,30\n2,-20\n3,10\n", "cannot be a number of fish"),
         ("age,count\n1,0\n2,0\n", "no fish"),
         ("age,north,south\n1,30,3\n2,20,2\n3,10,1\n", "not clear which column"),
@@ -60,7 +60,7 @@ def test_every_layout_gives_the_same(write, text):
         ("4\n5\n5\n6\n", "first row holds values"),
         (",2001,2002\n1,30,31\n2,20,22\n3,10,9\n", "a column has no name"),
         ("species,age\nBSH,1\nOCS,1\nOCS,2\n", "one at a time"),
-        ("age,count\n1,30\n2,20\n9999,10\n", "no fish has the age"),
+        ("age,count\n1,30\n2,20\n700,10\n", "no fish has the age"),
     ],
 )
 def test_bad_tables_get_a_message(write, text, message):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import refpoints
 from refpoints import InputError
-from refpoints.datalimited.frequencies import read_frequencies
+from refpoints.datalimited.frequencies import FrequencyOptions, read_frequencies
 from refpoints.datalimited.lengths import equilibrium, fits
 from refpoints.datalimited.lengths.analysis import lengths
 from refpoints.datalimited.lengths.composition import compose
@@ -185,7 +185,7 @@ def test_only_curves_of_the_same_length_type_are_used():
 @given(st.lists(st.integers(20, 4000), min_size=3, max_size=60, unique=True), st.sampled_from([0.1, 0.5, 1, 5]))
 def test_classes_hold_every_fish(steps, unit):
     table = pd.DataFrame({"length": np.repeat(steps, 2) * unit})
-    composition = compose(read_frequencies(table, "length", (), sample_size=None, sheet=None), None, None)
+    composition = compose(read_frequencies(table, "length", FrequencyOptions()), None, None)
     assert composition.counts[None].sum() == len(table)
     assert np.diff(composition.edges) == pytest.approx(composition.width)
 

@@ -154,7 +154,7 @@ def test_every_layout_of_shares_gives_the_same_catch(design, tmp_path, text):
     [
         ("year,share\n2001,60\n", 'row 2, column "share": 60 is not a share'),
         ("year,share\n2001,0.6\n", 'no share for "longline" in 2002'),
-        ("year,share\n2001,0.6\n2001,0.5\n", "already has a share for 2001"),
+        ("year,share\n2001,0.6\n2001,0.5\n", "2001 is also in row 2"),
         ("year,trawl\n2001,0.6\n", '"trawl" is not a fleet'),
     ],
 )

@@ -43,7 +43,7 @@ def test_excel_gives_what_csv_gives(tmp_path, examples):
     ("text", "message"),
     [
         ("stock,linf\nA,3100", 'row 2, column "linf".*in mm'),
-        ("stock,linf (mm)\nA,310", 'given in "mm"'),
+        ("stock,linf (spans)\nA,310", '"spans" is not a known unit'),
         ("stock,linf\nA,200\nA,2000", "row 3.*another study"),
         ("stock,t0\nA,2.7", 'column "t0".*minus sign'),
         ("stock,k\nA,-0.1", "k cannot be -0.1"),

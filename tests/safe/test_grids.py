@@ -55,7 +55,7 @@ SQUARE = {"lat": [0.5, 0.5, 1.5], "lon": [175.5, 176.5, 175.5]}
     ("file", "more", "message"),
     [
         (pd.DataFrame(SQUARE | {"a": 1, "b": 1}), {}, "name the column"),
-        (pd.DataFrame(SQUARE | {"density": [1, -99, 1]}), {}, "negative"),
+        (pd.DataFrame(SQUARE | {"density": [1, -2, 1]}), {}, "negative"),
         (pd.DataFrame(SQUARE | {"density": 0}), {}, "absent from every cell"),
         (pd.DataFrame(SQUARE | {"density": 1, "species": list("aab")}), {}, "2 species"),
         (pd.DataFrame({"lat": [0, 0], "lon": [180, -180], "density": [1, 2]}), {"cell_size": 1}, "listed again"),

@@ -18,7 +18,7 @@ from refpoints.agestructured.settings.biology import (
 from refpoints.agestructured.settings.fleets import Compositions, Fleet
 from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import suggest
-from refpoints.core.settings import InputTable, Settings
+from refpoints.core.settings import InputTable, RowChoice, Settings
 
 MAX_YEARS = 500
 MAX_AGE = 200
@@ -142,6 +142,7 @@ class AgeSettings(Settings):
     max_age: Annotated[int, Field(ge=3, le=MAX_AGE)]
     sexes: Literal[1, 2] = 2
     units: Units = Field(default_factory=Units)
+    where: RowChoice = Field(default_factory=dict)
     length_bins: LengthBins
     growth_steps: Literal[2, 4, 6, 8, 10, 12] = 2
     catch: InputTable

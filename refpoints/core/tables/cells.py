@@ -6,6 +6,20 @@ import unicodedata
 from collections.abc import Iterable
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "-", "–", "—", "."})
+_GAP_WORDS = re.compile(
+    r"n\.? ?[adr]\.?|[ns]/[adr]|s\.d\.|[-–—−]+|\.\.+|…|\?+|no data|missing|unknown|unk|"
+    r"not (available|reported|recorded|measured|known)",
+    re.IGNORECASE,
+)
+_GAP_CODE = re.compile(r"[-−–]9{2,}([.,][09]*)?")
+_DASHES = dict.fromkeys(map(ord, "−–—‐‑‒"), "-")
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉ"
+_NUMBER = r"[-+−–]?[\d.,]*\d"
+_ANNOTATED = re.compile(
+    rf"(?:~|≈|ca?\.|approx\.?)? ?({_NUMBER}) ?"
+    rf"(\(?(?:±|\+/?[-−]) ?{_NUMBER}(?: ?\(?S\.?[ED]\.?\)?)?\)?|[(\[][^()\[\]]*[)\]]|[*†‡§{_SUPERSCRIPTS}]+|[abcpEF]|)"
+)
+_GUARDED = re.compile(r"'+[=+\-@\t\r]")
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?", re.ASCII)
@@ -20,6 +34,9 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 def clean(text: str) -> str:
     """Text without the padding and invisible marks that pasting leaves."""
+    # Writers, ours too, put an apostrophe before text that a spreadsheet would run as a formula.
+    if text[:1] == "'" and _GUARDED.match(text):
+        text = text[1:]
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", text.translate(_INVISIBLE).replace("\xa0", " ")).strip()
@@ -27,7 +44,9 @@ def clean(text: str) -> str:
 
 def normalise(name: str) -> str:
     """A name without letter case, spacing, punctuation or a unit in brackets: "L∞ (cm)" gives "linf"."""
-    name = unicodedata.normalize("NFKC", name).casefold().replace("∞", "inf").replace("λ", "lambda")
+    name = (
+        unicodedata.normalize("NFKC", name.rstrip(_SUPERSCRIPTS)).casefold().replace("∞", "inf").replace("λ", "lambda")
+    )
     bare = re.sub(r"\s+[(\[].*[)\]]\s*$", "", name)
     return re.sub(r"[\W_]+", "", bare)
 
@@ -36,10 +55,39 @@ def is_missing(text: str) -> bool:
     return text.casefold() in MISSING
 
 
+def is_gap(text: str) -> bool:
+    """Whether a cell among numbers says that there is none. As a name, "ND" or "unknown" is not missing."""
+    return is_missing(text) or bool(_GAP_WORDS.fullmatch(text))
+
+
+def is_gap_code(text: str) -> bool:
+    """Whether it is -99, -999 or the like, which is a gap wherever a value cannot be that far below 0."""
+    return bool(_GAP_CODE.fullmatch(text))
+
+
+def annotated(text: str) -> tuple[str, str] | None:
+    """A number and what is written after it, as in "310 ± 12", "310 (12)" or "310*"."""
+    found = _ANNOTATED.fullmatch(text) if len(text) < 80 else None
+    if not found or (found[1] == "10" and found[2][:1] in tuple(_SUPERSCRIPTS)):
+        return None
+    # Brackets that hold words may hold a unit.
+    if found[2][:1] in ("(", "[") and re.search(
+        r"[^\W\d]{2}|[mt%]", re.sub(r"(?i)s[ed]|to|ci|prov\w*|est\w*", "", found[2])
+    ):
+        return None
+    return found[1], found[2]
+
+
+def holds_number(text: str) -> bool:
+    return bool(readings(text.removesuffix("%").rstrip()) or annotated(text))
+
+
 def readings(text: str) -> dict[str, float]:
     """The number that `text` is under each decimal mark, "." or ",", that it can be read with."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+        if any(letter in _SUPERSCRIPTS for letter in text):
+            return {}
+        text = unicodedata.normalize("NFKC", text.translate(_DASHES))
     text = text.removeprefix("'")
     if _SPACED.fullmatch(text):
         text = re.sub(r"[ '’]", "", text)
@@ -88,4 +136,10 @@ def parse_number(text: str, mark: str | None) -> float:
         raise ValueError(f'"{text}" is a date, not a number. Format the cell as text and type the value again.')
     if text.endswith("%"):
         raise ValueError(f'"{text}" is a percentage. Write it as a plain number: 0.05 for 5%.')
+    if text.startswith("#"):
+        raise ValueError(f'"{text[:60]}" is the error of a formula. Mend the formula, or leave the cell empty.')
+    if re.fullmatch(rf"[<>≤≥]=? ?{_NUMBER}|{_NUMBER} ?\+", text):
+        raise ValueError(f'"{text}" is a limit, not a value. Give your best figure for it.')
+    if re.fullmatch(rf"{_NUMBER} ?\(?[^\W\d]+\)?", text):
+        raise ValueError(f'"{text[:60]}" is not a number. Type the number alone, and put any unit in the heading.')
     raise ValueError(f'"{text[:60]}" is not a number. Type the number alone, or leave the cell empty.')

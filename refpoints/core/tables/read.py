@@ -1,10 +1,11 @@
-"""Find the table in a source, and its header."""
+"""Find the table in a source, and gather its cells."""
 
 import os
+from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
@@ -12,9 +13,11 @@ import numpy as np
 
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.files import PathLike
-from refpoints.core.tables import cells
-from refpoints.core.tables.sources import Row, Sheet, file_sheets, frame_sheet
+from refpoints.core.tables import cells, dates, footers, vocabulary
+from refpoints.core.tables.header import Header, find_header
+from refpoints.core.tables.sources import Sheet, file_sheets, frame_sheet
 from refpoints.core.tables.table import Table
+from refpoints.core.tables.workbooks import Repeated, Row
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +28,6 @@ MAX_BYTES = 500 * 2**20
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 5_000
 _HEAD_ROWS = 60
-_TOTALS = ("total", "totals", "sum", "grandtotal")
 # Rows are let go in small batches: the garbage collector would otherwise walk them again and again.
 _CHUNK_ROWS = 250
 
@@ -33,10 +35,14 @@ _CHUNK_ROWS = 250
 @dataclass(frozen=True)
 class _Candidate:
     sheet: Sheet
-    header: list[str]
-    matches: int
-    body: Iterator[Row]
-    notes: tuple[str, ...]
+    header: Header
+    head: list[Row]
+    """The first rows that are not empty, the header among them."""
+    rest: Iterator[Row]
+
+    @property
+    def matches(self) -> int:
+        return self.header.matches
 
 
 def read_table(
@@ -69,7 +75,7 @@ def read_table(
         sheets = [item for item in sheets if item.label.casefold() == sheet.casefold()]
         if not sheets:
             raise InputError(f'{name}: there is no sheet "{sheet}". {suggest(sheet, labels)}')
-    expected = {cells.normalise(column) for column in expect}
+    expected = frozenset(map(cells.normalise, expect))
     found = [candidate for item in sheets if (candidate := _candidate(item, expected, numeric_header or not is_path))]
     if not found:
         raise InputError(f"{name}: no table was found. It needs a row of column names, with the values below it.")
@@ -77,10 +83,10 @@ def read_table(
     if len(best) > 1:
         both = " and ".join(f'"{candidate.sheet.label}"' for candidate in best[:2])
         raise InputError(f"{name}: {both} could each be the table. Name the sheet, or save it as a file of its own.")
-    notes = best[0].sheet.notes + best[0].notes
+    notes = best[0].sheet.notes
     if len(found) > 1:
         notes += (f'{name} holds {len(found)} tables. Only "{best[0].sheet.label}" was read.',)
-    return _collect(best[0], _column_test(keep), max_rows, notes)
+    return _Collector(best[0], _column_test(keep), notes).table(max_rows)
 
 
 def _column_test(keep: Collection[str] | Callable[[str], bool] | None) -> Callable[[str], bool]:
@@ -92,100 +98,166 @@ def _column_test(keep: Collection[str] | Callable[[str], bool] | None) -> Callab
     return lambda column: cells.normalise(column) in wanted
 
 
-def _candidate(sheet: Sheet, expected: set[str], numeric_header: bool) -> _Candidate | None:
+def _candidate(sheet: Sheet, expected: frozenset[str], numeric_header: bool) -> _Candidate | None:
     rows = (row for row in sheet.rows() if "".join(row[1]).strip())
     head = list(islice(rows, _HEAD_ROWS))
     if not head:
         return None
     if max(len(row) for _, row in head) > MAX_COLUMNS:
         raise InputError(f"{sheet.name}: more than the limit of {MAX_COLUMNS:,} columns.")
-    texts = [[cells.clean(text) for text in row] for _, row in head]
-    matches = [len(expected.intersection(map(cells.normalise, row))) for row in texts]
-    position = 0 if head[0][0] == 0 else _header_position(texts, matches, numeric_header)
-    if position is None:
-        return None
-    body = head[position + 1 :]
-    notes: tuple[str, ...] = ()
-    if len(body) > 1 and _holds_units(texts[position + 1], texts[position + 2]):
-        notes = (f"{sheet.name}, row {body.pop(0)[0]}: taken for a row of units and left out. No value is converted.",)
-    return _Candidate(sheet, texts[position], matches[position], chain(body, rows), notes)
+    texts = [[(Repeated if isinstance(text, Repeated) else str)(cells.clean(text)) for text in row] for _, row in head]
+    header = find_header(texts, [number for number, _ in head], expected, numeric_header)
+    return _Candidate(sheet, header, head, rows) if header else None
 
 
-def _holds_units(row: list[str], below: list[str]) -> bool:
-    """Whether a row has no number, but has text above two numbers, or bracketed text above one."""
-    above = [
-        text for text, under in zip(row, below, strict=False) if cells.readings(under) and not cells.is_missing(text)
-    ]
-    words = len(above) > 1 or any(text.startswith(("(", "[")) for text in above)
-    return words and not any(map(cells.readings, row)) and not any(text[:1].isdigit() for text in above)
+class _Collector:
+    """Gathers the columns that are wanted, and sets aside the rows that are not data."""
 
+    def __init__(self, found: _Candidate, keep: Callable[[str], bool], notes: tuple[str, ...]) -> None:
+        self.found, self.name, self.notes = found, found.sheet.name, list(notes)
+        self.first_rows = found.head[found.header.end :]
+        self.names = self._names()
+        self.kept = {at: column for at, column in enumerate(self.names) if column and keep(column)}
+        counts = Counter(self.names)
+        if twice := next((column for column in self.kept.values() if counts[column] > 1), None):
+            raise InputError(f'{self.name}: two columns are called "{twice}". Rename or remove one.')
+        self.columns: dict[str, list[str]] = {column: [] for column in self.kept.values()}
+        self.numbers: list[int] = []
+        self.merged: dict[str, set[int]] = {}
+        self.unnamed_values = False
+        self.dropped = [(number, "a title") for number, _ in found.head[: found.header.first]]
+        self.captions = [_joined(row) for _, row in found.head[: found.header.first]]
+        if (at := found.header.units_row) is not None:
+            self._drop(found.head[at][0], "a row of units", "taken for a row of units, which belong to the headings.")
 
-def _header_position(texts: list[list[str]], matches: list[int], numeric_header: bool) -> int | None:
-    filled = [sum(map(bool, row)) for row in texts]
-    # A title has one cell, or few beside the table's many.
-    enough = min(max(filled), max(2, max(filled) // 2))
-    wide = [position for position, count in enumerate(filled) if count >= enough]
-    if any(matches[position] for position in wide):
-        return max(wide, key=lambda position: matches[position])
-    numbers = [sum(bool(cells.readings(text)) for text in row) for row in texts]
-    if numeric_header and max(filled) > 1:
-        return wide[0]
-    first_data = next((row for row in range(len(texts)) if numbers[row] and filled[row] >= min(2, enough)), None)
-    if first_data is None:
-        return wide[0]
-    if first_data == 0:
-        return 0 if numeric_header else None
-    return max(range(first_data), key=lambda position: (filled[position], position))
+    def table(self, max_rows: int) -> Table:
+        worded: set[str] = set()
 
+        # Sharing repeated strings keeps a file of millions of rows small in memory.
+        @lru_cache(2**16)
+        def clean(text: str) -> str:
+            text = cells.clean(text)
+            if text[:1] > "9" or text[-1:] > "9":
+                worded.add(text)
+            return text
 
-def _collect(found: _Candidate, keep: Callable[[str], bool], max_rows: int, notes: tuple[str, ...]) -> Table:
-    name, header = found.sheet.name, found.header
-    while not header[-1] and len(header) > 1:
-        header.pop()
-    width = len(header)
-    kept = {position: column for position, column in enumerate(header) if column and keep(column)}
-    for column in kept.values():
-        if header.count(column) > 1:
-            raise InputError(f'{name}: two columns are called "{column}". Rename or remove one.')
-    unnamed = [position for position, column in enumerate(header) if not column]
-    columns: dict[str, list[str]] = {column: [] for column in kept.values()}
-    numbers: list[int] = []
-    unnamed_values = False
-    last: list[str] = []
-    # Sharing repeated strings keeps a file of millions of rows small in memory.
-    clean = lru_cache(2**16)(cells.clean)
-    while chunk := list(islice(found.body, _CHUNK_ROWS)):
-        chunk = [
-            (number, row)
-            for number, row in chunk
-            if (len(row) == width and not row[0].startswith("#")) or _fit(row, width, f"{name}, row {number}")
-        ]
-        last = chunk[-1][1] if chunk else last
-        numbers.extend(number for number, _ in chunk)
-        if len(numbers) > max_rows:
-            raise InputError(f"{name}: more than the limit of {max_rows:,} rows. Split it, or keep only what is used.")
-        unnamed_values |= any(row[position].strip() for position in unnamed for _, row in chunk)
-        for position, column in kept.items():
-            columns[column].extend([clean(row[position]) for _, row in chunk])
-    if len(numbers) > 1 and cells.normalise(next(filter(str.strip, last))) in _TOTALS:
-        notes += (f"{name}, row {numbers.pop()}: taken for a row of totals and left out.",)
-        for column_cells in columns.values():
-            column_cells.pop()
-    if not numbers:
-        raise InputError(f"{name}: there are column names but no rows below them.")
-    if unnamed_values:
-        notes += (f"{name}: a column with no name was left out.",)
-    return Table(name, tuple(filter(None, header)), columns, np.array(numbers), found.sheet.separator, notes)
-
-
-def _fit(row: list[str], width: int, place: str) -> bool:
-    """Bring a row to the header's width, in place. False for a comment line."""
-    if row[0].startswith("# ") or (row[0].startswith("#") and not "".join(row[1:]).strip() and row[0] != "#N/A"):
-        return False
-    if "".join(row[width:]).strip():
-        raise InputError(
-            f"{place}: there are more cells than the header's {width}. "
-            "Name every column, and put quotes around a cell that holds the separator, such as a decimal comma."
+        for chunk in self._chunks():
+            self._add(chunk, clean)
+            if len(self.numbers) > max_rows:
+                limit = f"more than the limit of {max_rows:,} rows"
+                raise InputError(f"{self.name}: {limit}. Split it, or keep only what is used.")
+        self._drop_summaries(worded)
+        if not self.numbers:
+            raise InputError(f"{self.name}: there are column names but no rows below them.")
+        if self.unnamed_values:
+            self.notes.append(f"{self.name}: a column with no name was left out.")
+        header = self.found.header
+        return Table(
+            self.name,
+            tuple(filter(None, self.names)),
+            self.columns,
+            np.array(self.numbers),
+            self.found.sheet.separator,
+            tuple(self.notes),
+            units={column: header.units[at] for at, column in self.kept.items() if at in header.units},
+            groups={column: header.groups[at] for at, column in self.kept.items() if at in header.groups},
+            captions=tuple(self.captions),
+            dropped=tuple(sorted(self.dropped)),
+            merged={column: frozenset(rows) for column, rows in self.merged.items()},
         )
-    row[:] = row[:width] + [""] * (width - len(row))
-    return True
+
+    def _names(self) -> list[str]:
+        names = list(self.found.header.names)
+        while not names[-1] and len(names) > 1:
+            names.pop()
+        # R and pandas write the names of rows under an empty heading.
+        corner = next((at for at in range(len(names)) if any(self._first_cells(at))), 0)
+        if not names[corner] and (texts := [text for text in self._first_cells(corner) if text][:10]):
+            has_years = any(cells.normalise(name) in vocabulary.YEAR for name in names)
+            if not has_years and all(map(dates.year_label, texts[:3])):
+                names[corner] = "year"
+            elif sum(bool(dates.year_label(name)) for name in names) > 2 and not footers.is_numeric(texts):
+                names[corner] = "series"
+        return names
+
+    def _first_cells(self, at: int) -> list[str]:
+        return [row[at].strip() if at < len(row) else "" for _, row in self.first_rows]
+
+    def _chunks(self) -> Iterator[list[Row]]:
+        """The rows of the body. The last few are held back until it is known which of them are footnotes."""
+        rows, held = chain(self.first_rows, self.found.rest), deque[Row]()
+        while chunk := list(islice(rows, _CHUNK_ROWS)):
+            chunk = [*held, *chunk]
+            held = deque(chunk[-footers.MOST_FOOTNOTES :])
+            yield chunk[: -footers.MOST_FOOTNOTES]
+        start = next((at for at, name in enumerate(self.names) if name), 0)
+        keyed = footers.is_numeric(self._first_cells(start)[:5])
+        while len(held) > 1 and self.found.head[0][0] and footers.is_footnote(held[-1][1], keyed_by_number=keyed):
+            number, row = held.pop()
+            if not row[0].startswith("#"):
+                self.captions.append(_joined(row))
+                self._drop(
+                    number, "a note", f'"{_joined(row)[:60]}" was taken for a note below the table, and left out.'
+                )
+        yield list(held)
+
+    def _add(self, chunk: list[Row], clean: Callable[[str], str]) -> None:
+        width = len(self.names)
+        chunk = [own for own in chunk if (len(own[1]) == width and own[1][0][:1] != "#") or self._fit(*own)]
+        self.numbers.extend(number for number, _ in chunk)
+        unnamed = (at for at, column in enumerate(self.names) if not column)
+        self.unnamed_values |= any(row[at].strip() for at in unnamed for _, row in chunk)
+        for at, column in self.kept.items():
+            texts = [row[at] for _, row in chunk]
+            if self.found.sheet.separator is None and Repeated in set(map(type, texts)):
+                rows = (number for number, row in chunk if isinstance(row[at], Repeated))
+                self.merged.setdefault(column, set()).update(rows)
+            self.columns[column].extend(map(clean, texts))
+
+    def _fit(self, number: int, row: list[str]) -> bool:
+        """Bring a row to the header's width, in place. False for a comment line."""
+        width = len(self.names)
+        if row[0].startswith("# ") or (row[0].startswith("#") and not "".join(row[1:]).strip() and row[0] != "#N/A"):
+            return False
+        if extra := [text for text in row[width:] if text.strip()]:
+            # In text, one cell too many may have moved all the others. A remark beside the table has not.
+            beside = len(self.found.head[self.found.header.end - 1][1]) >= len(row)
+            if self.found.sheet.separator and not (beside and not any(map(cells.holds_number, extra))):
+                raise InputError(
+                    f"{self.name}, row {number}: there are more cells than the header's {width}. Name every column, "
+                    "and put quotes around a cell that holds the separator, such as a decimal comma."
+                )
+            self.unnamed_values = True
+        row[:] = row[:width] + [""] * (width - len(row))
+        return True
+
+    def _drop_summaries(self, worded: set[str]) -> None:
+        if not self.columns or len(self.numbers) < 2:
+            return
+        found = footers.summary_rows(self.columns, worded)
+        last, first = len(self.numbers) - 1, next(iter(self.columns.values()))
+        label = next((texts for texts in self.columns.values() if texts[last]), first)
+        # Where years run across the top, a total is one of the series, and is checked against the others.
+        across = sum(bool(dates.year_label(name)) for name in self.names) > 2
+        lone_total = footers.is_total(label[last]) and label.count(label[last]) == 1 and not across
+        if last not in found and (lone_total or footers.ends_in_sums(self.columns)):
+            found[last] = "totals"
+        if not found:
+            return
+        for at, text in found.items():
+            self.dropped.append((self.numbers[at], "a row of totals" if text == "totals" else f'a summary, "{text}"'))
+        at, text = min(found.items())
+        others = f", as were {len(found) - 1} more like it" if len(found) > 1 else ""
+        what = "a row of totals" if footers.is_total(text) else f'a summary, "{text}",'
+        self.notes.append(f"{self.name}, row {self.numbers[at]}: taken for {what} and left out{others}.")
+        kept = [at not in found for at in range(len(self.numbers))]
+        self.numbers = list(compress(self.numbers, kept))
+        self.columns = {column: list(compress(texts, kept)) for column, texts in self.columns.items()}
+
+    def _drop(self, number: int, what: str, note: str) -> None:
+        self.dropped.append((number, what))
+        self.notes.append(f"{self.name}, row {number}: {note}")
+
+
+def _joined(row: list[str]) -> str:
+    return " ".join(filter(None, map(str.strip, row)))

@@ -12,16 +12,16 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING
 
 from refpoints.core.errors import InputError
 from refpoints.core.files import detect_encoding, read_bytes, too_large
 from refpoints.core.tables import cells
+from refpoints.core.tables.aligned import aligned_rows
+from refpoints.core.tables.workbooks import Row, Workbook, cell_text
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Row: TypeAlias = tuple[int, list[str]]
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -58,8 +58,9 @@ def file_sheets(path: Path, max_bytes: int) -> list[Sheet]:
                         if member.lower().endswith(_TEXT_SUFFIXES) and not member.startswith("__MACOSX")
                     ]
             return _worksheets(content, name)
-    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        raise InputError(f"{name}: the archive cannot be opened ({error}). Unpack it, or save it again.") from None
+    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile):
+        problem = "the archive cannot be opened: it is damaged, cut short or has a password"
+        raise InputError(f"{name}: {problem}. Unpack it, or save it again.") from None
     return _worksheets(content, name) if content.startswith(_OLD_EXCEL) else [_text_sheet(content, path.name, name)]
 
 
@@ -68,38 +69,22 @@ def frame_sheet(frame: "pd.DataFrame", name: str) -> Sheet:
         frame = frame.reset_index(allow_duplicates=True)
 
     def rows() -> Iterator[Row]:
-        yield 0, [str(column) for column in frame.columns]
+        yield 0, [_frame_heading(column) for column in frame.columns]
         for number, row in enumerate(frame.itertuples(index=False, name=None), 1):
-            yield number, [_cell_text(value) for value in row]
+            yield number, [cell_text(value) for value in row]
 
     return Sheet(name, name, rows)
 
 
-def _cell_text(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    text = "" if value is None else str(value)
-    return "" if text in ("nan", "<NA>", "NaT") else text
+def _frame_heading(column: object) -> str:
+    """Columns of several levels are named by all of them."""
+    levels = [str(level) for level in column] if isinstance(column, tuple) else [str(column)]
+    return " ".join(level for level in levels if len(levels) == 1 or not level.startswith("Unnamed: ")).strip()
 
 
 def _worksheets(content: bytes, name: str) -> list[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    def damaged(error: Exception) -> InputError:
-        return InputError(f"{name}: the workbook cannot be opened ({error}). Save it again, without a password.")
-
-    def rows(title: str) -> Iterator[Row]:
-        try:
-            values = workbook.get_sheet_by_name(title).to_python(skip_empty_area=False)
-        except CalamineError as error:
-            raise damaged(error) from None
-        return ((number, [_cell_text(value) for value in row]) for number, row in enumerate(values, 1))
-
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    except CalamineError as error:
-        raise damaged(error) from None
-    return [Sheet(title, f'{name}, sheet "{title}"', partial(rows, title)) for title in workbook.sheet_names]
+    workbook = Workbook(content, name)
+    return [Sheet(title, f'{name}, sheet "{title}"', partial(workbook.rows, title)) for title in workbook.titles]
 
 
 def _text_sheet(content: bytes, label: str, name: str) -> Sheet:
@@ -113,18 +98,21 @@ def _text_sheet(content: bytes, label: str, name: str) -> Sheet:
     separator = declared[1] if declared else _separator(head)
 
     def rows() -> Iterator[Row]:
-        source = map(str.strip, lines()) if separator == " " else lines()
-        reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
+        reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
         number = 0
         try:
+            if separator == " ":
+                yield from aligned_rows(lines(), head, name)
+                return
             for number, row in enumerate(reader, 1):
                 # A quote that never closes swallows the rows after it without any other sign.
                 if reader.line_num != number and row and row[-1].endswith(("\n", "\r")) and row[-1].count(separator):
                     raise InputError(f'{name}, row {number}: a quotation mark (") is not closed. Close or remove it.')
                 if not (declared and number == 1):
                     yield number, row
-        except csv.Error as error:
-            raise InputError(f"{name}, row {number + 1}: {error}. Look for a quotation mark left open.") from None
+        except csv.Error:
+            problem = "a cell is too long, or holds a line break. Look for a quotation mark left open."
+            raise InputError(f"{name}, row {number + 1}: {problem}") from None
 
     return Sheet(label, name, rows, separator, (note,) if note else ())
 
@@ -145,6 +133,8 @@ def _separator(head: list[str]) -> str:
     best = max("\t;|,", key=agreement)
     if best == "," and len(lines) > 1 and "," not in lines[0] and all(cells.readings(x.strip()) for x in lines[1:]):
         return ";"  # One column of numbers with decimal commas.
-    if agreement(best) <= len(lines) // 4 and agreement(" ") > max(1, len(lines) // 2):
+    # Gaps make the rows of aligned text differ in their number of cells.
+    spaced = max(agreement(" "), sum(sum(map(cells.holds_number, line.split()[:50])) > 1 for line in lines))
+    if agreement(best) <= len(lines) // 4 and spaced > max(1, len(lines) // 2):
         return " "
     return best if agreement(best) else ","

@@ -19,7 +19,7 @@ def plain_rows(frame: "pd.DataFrame") -> list[list[Any]]:
     return frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
 
 
-def display(value: Any) -> str:
+def display(value: object) -> str:
     """A value as people read it: numbers to four figures, and nothing for a gap."""
     if value is None:
         return ""
@@ -32,7 +32,7 @@ def display(value: Any) -> str:
     return str(value)
 
 
-def display_column(values: Sequence[Any]) -> list[str]:
+def display_column(values: Sequence[object]) -> list[str]:
     """`display` for a column. Numbers already rounded to three places or fewer all get the same number of places."""
     numbers = [value for value in values if isinstance(value, float) and math.isfinite(value)]
     for places in (1, 2, 3):
@@ -47,10 +47,14 @@ def to_csv(frame: "pd.DataFrame") -> str:
     """CSV with an apostrophe before any text that a spreadsheet would run as a formula."""
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows(
-        [f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value for value in row]
-        for row in [list(frame.columns), *plain_rows(frame)]
+        map(_guarded, row) for row in [list(frame.columns), *plain_rows(frame)]
     )
     return out.getvalue()
+
+
+def _guarded(value: object) -> object:
+    # The reader takes one apostrophe off, so text that already starts with one needs another.
+    return f"'{value}" if isinstance(value, str) and value.lstrip("'").startswith(_FORMULA_STARTS) else value
 
 
 def to_excel(sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
@@ -72,7 +76,7 @@ def to_excel(sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
 
 
 def to_markdown(frame: "pd.DataFrame") -> str:
-    def line(row: list[Any]) -> str:
+    def line(row: Sequence[object]) -> str:
         texts = (re.sub(r"([\\|`*\[\]]|\b_|_\b)", r"\\\1", " ".join(display(value).split())) for value in row)
         return "| " + " | ".join(texts).replace("&", "&amp;").replace("<", "&lt;") + " |\n"
 

@@ -44,6 +44,6 @@ def describe(result: Result, page: Page) -> None:
     page.lead(f"By Chapman-Robson, the estimator to prefer, {', and '.join(found)}.")
     caption = f"Numbers at age with each fitted decline, and the estimates with {shared.interval_words(result)}."
     page.figure(plot(result), "catch-curve", caption)
-    samples = pd.DataFrame(result.diagnostics["samples"]).rename(columns={"first_age": "first age"})
+    samples = pd.DataFrame(result.diagnostics["samples"]).rename(columns=lambda name: name.replace("_", " "))
     page.table(samples.astype({"year": "Int64"}), "The fish used. Overdispersion is 1 for a simple random sample.")
     shared.finish(result, page)

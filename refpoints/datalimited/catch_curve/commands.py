@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 from refpoints.core import defaults
-from refpoints.datalimited.command_options import SampleSize, Sheet, emit_estimate
+from refpoints.datalimited.command_options import (
+    ColumnsOption,
+    PlusGroup,
+    SampleSize,
+    Sheet,
+    UnitOption,
+    WhereOption,
+    emit_estimate,
+)
 from refpoints.reporting.options import (
     DrawsOption,
     Format,
@@ -29,6 +37,10 @@ def catch_curve(
     sex: SexOption = "both",
     m: MortalityOption = None,
     sample_size: SampleSize = None,
+    where: WhereOption = None,
+    columns: ColumnsOption = None,
+    unit: UnitOption = None,
+    plus_group: PlusGroup = None,
     sheet: Sheet = None,
     seed: SeedOption = defaults.SEED,
     draws: DrawsOption = defaults.DRAWS,

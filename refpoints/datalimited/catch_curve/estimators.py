@@ -6,8 +6,11 @@ The forms are those of Smith et al. (2012), as the FSA package gives them.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from refpoints.core.arrays import FloatArray
+
+_LEAST_Z = 1e-3
 
 
 class TotalMortality(NamedTuple):
@@ -40,6 +43,39 @@ def chapman_robson(counts: FloatArray, dispersion: float) -> TotalMortality:
     z = -np.log(survival) - (fish - 1) * (fish - 2) / (fish * (years + 1) * (fish + years - 1))
     se = -np.expm1(-z) * np.sqrt(dispersion / (fish * np.exp(-z)))
     return TotalMortality(float(z), float(se), _geometric_start(counts, z))
+
+
+def with_plus_group(counts: FloatArray, ages_sampled: int) -> tuple[TotalMortality, float]:
+    """The likeliest geometric decline where the last count holds every older fish too, and the overdispersion."""
+    fish, years, last = float(counts.sum()), float(counts @ np.arange(counts.size)), counts.size - 1
+    survival = years / (years + fish - counts[-1])
+    shares = survival ** np.arange(counts.size) * np.append(np.full(last, 1 - survival), 1)
+    dispersion = _pearson(counts, fish * shares, ages_sampled)
+    se = (1 - survival) * np.sqrt(dispersion / (fish * survival * (1 - survival**last)))
+    return TotalMortality(float(-np.log(survival)), float(se), float(np.log(fish * shares[0]))), dispersion
+
+
+def cut_short(counts: FloatArray, ages_sampled: int) -> tuple[TotalMortality, float] | None:
+    """The likeliest geometric decline if no fish past the last age could be sampled, and the overdispersion.
+
+    None if numbers do not fall with age.
+    """
+    ages, fish = np.arange(counts.size), float(counts.sum())
+    mean_age = counts @ ages / fish
+
+    def shares(z: float) -> FloatArray:
+        return np.exp(-z * ages) / np.exp(-z * ages).sum()
+
+    if not shares(30) @ ages < mean_age < shares(_LEAST_Z) @ ages:
+        return None
+    z = float(brentq(lambda z: shares(z) @ ages - mean_age, _LEAST_Z, 30))
+    dispersion = _pearson(counts, fish * shares(z), ages_sampled)
+    se = np.sqrt(dispersion / (fish * shares(z) @ (ages - mean_age) ** 2))
+    return TotalMortality(z, float(se), float(np.log(fish * shares(z)[0]))), dispersion
+
+
+def _pearson(counts: FloatArray, expected: FloatArray, ages_sampled: int) -> float:
+    return max(float(np.sum((counts - expected) ** 2 / np.maximum(expected, 1e-12)) / (ages_sampled - 1)), 1.0)
 
 
 def heincke(counts: FloatArray, dispersion: float) -> TotalMortality:

@@ -13,7 +13,7 @@ from refpoints.core.arrays import FloatArray
 from refpoints.core.distributions import Distribution, Fixed, Uniform, as_distribution
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
-from refpoints.core.tables import TableSource
+from refpoints.core.tables import TableSource, Where
 from refpoints.datalimited.biology import DrawnStock, Given, MonteCarlo, chosen_methods, recorded
 from refpoints.datalimited.catch_only import reduction
 from refpoints.datalimited.findings import Findings, percent
@@ -77,20 +77,51 @@ def catch_only(
     first_year: int | None = None,
     last_year: int | None = None,
     use_catches: Sequence[str] | str | None = None,
+    where: Where | None = None,
     sheet: str | None = None,
     seed: int = defaults.SEED,
     draws: int = defaults.DRAWS,
     interval: float = defaults.INTERVAL,
 ) -> Result:
-    """K, MSY, and biomass and F (a harvest rate) by year, from catches and priors, by `catch_msy` and `ocom`.
+    """MSY, biomass and F from catches and an assumed depletion, by Catch-MSY and OCOM.
 
-    `r` is the prior of the growth rate; without it, `stock` gives it from each draw of its F_msm. `stock` adds the
-    risk. `depletion` and `initial_depletion` are the priors of B/K at the start of the last and first years.
-    `curve` is schaefer, fox, or, with `bmsy_over_k`, pella_tomlinson or fletcher_schaefer.
+    Args:
+        table: Catch by year: a file or a DataFrame.
+        stock: A library stock, a stock file or a life-history table. It gives r from its F_msm, draw by draw, and adds
+            the risk.
+        sex: Whose life history to use: female, male or both.
+        r: The prior of the growth rate (per year): a number or a distribution.
+        depletion: The prior of B/K at the start of the last year.
+        initial_depletion: The prior of B/K at the start of the first year.
+        curve: schaefer, fox, pella_tomlinson or fletcher_schaefer.
+        bmsy_over_k: The peak of the last two curves, as a share of K.
+        methods: catch_msy or ocom. By default, both.
+        first_year: Earlier years are left out.
+        last_year: Later years are left out.
+        use_catches: The series to add up. By default, those that are clearly catches.
+        where: The rows to use, by the values of their columns: `{"Stock": "north"}`.
+        sheet: The sheet to read, in a workbook of several.
+        seed: The same seed gives the same result.
+        draws: How many random draws.
+        interval: The share of draws within `lower` and `upper`.
+
+    Returns:
+        K, MSY and B_msy in the unit of the catch, and by year B/K and F, a harvest rate (per year), with their
+        ratios to MSY.
+
+    Examples:
+        >>> import refpoints
+        >>> _ = refpoints.copy_example("catch-only", "example")
+        >>> result = refpoints.catch_only("example/catch.csv", r=0.1, depletion=0.4, methods="ocom", draws=200)
+        >>> result.analysis
+        'catch_only'
+
+    References:
+        Martell & Froese (2013); Zhou et al. (2017).
     """
     sampling, wanted = MonteCarlo(seed, draws, interval), chosen_methods(methods, ["catch_msy", "ocom"])
-    shape, choice = _curve(curve, bmsy_over_k), Choice(first_year, last_year, use_catches)
-    series = read_catch(table, choice, sheet)
+    shape, choice = _curve(curve, bmsy_over_k), Choice(first_year, last_year, use_catches, where=where)
+    series, read = read_catch(table, choice, sheet)
     sampling.check_size(series.years.size, "years", _MAX_YEAR_DRAWS)
     findings = Findings(sampling, DrawnStock.load(stock, sex, sampling), list(series.notes))
     prior = _depletion_prior(depletion, series.catch, findings)
@@ -115,7 +146,7 @@ def catch_only(
     return findings.result(
         "catch_only",
         assumptions=_ASSUMPTIONS,
-        inputs={"table": source_name(table)},
+        inputs={"table": source_name(table), "read": read},
         settings=recorded(r=r, depletion=prior, initial_depletion=initial_depletion, curve=curve, sex=sex)
         | {"bmsy_over_k": shape.peak, "methods": list(reports), **asdict(choice)},
         tables={"catch": pd.DataFrame({"year": series.years, "catch": series.catch})},

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from refpoints.core import defaults
-from refpoints.datalimited.command_options import FirstYear, LastYear, Sheet, UseCatches, emit_estimate
+from refpoints.datalimited.command_options import FirstYear, LastYear, Sheet, UseCatches, WhereOption, emit_estimate
 from refpoints.reporting.options import (
     DrawsOption,
     Format,
@@ -37,6 +37,7 @@ def catch_only(
     first_year: FirstYear = None,
     last_year: LastYear = None,
     use_catches: UseCatches = None,
+    where: WhereOption = None,
     sheet: Sheet = None,
     seed: SeedOption = defaults.SEED,
     draws: DrawsOption = defaults.DRAWS,

@@ -11,7 +11,7 @@ from refpoints.core import defaults
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
-from refpoints.core.tables import TableSource
+from refpoints.core.tables import TableSource, Where
 from refpoints.datalimited.biology import DrawnStock, Given, MonteCarlo, recorded
 from refpoints.datalimited.findings import Findings
 from refpoints.datalimited.series import Choice, read_catch_and_index, source_name
@@ -42,22 +42,50 @@ def index_proxy(
     last_year: int | None = None,
     use_catches: Sequence[str] | str | None = None,
     use_indices: Sequence[str] | str | None = None,
+    where: Where | None = None,
     sheet: str | None = None,
     seed: int = defaults.SEED,
     draws: int = defaults.DRAWS,
     interval: float = defaults.INTERVAL,
 ) -> Result:
-    """Catch over index by year, and it and the index relative to their means over the `reference` years.
+    """Catch over an index as a proxy for F, relative to its mean over a reference period.
 
-    `table` has the catch and, unless `index` is a table of them, the indices. `reference` is (2005, 2015) or
-    "2005-2015". `cv` is the index's error, by default the table's or else that of its changes from year to year.
-    `reference_f`, the F (per year) of the period, turns the proxy into F. `stock` adds the risk, and gives its F_msm
-    as that F unless it is stated.
+    Args:
+        table: The catch by year and, without `index`, the indices: a file or a DataFrame.
+        index: A table of the indices.
+        reference: The first and last years of the period: (2005, 2015) or "2005-2015". By default, all years.
+        reference_f: F in that period (per year): a number or a distribution. It turns the proxy into F.
+        cv: The index's CV. By default the table's, or else that of its changes from year to year.
+        stock: A library stock, a stock file or a life-history table. It gives `reference_f` from its F_msm, draw by
+            draw, and adds the risk.
+        sex: Whose life history to use: female, male or both.
+        first_year: Earlier years are left out.
+        last_year: Later years are left out.
+        use_catches: The series to add up. By default, those that are clearly catches.
+        use_indices: The indices to use. By default, those that are clearly indices.
+        where: The rows to use, by the values of their columns: `{"Stock": "north"}`.
+        sheet: The sheet to read, in a workbook of several.
+        seed: The same seed gives the same result.
+        draws: How many random draws.
+        interval: The share of draws within `lower` and `upper`.
+
+    Returns:
+        By index and year, `F_proxy`, `F/F_ref`, `B/B_ref` and, with a reference F, F (per year).
+
+    Examples:
+        >>> import refpoints
+        >>> _ = refpoints.copy_example("index-proxy", "example")
+        >>> result = refpoints.index_proxy("example/series.csv", reference=(2000, 2009), draws=200)
+        >>> result.analysis
+        'index_proxy'
+
+    References:
+        Zhou et al. (2019), §4.1.
     """
-    sampling, choice = MonteCarlo(seed, draws, interval), Choice(first_year, last_year, use_catches, use_indices)
+    sampling, choice = MonteCarlo(seed, draws, interval), Choice(first_year, last_year, use_catches, use_indices, where)
     if cv is not None and not 0 <= cv <= 2:
         raise InputError(f"cv is {cv:g}. Use a share from 0 to 2: 0.2 for 20%.")
-    series, name = read_catch_and_index(table, index, choice, sheet), source_name(table)
+    (series, read), name = read_catch_and_index(table, index, choice, sheet), source_name(table)
     sampling.check_size(series.index.size, "years of indices", _MAX_YEAR_DRAWS)
     findings = Findings(sampling, DrawnStock.load(stock, sex, sampling), list(series.notes))
     period = _period(reference, series.years, findings)
@@ -80,7 +108,7 @@ def index_proxy(
     return findings.result(
         "index_proxy",
         assumptions=_ASSUMPTIONS,
-        inputs={"table": name, "index": None if index is None else source_name(index)},
+        inputs={"table": name, "index": None if index is None else source_name(index), "read": read},
         settings=recorded(reference=list(period), reference_f=reference_f, cv=cv, sex=sex, **asdict(choice)),
         tables={"series": pd.concat(data, ignore_index=True)},
         diagnostics={"log_sd": errors},

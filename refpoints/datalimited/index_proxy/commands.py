@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from refpoints.core import defaults
-from refpoints.datalimited.command_options import FirstYear, LastYear, Sheet, UseCatches, emit_estimate
+from refpoints.datalimited.command_options import FirstYear, LastYear, Sheet, UseCatches, WhereOption, emit_estimate
 from refpoints.reporting.options import (
     DrawsOption,
     Format,
@@ -34,6 +34,7 @@ def index_proxy(
     last_year: LastYear = None,
     use_catches: UseCatches = None,
     use_indices: Annotated[str | None, typer.Option(help="The indices to use, with commas between.")] = None,
+    where: WhereOption = None,
     sheet: Sheet = None,
     seed: SeedOption = defaults.SEED,
     draws: DrawsOption = defaults.DRAWS,

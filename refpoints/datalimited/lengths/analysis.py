@@ -9,15 +9,16 @@ from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
-from refpoints.core.tables import TableSource
+from refpoints.core.tables import TableSource, Where
 from refpoints.datalimited.biology import DrawnStock, Given, MonteCarlo, chosen_methods, recorded
 from refpoints.datalimited.findings import Findings, in_year, percent
-from refpoints.datalimited.frequencies import read_frequencies
+from refpoints.datalimited.frequencies import FrequencyOptions, read_frequencies
 from refpoints.datalimited.lengths import fits
 from refpoints.datalimited.lengths import methods as estimators
-from refpoints.datalimited.lengths.composition import SPELLINGS, Composition, compose
+from refpoints.datalimited.lengths.composition import Composition, compose
 from refpoints.datalimited.lengths.equilibrium import midpoints
 from refpoints.datalimited.lengths.growth import draw_growth
+from refpoints.riskbased.checks import standard_word
 from refpoints.riskbased.stocks import StockSource
 
 _METHODS = {
@@ -59,17 +60,58 @@ def lengths(
     bin_labels: str | None = None,
     sample_size: float | None = None,
     methods: Sequence[str] | str | None = None,
+    where: Where | None = None,
+    columns: Where | None = None,
+    unit: str | None = None,
+    plus_group: bool | None = None,
     sheet: str | None = None,
     seed: int = defaults.SEED,
     draws: int = defaults.DRAWS,
     interval: float = defaults.INTERVAL,
 ) -> Result:
-    """Mortality (per year), SPR and Caddy's traffic light from lengths (cm), raw or binned, for one year or many.
+    """Mortality, SPR and Caddy's traffic light from lengths. A method that lacks an input is skipped.
 
-    The life history comes from `stock`, whose curves of `length_type` are used and which adds the risk, or from
-    `linf`, `k`, `m` or `mk` (M/K) and the lengths at 50% and 95% maturity, each a number or a distribution. A method
-    that lacks an input is skipped. `first_length` is where selection is complete. `bin_labels` says whether a file's
-    classes are named by their "mid" or "lower" length. `sample_size` is the number of fish behind each year's figures.
+    Args:
+        table: Lengths, raw or binned, for one year or many: a file or a DataFrame.
+        stock: A library stock, a stock file or a life-history table. It gives the life history, draw by draw, and adds
+            the risk.
+        length_type: How the fish were measured: TL, FL or PCL. Only the stock's curves of that type are used.
+        sex: Whose life history to use: female, male or both. A table that has both sexes is cut to this one.
+        linf: Asymptotic length (cm): a number or a distribution, as are the next five.
+        k: The growth coefficient (per year).
+        m: Natural mortality (per year).
+        mk: M/K, in place of `m`.
+        length_maturity: The length at 50% maturity (cm).
+        length_maturity_95: The length at 95% maturity (cm).
+        cv_linf: How L∞ varies between fish, for LB-SPR.
+        first_length: Where selection is complete (cm). By default, the lower edge of the commonest class.
+        bin_width: The width of the classes that the lengths are grouped in (cm).
+        bin_labels: Whether the table's classes are named by their "mid" or "lower" length.
+        sample_size: The number of fish behind each year's figures, if they are shares or raised catches.
+        methods: Any of beverton_holt, length_converted, lbspr, lbb and caddy. By default, all.
+        where: The rows to use, by the values of their columns: `{"Stock": "north"}`.
+        columns: What the columns are, where their headings do not show it: `{"count": "CatchNo"}`. The keys are
+            "length", "count" and "year". A count of "none" makes each row one fish.
+        unit: The unit of the table's lengths. By default it is the heading's, or cm.
+        plus_group: Whether the last class holds every fish from there up. By default the table shows it.
+        sheet: The sheet to read, in a workbook of several.
+        seed: The same seed gives the same result.
+        draws: How many random draws.
+        interval: The share of draws within `lower` and `upper`.
+
+    Returns:
+        Z and F (per year), their ratios, selectivity (cm) and SPR, by method and year. `tables["lengths"]` has
+        observed and fitted numbers.
+
+    Examples:
+        >>> import refpoints
+        >>> _ = refpoints.copy_example("lengths", "example")
+        >>> result = refpoints.lengths("example/lengths.csv", linf=300, mk=1.5, methods="beverton_holt", draws=200)
+        >>> result.analysis
+        'lengths'
+
+    References:
+        Zhou et al. (2019), §3.4 and §4.2; Hordyk et al. (2016); Froese et al. (2018).
     """
     sampling = MonteCarlo(seed, draws, interval)
     if draws > _MAX_DRAWS:
@@ -77,7 +119,10 @@ def lengths(
     if not 0.01 <= cv_linf <= 0.3:
         raise InputError(f"cv_linf is {cv_linf:g}. Use a share from 0.01 to 0.3; 0.1 is usual.")
     wanted = chosen_methods(methods, list(_METHODS))
-    read = read_frequencies(table, "length", SPELLINGS, sample_size=sample_size, sheet=sheet)
+    kind = standard_word("length_type", length_type or "", "length_type")
+    read = read_frequencies(
+        table, "length", FrequencyOptions(sheet, where, columns, unit, plus_group, sample_size, sex, kind)
+    )
     sampling.check_size(len(read.samples), "years", _MAX_YEAR_DRAWS)
     composition = compose(read, bin_width, bin_labels)
     first = composition.first_length(first_length)
@@ -86,7 +131,7 @@ def lengths(
         findings.warnings.append(f"The first length was moved to the nearest edge of a class, {first:g} cm.")
     given = {"linf": linf, "k": k, "m": m, "mk": mk}
     given |= {"length_maturity": length_maturity, "length_maturity_95": length_maturity_95}
-    biology = draw_growth(findings.stock, given, length_type, read.heading, sampling)
+    biology = draw_growth(findings.stock, given, length_type, read.length_type, sampling)
     findings.warnings += biology.notes
     values, runnable = biology.values, _runnable(wanted, biology.values, findings)
     if "linf" in values:
@@ -104,9 +149,10 @@ def lengths(
     return findings.result(
         "lengths",
         assumptions=_ASSUMPTIONS,
-        inputs={"table": read.name},
+        inputs={"table": read.name, "read": [read.account]},
         settings=recorded(**given, length_type=length_type, sex=sex, cv_linf=cv_linf, methods=runnable)
-        | {"first_length": first, "bin_width": composition.width, "bin_labels": bin_labels, "sample_size": sample_size},
+        | {"first_length": first, "bin_width": composition.width, "bin_labels": bin_labels, "sample_size": sample_size}
+        | {"where": where, "columns": columns, "unit": unit, "plus_group": composition.plus is not None},
         tables={"lengths": pd.concat(map(_classes, years), ignore_index=True)},
         diagnostics={
             "samples": [{"year": year.year, "fish": float(year.counts.sum()), **year.record} for year in years],
@@ -159,6 +205,10 @@ def _plausible_linf(
 
 def _linf_from_lengths(composition: Composition, values: dict[str, FloatArray], name: str, findings: Findings) -> float:
     """LBB's own prior for L∞, from all years together."""
+    if composition.plus is not None:
+        raise InputError(
+            f"{name}: the last class is a plus group, so the lengths cannot show L∞. Give --linf, or --stock."
+        )
     longest, mk = composition.edges[-1], float(np.median(values.get("mk", estimators.LBB_MK)))
     counts = np.sum(list(composition.counts.values()), axis=0)
     fit = fits.fit_lbb(composition.edges, counts, 1.02 * longest, mk, 0.1, linf_cv=0.1)

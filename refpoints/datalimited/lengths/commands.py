@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 from refpoints.core import defaults
-from refpoints.datalimited.command_options import SampleSize, Sheet, emit_estimate
+from refpoints.datalimited.command_options import (
+    ColumnsOption,
+    PlusGroup,
+    SampleSize,
+    Sheet,
+    UnitOption,
+    WhereOption,
+    emit_estimate,
+)
 from refpoints.reporting.options import (
     DrawsOption,
     Format,
@@ -43,6 +51,10 @@ def lengths(
     methods: Annotated[
         str | None, typer.Option(help="Any of beverton_holt, length_converted, lbspr, lbb and caddy, with commas.")
     ] = None,
+    where: WhereOption = None,
+    columns: ColumnsOption = None,
+    unit: UnitOption = None,
+    plus_group: PlusGroup = None,
     sheet: Sheet = None,
     seed: SeedOption = defaults.SEED,
     draws: DrawsOption = defaults.DRAWS,

@@ -1,7 +1,6 @@
 """Lengths in classes of one width, ready for the estimators."""
 
 import math
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +10,10 @@ from refpoints.core.errors import InputError
 from refpoints.datalimited.findings import Year
 from refpoints.datalimited.frequencies import Frequencies, FrequencySample
 
-SPELLINGS = (
-    *("lengths", "len", "size", "l", "length cm", "length mm", "length class", "length bin", "size class", "bin"),
-    *("mid", "midpoint", "mid length", "length mid", "lmid", "lmids", "lower", "length lower", "lower length"),
-    *("tl", "fl", "pcl", "total length", "fork length", "precaudal length", "tl cm", "fl cm", "pcl cm"),
-)
 _MAX_CLASSES = 300
 _USUAL_CLASSES = 60
+_SHIFTS = {"lower": 0.5, "mid": 0.0, "upper": -0.5}
+"""From a class's label to its middle, in widths."""
 _ROUND_WIDTHS = np.outer(10.0 ** np.arange(-2, 4), [1, 2, 5]).ravel()
 
 
@@ -29,6 +25,8 @@ class Composition:
     fish: dict[Year, FrequencySample]
     """Lengths as finely as the file gives them, for the mean length."""
     binned: bool
+    plus: float | None
+    """The length from which all fish are in the last class."""
     notes: tuple[str, ...]
 
     @property
@@ -40,11 +38,17 @@ class Composition:
         """Each year has the same weight."""
         return np.sum([counts / counts.sum() for counts in self.counts.values()], axis=0)
 
+    @property
+    def closed(self) -> int:
+        """The number of classes, without any plus group."""
+        return self.edges.size - 1 - (self.plus is not None)
+
     def first_length(self, given: float | None) -> float:
         """Where selection is complete: as given, or the lower edge of the commonest class after light smoothing."""
         if given is None:
-            smoothed = np.convolve(np.pad(self.pooled, 1), [1, 2, 1], "valid")
-            return float(self.edges[np.argmax(smoothed * (self.pooled > 0))])
+            pooled = self.pooled[: self.closed]
+            smoothed = np.convolve(np.pad(pooled, 1), [1, 2, 1], "valid")
+            return float(self.edges[np.argmax(smoothed * (pooled > 0))])
         if not 0 < given < self.edges[-1]:
             raise InputError(f"first_length is {given:g}. Give one above 0 and below the longest, {self.edges[-1]:g}.")
         return float(self.edges[np.argmin(np.abs(self.edges - given))]) if self.binned else given
@@ -56,28 +60,25 @@ def compose(lengths: Frequencies, bin_width: float | None, bin_labels: str | Non
     if bin_width is not None and not 0 < bin_width < math.inf:
         raise InputError(f"bin_width is {bin_width:g}. Give a width above 0, in cm.")
     notes: list[str] = []
-    scale = 1.0
-    if re.search(r"(?<![a-z])mm(?![a-z])", lengths.heading.casefold()):
-        scale = 0.1
-        notes.append(f'"{lengths.heading}" is in mm, and was converted to cm, the unit of every setting and result.')
-    measured = np.unique(np.concatenate([sample.values for sample in lengths.samples.values()])) * scale
+    measured = np.unique(np.concatenate([sample.values for sample in lengths.samples.values()]))
     if measured.size < 3:
         raise InputError(f"{lengths.name}: the fish are of only {measured.size} lengths, which is too few to use.")
-    step = None if lengths.classes is None else _class_width(lengths, lengths.classes * scale, bin_width, notes)
+    step = None if lengths.classes is None else _class_width(lengths, lengths.classes, bin_width, notes)
     binned = step is not None
     if step is None:
         # A length read to the nearest cm stands for half a cm on either side.
         step, shift = _resolution(measured), 0.0
     else:
-        shift = step / 2 if _labels_are_lower(lengths, measured[0], step, bin_labels, notes) else 0.0
+        shift = step * _SHIFTS[_labels(lengths, measured[0], step, bin_labels, notes)]
     width = _working_width(step, measured[-1] + shift, bin_width, binned, notes)
     # Where the steps allow it, classes start at round multiples of their width.
     start = (measured[0] + shift - step / 2) % step
     start = 0.0 if math.isclose(start, step) else start - step * (not binned and start > 0)
     edges = start + width * np.arange(int((measured[-1] + shift - start) / width + 1e-9) + 2)
-    fish = {year: FrequencySample(own.values * scale + shift, own.counts) for year, own in lengths.samples.items()}
+    fish = {year: FrequencySample(own.values + shift, own.counts) for year, own in lengths.samples.items()}
     counts = {year: np.histogram(own.values, edges, weights=own.counts)[0] for year, own in fish.items()}
-    return Composition(edges, counts, fish, binned, tuple(notes))
+    plus = measured[-1] + shift - step / 2 * binned if lengths.plus == measured[-1] else None
+    return Composition(edges, counts, fish, binned, plus, tuple(notes))
 
 
 def _resolution(values: FloatArray) -> float:
@@ -104,17 +105,16 @@ def _class_width(lengths: Frequencies, classes: FloatArray, bin_width: float | N
     return None
 
 
-def _labels_are_lower(lengths: Frequencies, first: float, step: float, given: str | None, notes: list[str]) -> bool:
-    if lengths.lower_bounds or given:
-        return lengths.lower_bounds or given == "lower"
-    heading = lengths.heading.casefold()
-    if "lower" in heading or (lengths.classes is not None and lengths.classes[0] == 0):
-        return True
-    if "mid" not in heading and step > 1 and math.isclose(first / step, round(first / step)):
+def _labels(lengths: Frequencies, first: float, step: float, given: str | None, notes: list[str]) -> str:
+    if lengths.ranges or given or lengths.labels:
+        return "lower" if lengths.ranges else given or lengths.labels
+    if lengths.classes is not None and lengths.classes[0] == 0:
+        return "lower"
+    if step > 1 and math.isclose(first / step, round(first / step)):
         notes.append(
             f"Classes such as {first:g} were taken as midpoints. If they are lower bounds, use --bin-labels lower."
         )
-    return False
+    return "mid"
 
 
 def _working_width(step: float, longest: float, given: float | None, binned: bool, notes: list[str]) -> float:

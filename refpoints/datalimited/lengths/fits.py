@@ -62,11 +62,16 @@ def _start(edges: FloatArray, counts: FloatArray, linf: float, mk: float) -> Flo
     return np.array([half / linf, np.log(0.1), np.log(1.5 * mk)])
 
 
-def fit_lbspr(edges: FloatArray, counts: FloatArray, linf: float, mk: float, cv: float) -> LengthFit | None:
-    """Fish too long for any growth-type group count in the last class that one reaches."""
+def fit_lbspr(
+    edges: FloatArray, counts: FloatArray, linf: float, mk: float, cv: float, plus: bool = False
+) -> LengthFit | None:
+    """Fish too long for any growth-type group count in the last class that one reaches.
+
+    With `plus`, the last class holds every fish from there up.
+    """
     groups = equilibrium.group_lengths(linf, cv)
     edges = reaching(edges, groups.max())
-    size = edges.size - 1
+    size = min(edges.size - 1, counts.size) if plus else edges.size - 1
     counts = np.bincount(np.minimum(np.arange(counts.size), size - 1), counts, size).astype(float)
     if np.count_nonzero(counts) < _FEWEST_CLASSES:
         return None
@@ -74,18 +79,27 @@ def fit_lbspr(edges: FloatArray, counts: FloatArray, linf: float, mk: float, cv:
 
     def catch(theta: FloatArray) -> FloatArray:
         fk = np.exp(theta[2]) - mk
-        return equilibrium.lbspr_catch(edges, time, mk, fk, theta[0] * linf, np.exp(theta[1]) * linf)
+        caught = equilibrium.lbspr_catch(edges, time, mk, fk, theta[0] * linf, np.exp(theta[1]) * linf)
+        return np.append(caught[: size - 1], caught[size - 1 :].sum()) if plus else caught
 
     return _fit(counts, catch, _start(edges, counts, linf, mk), np.empty(0))
 
 
 def fit_lbb(
-    edges: FloatArray, counts: FloatArray, linf: float, mk: float, mk_cv: float, linf_cv: float | None = None
+    edges: FloatArray,
+    counts: FloatArray,
+    linf: float,
+    mk: float,
+    mk_cv: float,
+    linf_cv: float | None = None,
+    plus: bool = False,
 ) -> LengthFit | None:
     """With `linf_cv`, L∞ is sought from every class. Otherwise it is known to 1%, and classes near it are left out."""
     if linf_cv is None:
+        # A plus group is left out too, with all that lies beyond it.
+        longest = min(_LBB_LONGEST * linf, edges[-2] + 1e-9 if plus else np.inf)
         edges = reaching(edges, linf)
-        edges = edges[edges <= _LBB_LONGEST * linf]
+        edges = edges[edges <= longest]
         counts = np.pad(counts, (0, edges.size))[: edges.size - 1]
     if np.count_nonzero(counts) < _FEWEST_CLASSES:
         return None

@@ -1,6 +1,5 @@
 """The life history behind the length-based estimators, measured as the lengths were."""
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,12 +9,11 @@ from refpoints.datalimited.biology import BiologyDraws, DrawnStock, Given, Monte
 from refpoints.riskbased.checks import standard_word
 from refpoints.riskbased.history import of_length_type
 
-_HEADINGS = {"TL": r"tl|total", "FL": r"fl|fork", "PCL": r"pcl|pre-?caudal"}
 _DEFAULT_MATURITY_SPREAD = 0.1
 
 
 def draw_growth(
-    stock: DrawnStock | None, given: Mapping[str, Given], length_type: str | None, heading: str, sampling: MonteCarlo
+    stock: DrawnStock | None, given: Mapping[str, Given], length_type: str | None, headed: str, sampling: MonteCarlo
 ) -> BiologyDraws:
     """Draws of what is known of `linf`, `k`, `m`, `mk`, `length_maturity`, `maturity_spread` and `weight_exponent`."""
     has = {name for name, value in given.items() if value is not None}
@@ -25,7 +23,7 @@ def draw_growth(
         raise InputError("with a stock, give both linf and k or neither: they belong to one growth curve.")
     if "length_maturity_95" in has and "length_maturity" not in has:
         raise InputError("length_maturity_95 goes with length_maturity. Give both.")
-    biology = _from_stock(stock, length_type, heading, has) if stock else BiologyDraws()
+    biology = _from_stock(stock, length_type, headed, has) if stock else BiologyDraws()
     biology.override(given, sampling)
     values = biology.values
     if "k" in values and "mk" in values:
@@ -39,14 +37,12 @@ def draw_growth(
     return biology
 
 
-def _from_stock(stock: DrawnStock, length_type: str | None, heading: str, has: set[str]) -> BiologyDraws:
+def _from_stock(stock: DrawnStock, length_type: str | None, headed: str, has: set[str]) -> BiologyDraws:
     history, notes = stock.history, []
     kinds = sorted({value.source.length_type for value in history.of("linf")} - {""})
-    words = heading.casefold()
-    headed = next((kind for kind, names in _HEADINGS.items() if re.search(rf"(?<![a-z])({names})", words)), "")
     kind = standard_word("length_type", length_type or "", "length_type") or headed
     if headed and kind != headed:
-        raise InputError(f'length_type is {kind}, but the lengths are headed "{heading}". Correct one of them.')
+        raise InputError(f"length_type is {kind}, but the lengths are headed {headed}. Correct one of them.")
     if not kind and len(kinds) > 1:
         raise InputError(
             f"{history.code} has growth curves in {' and '.join(kinds)}. Say how these fish were measured, "

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -30,7 +29,7 @@ class YearOfLengths:
     """`linf` is NaN in the draws that the lengths rule out."""
     cv_linf: float
     findings: Findings
-    record: dict[str, Any] = field(default_factory=dict)
+    record: dict[str, float | str] = field(default_factory=dict)
     fitted: dict[str, FloatArray] = field(default_factory=dict)
 
     @property
@@ -69,6 +68,12 @@ class YearOfLengths:
         if lengths.size < 2 or counts.sum() < 3:
             self.findings.warnings.append(f"Too few fish{in_year(self.year)} are past the first length for a mean.")
             return None
+        if (plus := self.composition.plus) is not None and lengths[-1] >= plus:
+            means, errors = mortality.mean_with_plus_group(
+                lengths, counts, self.first_length, plus, self.values["linf"]
+            )
+            self.record["mean_length"] = float(np.nanmedian(means))
+            return means + errors * ndtri(self.shares("mean"))
         mean = np.average(lengths, weights=counts)
         self.record["mean_length"] = float(mean)
         se = np.sqrt(np.average((lengths - mean) ** 2, weights=counts) / (counts.sum() - 1))
@@ -86,10 +91,12 @@ def beverton_holt(year: YearOfLengths) -> None:
 
 
 def length_converted(year: YearOfLengths) -> None:
-    edges = year.composition.edges
+    edges = year.composition.edges[: year.composition.closed + 1]
     first = int(np.searchsorted(edges, year.first_length - year.composition.width / 4))
     linf, back = np.unique(year.values["linf"], return_inverse=True)
-    zk, se, freedom = (part[back] for part in mortality.converted_catch_curve(edges[first:], year.counts[first:], linf))
+    zk, se, freedom = (
+        part[back] for part in mortality.converted_catch_curve(edges[first:], year.counts[first : edges.size - 1], linf)
+    )
     cause = f"fewer than 3 classes with fish lie between the first length and {mortality.LONGEST_AGED:g} L∞"
     year.count_lost("length_converted", cause, zk)
     year.add_mortality("length_converted", zk + se * stdtrit(freedom, year.shares("slope")), year.values.get("mk"))
@@ -118,7 +125,9 @@ def caddy(year: YearOfLengths) -> None:
 
 def lbspr(year: YearOfLengths) -> None:
     linf, mk = year.values["linf"], year.values["mk"]
-    fit = partial(fits.fit_lbspr, year.composition.edges, year.counts, cv=year.cv_linf)
+    fit = partial(
+        fits.fit_lbspr, year.composition.edges, year.counts, cv=year.cv_linf, plus=year.composition.plus is not None
+    )
     if (theta := _draw_fits(year, "lbspr", fit, mk)) is None:
         return
     fk = year.add_mortality("lbspr", np.exp(theta[2]), mk)
@@ -156,7 +165,13 @@ def _one_if_alike(draws: FloatArray) -> FloatArray:
 def lbb(year: YearOfLengths) -> None:
     known = "mk" in year.values
     prior = year.values["mk"] if known else np.full(year.findings.sampling.draws, LBB_MK)
-    fit = partial(fits.fit_lbb, year.composition.edges, year.counts, mk_cv=0.05 if known else 0.1)
+    fit = partial(
+        fits.fit_lbb,
+        year.composition.edges,
+        year.counts,
+        mk_cv=0.05 if known else 0.1,
+        plus=year.composition.plus is not None,
+    )
     if (theta := _draw_fits(year, "lbb", fit, prior)) is None:
         return
     linf, mk = year.values["linf"] * np.exp(theta[3]), prior * np.exp(theta[4])

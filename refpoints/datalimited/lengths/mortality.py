@@ -19,6 +19,23 @@ def beverton_holt(mean_length: ArrayLike, first_length: ArrayLike, linf: ArrayLi
     return np.divide(left, above, out=np.full(above.shape, np.inf), where=above > 0)
 
 
+def mean_with_plus_group(
+    lengths: FloatArray, counts: FloatArray, first_length: float, plus: float, linf: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The mean length and its standard error for each L∞, where the last count holds every fish from `plus` up.
+
+    Under Eqn 9, the fish past any length lie on average the same share, 1/(1 + Z/K), of the way from it to L∞. That
+    share is solved for, and places the plus group.
+    """
+    fish, open_share = counts.sum(), counts[-1] / counts.sum()
+    room, span = np.maximum(linf - plus, 0), linf - first_length
+    closed_sum, gain = counts[:-1] @ lengths[:-1], 1 / (1 - open_share * room / span)
+    mean = first_length + ((closed_sum + counts[-1] * plus) / fish - first_length) * gain
+    placed = plus + room * (mean - first_length) / span
+    squares = (counts[:-1] @ lengths[:-1] ** 2 + counts[-1] * placed**2) / fish - mean**2
+    return mean, gain * np.sqrt(np.maximum(squares, 0) / (fish - 1))
+
+
 def converted_catch_curve(
     edges: FloatArray, counts: FloatArray, linf: FloatArray
 ) -> tuple[FloatArray, FloatArray, FloatArray]:

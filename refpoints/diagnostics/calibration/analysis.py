@@ -108,7 +108,11 @@ def calibrate(
         | {"verdict": _verdict(table, flagged, len(drawn)), "p_threshold": level}
         | {"simulations": simulations, "ranked": len(drawn), "unconverged": unconverged},
         warnings=(*loaded.notes, *_warnings(loaded, runs), *batch.store.warnings),
-        inputs={"file": str(model) if isinstance(model, str | os.PathLike) else None, "kind": loaded.kind}
+        inputs={
+            "file": str(model) if isinstance(model, str | os.PathLike) else None,
+            "read": loaded.read,
+            "kind": loaded.kind,
+        }
         | {"model": loaded.record(), "work": batch.work},
         settings={"interval": interval, "simulations": simulations, "stock": loaded.stock}
         | {"fit_with": {key: str(plain(value)) for key, value in changes.items()}, "year": int(loaded.years[-1])},

@@ -1,0 +1,39 @@
+"""Problems in input: raised at the first, or gathered so that `check` can list them all."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from refpoints.core.errors import InputError
+
+_gathered: ContextVar[dict[str, str] | None] = ContextVar("gathered", default=None)
+
+
+@contextmanager
+def gathering() -> Iterator[dict[str, str]]:
+    """Within this, readers go on past a problem where they can. Yields the messages, by place."""
+    found: dict[str, str] = {}
+    token = _gathered.set(found)
+    try:
+        yield found
+    finally:
+        _gathered.reset(token)
+
+
+def report(error: InputError) -> None:
+    """Raise the error, unless problems are being gathered."""
+    found = _gathered.get()
+    if found is None:
+        raise error from None
+    # A cell that is no number would next be called empty, so only its first problem counts.
+    place, separator, _ = str(error).partition('": ')
+    found.setdefault(place if separator and ", row " in place else str(error), str(error))
+
+
+@contextmanager
+def going_on() -> Iterator[None]:
+    """Around a step that later steps can do without."""
+    try:
+        yield
+    except InputError as error:
+        report(error)

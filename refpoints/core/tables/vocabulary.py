@@ -1,0 +1,120 @@
+"""The words by which columns are known. All are in lower case, without accents."""
+
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+def _meanings(**groups: str) -> dict[str, str]:
+    return {word: meaning for meaning, text in groups.items() for word in text.split()}
+
+
+# Whole names, with their words run together. Where a table has several, the earliest is taken.
+YEAR = (
+    *("year", "yr", "years", "yy", "yyyy", "yearc", "calendaryear", "fishingyear", "ano", "anio", "annee", "jahr"),
+    *("tahun", "年", "年度", "年份", "catchyear", "sampleyear", "surveyyear", "financialyear", "fiscalyear", "fyear"),
+    *("fy", "fishyear", "yearofcapture", "captureyear", "samplingyear", "yearcaught", "landingyear"),
+)
+LOOSE_YEAR = ("time", "season", "fishingseason", "period", "temporada")
+"""Names of a column of years, if its values are years."""
+DATE = words("date dates datetime timestamp fecha")
+PERIOD = words("month mm mon mes mois quarter qtr qt trimester trimestre semester season week day dd period")
+STOCK = words(
+    "stock stocks stockid stockname stockcode species speciesname speciescode speciesid sp spp spcode sppcode taxon "
+    "commonname scientificname sciname latinname especie espece faocode"
+)
+SEX = words("sex sexes gender sexcode sexid sexo sexe")
+UNIT = words("unit units unitcode catchunit catchunits effortunit effortunits effortunitcode lengthunit unidad unite")
+LABEL = (
+    *("series", "fleet", "fishery", "survey", "name", "indexname", "gear", "flag", "index", "fleetname", "fleetid"),
+    *("fleetcode", "gearcode", "geartype", "flagid", "flagcode", "country", "area", "region", "zone", "subarea"),
+    *("faoarea", "division", "sector", "port", "site", "station", "stratum", "type", "catchtype", "category"),
+    *("variable", "fate", "vessel", "trip", "set", "haul", "tow", "cruise", "sample", "location", "source"),
+)
+REMARK = words("remark remarks note notes comment comments footnote footnotes reference references observaciones")
+ROW_NUMBER = words("x x1 1 unnamed0 id row rowid rownumber record serial sn sno slno no nr")
+
+# Single words of a heading.
+SEXES = _meanings(
+    female="female females fem hembra hembras femelle femelles femeas",
+    male="male males macho machos",
+    unsexed="unsexed undetermined indeterminate",
+    both="bothsexes",
+)
+LENGTH_TYPES = _meanings(
+    TL="tl stl lt", FL="fl fork sfl cfl lf", PCL="pcl precaudal", SL="sl", DW="dw disc", IDL="idl interdorsal"
+)
+HEMISPHERES = _meanings(N="n north", S="s south", E="e east", W="w west")
+STATISTICS = _meanings(
+    se="se sem stderr sterr stderror error err ee",
+    sd="sd stdev stddev sigma",
+    cv="cv rse pse",
+    variance="var variance",
+    lower="lower low lo lwr lcl lci ll95 l95 l90 li lcb lb95 min minimum inferior q025 q05 p025 p05",
+    upper="upper high hi upr upp ucl uci ul95 u95 u90 ucb ub ub95 max maximum superior q975 q95 p975 p95",
+    interval="ci cl hpd range",
+    n="samplesize nsamp nobs nsamples neff",
+)
+FILLERS = words("of in the de en del x")
+DESCRIPTIONS = words(
+    "observed estimated measured recorded reported approx approximate rounded nearest to mid midpoint midpoints point "
+    "class classes bin bins group interval bound limit edge decimal cell centre center corner wgs84 whole final "
+    "von bertalanffy vb vbgf vertebral vertebrae band bands pairs ring rings annuli natural stretched straight curved "
+    "total standard length width fishing fished nominal raised all sea at deployed metric"
+)
+"""Words in brackets that describe a measure and cannot be its unit."""
+
+TOTAL = words("total totals totale totales tot sum all overall subtotal combined grandtotal suma 合計 合计")
+CATCH = words(
+    "catch catches ct landings landing landed discards discard discarded removals removal bycatch retained harvest "
+    "yield dead kept interactions captures captura capturas desembarques descartes prises debarquements rejets "
+    "漁獲量"
+)
+DISCARDS = words("discards discard discarded bycatch descartes rejets unreported iuu")
+ALIVE = words("alive live released releases")
+INDEX = words("cpue lpue npue wpue bpue index indices idx indice abundance survey surveys density")
+BIOMASS = words("biomass bt ssb biomasa biomasse")
+EFFORT = words("effort hooks hhooks hks nhooks esfuerzo esforco anzuelos soak")
+MAYBE_EFFORT = words(
+    "sets days hours hrs trips vessels boats hauls tows fishers licences licenses permits stations samples records "
+    "observations nsets ntrips nvessels ntows nhauls ndays numsets"
+)
+"""Effort when they stand alone, but also parts of fleets' names, such as "FAD sets"."""
+COUNTING = words("n no nr num number numbers count fishing fished sea at active observed total positive sampled")
+QUOTA = words("quota quotas tac tacc acl abc ofl limit cap allocation allowable advice advised msy cuota")
+DERIVED = words(
+    "cumulative cum cumul cumsum running change diff difference ratio share coverage predicted pred fitted fit "
+    "expected residual residuals resid smoothed smooth trend moving rolling anomaly rank price prices revenue cost"
+)
+"""Words that make a column something other than the data, whatever else its heading says."""
+OTHER = words(
+    "sst temp temperature salinity oxygen chlorophyll chl enso soi oni pdo nao depth lat latitude lon long longitude "
+    "length size age recruitment recruits mortality f fmsy bmsy depletion exports imports export import fins fuel "
+    "population rainfall wind moon provisional quality tonnage grt gt hp kw capacity"
+)
+GENERIC = words("value values obs observed estimate estimates est mean median annual relative weight amount quantity")
+STANDARDISED = words("standardised standardized std stand stdz glm gam glmm vast delta")
+NOMINAL = words("nominal nom raw unstandardised unstandardized")
+RESCALED = words("scaled rescaled relative rel normalised normalized")
+GEARS = words(
+    "longline longlines longliners ll line lines purse seine seines seiners ps gillnet gillnets gill gn net nets "
+    "driftnet setnet trawl trawls trawlers tw handline handlines hl troll trolling pole baitboat bb harpoon trap "
+    "traps pots hook rod ringnet dredge trammel palangre cerco arrastre enmalle senne chalut filet espinhel gear gears"
+)
+FLEETS = GEARS | words(
+    "fleet fleets fishery fisheries other others misc miscellaneous unknown unspecified unclassified nei rest otros "
+    "autres artisanal industrial commercial recreational rec sport charter subsistence traditional customary domestic "
+    "foreign distant national coastal offshore inshore pelagic demersal bottom surface deep shallow target targeted "
+    "directed incidental associated unassociated fad school logbook logbooks observer observers research early late "
+    "historical area zone region eez seas north south east west northern southern eastern western central tropical "
+    "ne nw se sw pacific atlantic indian mediterranean gulf bay coast island islands juvenile juveniles adult adults "
+    "spring summer autumn fall winter japan japanese taiwan taiwanese taipei korea korean china chinese spain spanish "
+    "portugal portuguese france french italy usa us uk eu hawaii canada mexico brazil uruguay argentina chile peru "
+    "ecuador colombia venezuela panama australia zealand nz indonesia philippines vietnam india lanka iran pakistan "
+    "oman africa namibia morocco senegal ghana fiji tonga samoa vanuatu kiribati png jpn twn kor chn esp prt fra bra "
+    "ury mex aus nzl idn phl zaf can jp"
+)
+SPECIES = words(
+    "bsh ocs fal sma lma por bth pth alv spl spz spk eub rhn mak thr spn mako porbeagle thresher hammerhead silky "
+    "whitetip blue dogfish tope tiger dusky sandbar blacktip swordfish albacore yellowfin skipjack swo alb yft bet skj"
+)
