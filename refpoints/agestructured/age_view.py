@@ -6,11 +6,11 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from refpoints.agestructured import composition_plots, plots
-from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.inference import fit_plots
-from refpoints.inference.fit_text import how_fitted, series, status_sentence, status_table
+from refpoints.inference.fit_text import how_fitted, status_sentence, status_table
 from refpoints.reporting import style
+from refpoints.reporting.estimates import rows_of
 from refpoints.reporting.page import Page
 
 _F_MEANINGS = {
@@ -24,13 +24,10 @@ def plot(result: Result, kind: str = "trajectories") -> Figure:
     """`kind` is "trajectories", "kobe", "majuro", "fishing", "yield", "recruitment", "biology", "selectivity",
     "selectivity_at_age", "indices", "residuals", or a set of compositions alone or with "_residuals" or "_means".
     """
-    makers = _plots(result)
-    if kind not in makers:
-        raise InputError(f'this fit has no plot "{kind}". {suggest(kind, makers)}')
-    return makers[kind]()
+    return fit_plots.chosen(result, kind, _plots(result))
 
 
-def _plots(result: Result) -> dict[str, Callable[[], Figure]]:
+def _plots(result: Result) -> dict[str, Callable[[Result], Figure]]:
     makers: dict[str, Callable[[Result], Figure]] = {
         "trajectories": _trajectories,
         "fishing": plots.fishing,
@@ -40,18 +37,17 @@ def _plots(result: Result) -> dict[str, Callable[[], Figure]]:
         "selectivity": plots.selectivity,
         "selectivity_at_age": partial(plots.selectivity, along="age"),
     }
-    if len(series(result, "F/F_msy")) == len(series(result, "SB/SB_msy")) > 0:
+    if len(rows_of(result, "F/F_msy")) == len(rows_of(result, "SB/SB_msy")) > 0:
         makers |= {"kobe": fit_plots.kobe, "majuro": fit_plots.majuro}
     fitted = result.tables.get("fitted")
     if fitted is not None and (index := fitted["component"] == "index").any():
         makers["indices"] = fit_plots.index_fits
         makers |= {"residuals": fit_plots.residuals} if (index & fitted["used"]).any() else {}
-    ready: dict[str, Callable[[], Figure]] = {kind: partial(draw, result) for kind, draw in makers.items()}
     for name in composition_plots.sets(result) if fitted is not None else ():
-        ready.setdefault(name, partial(composition_plots.pooled, result, name))
-        ready[f"{name}_residuals"] = partial(composition_plots.bubbles, result, name)
-        ready[f"{name}_means"] = partial(composition_plots.means, result, name)
-    return ready
+        makers.setdefault(name, partial(composition_plots.pooled, name=name))
+        makers[f"{name}_residuals"] = partial(composition_plots.bubbles, name=name)
+        makers[f"{name}_means"] = partial(composition_plots.means, name=name)
+    return makers
 
 
 def describe(result: Result, page: Page) -> None:
@@ -59,7 +55,7 @@ def describe(result: Result, page: Page) -> None:
 
     def show(kind: str, caption: str) -> None:
         if kind in makers:
-            page.figure(makers[kind](), kind, caption)
+            page.figure(makers[kind](result), kind, caption)
 
     page.title(": ".join(filter(None, (result.rows["stock"].iloc[0], "age-structured assessment"))))
     page.lead(status_sentence(result))

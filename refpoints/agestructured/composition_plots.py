@@ -63,9 +63,7 @@ def bubbles(result: Result, name: str) -> Figure:
         places = own["year"].to_numpy()[sample] + shift, own["bin"].to_numpy()[position]
         colours = np.where(values > 0, style.BLUE, style.VERMILION)
         panel.scatter(*places, _AREA_PER_SD * np.minimum(np.abs(values), 8), colours, alpha=0.55, linewidths=0)
-        panel.set_title(title, loc="left", fontsize=10)
-        panel.set_ylabel(axis_label(result, found.attrs["kind"]))
-        fit_plots.by_year(panel)
+        fit_plots.by_year(panel, axis_label(result, found.attrs["kind"]), title)
     for value in (-2, 1, 2, 4):
         colour = style.BLUE if value > 0 else style.VERMILION
         axes[0].scatter([], [], _AREA_PER_SD * abs(value), colour, alpha=0.55, linewidths=0, label=f"{value:+d}")
@@ -85,8 +83,6 @@ def means(result: Result, name: str) -> Figure:
         panel.plot(rows["year"], rows["expected"], color=style.BLUE, marker="_" if len(rows) == 1 else "")
         faces = np.where(rows["used"], style.INK, "white")
         panel.scatter(rows["year"], rows["observed"], s=12, facecolors=faces, edgecolors=style.INK, zorder=3)
-        panel.set_title(style.literal(str(fleet)), loc="left", fontsize=10)
-        panel.set_ylabel(f"Mean {label[0].lower()}{label[1:]}")
-        fit_plots.by_year(panel)
+        fit_plots.by_year(panel, f"Mean {label[0].lower()}{label[1:]}", style.literal(str(fleet)))
         panel.locator_params(axis="x", nbins=4)
     return figure

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from refpoints.core.result import Result
 from refpoints.core.types import Record
 from refpoints.inference import fit_plots
-from refpoints.inference.fit_text import series
 from refpoints.reporting import style
+from refpoints.reporting.estimates import rows_of
 
 SEX_COLOURS = {"female": style.VERMILION, "male": style.BLUE}
 _MOST_FLEETS = len(style.COLOURS)
@@ -83,9 +83,8 @@ def fishing(result: Result) -> Figure:
     for panel, (label, values) in zip(axes, (stacks | {"Apical F (per year)": found["F"]}).items(), strict=True):
         layers = [values.sel(fleet=names).sum("fleet") for names in groups.values()]
         shapes = panel.stackplot(found["year"], *layers, colors=style.COLOURS)
-        panel.set_ylabel(label)
         fit_plots.plain_numbers(panel)
-        fit_plots.by_year(panel)
+        fit_plots.by_year(panel, label)
     figure.legend(shapes, groups, loc="outside upper center", ncols=4, frameon=False, fontsize=9)
     return figure
 
@@ -94,7 +93,7 @@ def recruitment(result: Result) -> Figure:
     found = result.arrays["stock_recruit"]
     deviations = found["deviation"].dropna("year")
     figure, axes = fit_plots.panels(1 + bool(deviations.size), height=3.4)
-    spawners, recruits = series(result, "SB"), series(result, "recruitment")
+    spawners, recruits = rows_of(result, "SB"), rows_of(result, "recruitment")
     axes[0].plot(found["SB"], found["recruitment"], color=style.INK)
     points = axes[0].scatter(spawners["estimate"], recruits["estimate"], 18, spawners["year"].to_numpy(float), zorder=3)
     figure.colorbar(points, ax=axes[0], label="Year", format="%d")
@@ -106,8 +105,7 @@ def recruitment(result: Result) -> Figure:
     for panel in axes[1:]:
         panel.axhline(0, color=style.INK, linewidth=0.8)
         panel.plot(deviations["year"], deviations, marker="o", markersize=3, linewidth=0.8)
-        panel.set_ylabel("Recruitment deviation (log scale)")
-        fit_plots.by_year(panel)
+        fit_plots.by_year(panel, "Recruitment deviation (log scale)")
     return figure
 
 
@@ -118,9 +116,9 @@ def yield_curve(result: Result) -> Figure:
     for panel, along, label in ((by_f, "F", "F (per year)"), (by_depletion, "SB/SB0", "SB/SB0")):
         panel.plot(found[along], found["yield"], color=style.BLUE)
         for name, colour in zip(marks[panel], (style.GREEN, style.ORANGE, style.VERMILION), strict=False):
-            for value in series(result, name)["estimate"]:
+            for value in rows_of(result, name)["estimate"]:
                 panel.axvline(value, color=colour, linestyle="--", linewidth=1, label=style.symbol(name))
-        for value in series(result, along)["estimate"].tail(1):
+        for value in rows_of(result, along)["estimate"].tail(1):
             panel.axvline(value, color=style.INK, linewidth=1, label=str(result.rows["year"].max()))
         panel.set(
             xlabel=label, ylabel=with_unit(result, "Equilibrium yield", "biomass"), xlim=(0, None), ylim=(0, None)

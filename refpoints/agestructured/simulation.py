@@ -11,7 +11,7 @@ from refpoints.agestructured.engine.recruitment import mean_age
 from refpoints.agestructured.observations import Rows, file_key
 from refpoints.agestructured.specification import AgeSpecification
 from refpoints.core.arrays import BoolArray, FloatArray
-from refpoints.core.errors import InputError, suggest
+from refpoints.core.errors import InputError, check_between, suggest
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Problem
 from refpoints.inference.objective import Objective
@@ -73,8 +73,7 @@ def start_with(problem: Problem, values: Mapping[str, float]) -> FloatArray:
         if name not in problem.names:
             raise InputError(f'the model estimates no "{name}". {suggest(name, problem.names)}')
         place = problem.names.index(name)
-        if not problem.lower[place] <= value <= problem.upper[place]:
-            raise InputError(f"{name} is {value:g}. Use between {problem.lower[place]:g} and {problem.upper[place]:g}.")
+        check_between(name, value, problem.lower[place], problem.upper[place])
         theta[place] = value
     return theta
 

@@ -1,6 +1,6 @@
 """Defaults and checks for the settings that every analysis takes. Imports nothing heavy: `--help` reads it."""
 
-from refpoints.core.errors import InputError
+from refpoints.core.errors import InputError, check_between
 
 SEED = 1
 DRAWS = 10_000
@@ -24,8 +24,7 @@ def check_risk(risk: float) -> None:
 
 
 def check_draws(draws: int) -> None:
-    if not 10 <= draws <= MAX_DRAWS:
-        raise InputError(f"draws is {draws:,}. Use between 10 and {MAX_DRAWS:,}.")
+    check_between("draws", draws, 10, MAX_DRAWS)
 
 
 def check_interval(interval: float) -> None:

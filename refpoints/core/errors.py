@@ -22,3 +22,9 @@ def suggest(word: str, known: Iterable[str]) -> str:
         return f'Did you mean "{match}"?'
     more = ", ..." if len(names) > 30 else "."
     return f"Choose from: {', '.join(names[:30])}{more}"
+
+
+def check_between(name: str, value: float | None, low: float, high: float) -> None:
+    """Refuse a value outside its limits. None is one that was not given."""
+    if value is not None and not low <= value <= high:
+        raise InputError(f"{name} is {value:,.10g}. Use between {low:,.10g} and {high:,.10g}.")

@@ -26,6 +26,11 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+def file_name(source: object) -> str | None:
+    """None for what was given in memory."""
+    return str(source) if isinstance(source, str | os.PathLike) else None
+
+
 def read_bytes(path: PathLike, max_bytes: int) -> bytes:
     path = Path(path)
     try:

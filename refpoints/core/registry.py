@@ -36,13 +36,7 @@ def offered(role: str) -> dict[str, str]:
 
 
 def load(name: str, role: str) -> ModuleType:
-    if name not in offered(role):
-        raise InputError(f'this version has no {role} for "{name}". A later release may have written it: upgrade.')
     return importlib.import_module(offered(role)[name])
-
-
-def commands() -> list[ModuleType]:
-    return [importlib.import_module(module_name(path)) for path in source_files("commands.py")]
 
 
 def view(analysis: str) -> ModuleType:
@@ -50,3 +44,7 @@ def view(analysis: str) -> ModuleType:
     if analysis not in offered("view"):
         raise InputError(f'this version has no plot or page for the analysis "{analysis}".')
     return load(analysis, "view")
+
+
+def commands() -> list[ModuleType]:
+    return [importlib.import_module(module_name(path)) for path in source_files("commands.py")]

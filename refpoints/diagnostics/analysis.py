@@ -1,15 +1,16 @@
 """Fit a model, and run the chosen checks on it."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 
 import pandas as pd
 
 from refpoints.core import defaults
-from refpoints.core.errors import InputError, suggest
+from refpoints.core.errors import InputError, check_between, suggest
+from refpoints.core.files import file_name
 from refpoints.core.result import Result
 from refpoints.core.summary import summary_frame
+from refpoints.diagnostics.calibration.analysis import MAX_SIMULATIONS, MIN_SIMULATIONS
 from refpoints.diagnostics.check import JITTERS, PLAUSIBLE, CheckOptions, Finding, FitUnderCheck
 from refpoints.diagnostics.checks import aspm, calibration, francis, jitter, priors, profiles, refits, residuals
 from refpoints.inference.fitting import choose_method, method_settings
@@ -117,7 +118,7 @@ def diagnose(
             raise InputError("the model has no index, so there is no fit to check. `refpoints fit` shows its priors.")
         study = FitUnderCheck(solve(loaded, method, seed=seed, progress=show), options, show)
         findings = {name: CHECKS[name](study) for name in chosen}
-    return _as_result(study, findings, str(model) if isinstance(model, str | os.PathLike) else None)
+    return _as_result(study, findings, file_name(model))
 
 
 def _named(checks: Sequence[str] | str | None, asked: dict[str, str]) -> list[str]:
@@ -139,14 +140,13 @@ def _usual(problem: Problem, asked: dict[str, str]) -> list[str]:
 
 
 def _check_options(options: CheckOptions, problem: Problem) -> None:
-    if not 1 <= options.jitters <= MAX_JITTERS:
-        raise InputError(f"jitters is {options.jitters:,}. Use between 1 and {MAX_JITTERS:,}.")
+    check_between("jitters", options.jitters, 1, MAX_JITTERS)
     if len(options.plausible) != 2 or not 0 <= options.plausible[0] < options.plausible[1]:
         raise InputError(f"plausible is {options.plausible}. Give two depletions of 0 or more, the lower first.")
     for name in options.profile:
         if name not in problem.names:
             raise InputError(f'there is no estimated parameter "{name}" to profile. {suggest(name, problem.names)}')
-    calibration.check_simulations(options.simulations)
+    check_between("simulations", options.simulations, MIN_SIMULATIONS, MAX_SIMULATIONS)
 
 
 def _as_result(study: FitUnderCheck, findings: dict[str, Finding], file: str | None) -> Result:

@@ -5,28 +5,15 @@ from typing import Annotated
 import typer
 
 from refpoints.core import defaults
-from refpoints.inference.command_options import (
-    ChainWorkersOption,
-    McmcOption,
-    ModelArgument,
-    PosteriorDrawsOption,
-    StartsOption,
-)
-from refpoints.reporting.options import (
-    Format,
-    FormatOption,
-    IntervalOption,
-    OutOption,
-    SeedOption,
-    emit,
-)
+from refpoints.inference import command_options as fitting
+from refpoints.reporting.options import Format, FormatOption, IntervalOption, OutOption, SeedOption, emit, keywords
 
 app = typer.Typer()
 
 
 @app.command()
 def diagnose(
-    model: ModelArgument,
+    model: fitting.ModelArgument,
     checks: Annotated[
         list[str] | None,
         typer.Option(
@@ -45,32 +32,18 @@ def diagnose(
         typer.Option(metavar="LOW HIGH", help="Last depletions that prior draws may reach. Default: 0.0005 0.6."),
     ] = None,
     simulations: Annotated[int | None, typer.Option(help="Data sets for calibration, which this turns on.")] = None,
-    mcmc: McmcOption = None,
-    starts: StartsOption = None,
-    draws: PosteriorDrawsOption = None,
-    workers: ChainWorkersOption = None,
+    mcmc: fitting.McmcOption = None,
+    starts: fitting.StartsOption = None,
+    draws: fitting.PosteriorDrawsOption = None,
+    workers: fitting.ChainWorkersOption = None,
     seed: SeedOption = defaults.SEED,
     interval: IntervalOption = defaults.INTERVAL,
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
     """Check a model: jitter, residuals, retrospectives, profiles, data weights and priors."""
+    given = keywords(locals() | {"profile": profile or ()})
     from refpoints.diagnostics.analysis import diagnose
 
-    result = diagnose(
-        model,
-        checks=checks,
-        peels=peels,
-        jitters=jitters,
-        profile=profile or (),
-        plausible=plausible,
-        simulations=simulations,
-        mcmc=mcmc,
-        starts=starts,
-        draws=draws,
-        workers=workers,
-        progress=True,
-        seed=seed,
-        interval=interval,
-    )
+    result = diagnose(**given, progress=True)
     emit(result, format, out, shown=result.tables["verdicts"])

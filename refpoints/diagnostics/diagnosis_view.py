@@ -1,6 +1,7 @@
 """The checks of a fit."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
@@ -9,6 +10,7 @@ from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.diagnostics import plots
 from refpoints.diagnostics.calibration import calibration_view
+from refpoints.inference import fit_plots
 from refpoints.inference.fit_text import how_fitted
 from refpoints.reporting.page import Page
 
@@ -23,7 +25,10 @@ class _Section(NamedTuple):
 _SECTIONS = {
     "jitter": _Section("Jitter", "jitter", plots.jitter, "Where the optimiser stopped from each jittered start."),
     "residuals": _Section(
-        "Residuals", "residuals", plots.residuals, "Residuals over their assumed SD. 95% should be in the band."
+        "Residuals",
+        "residuals",
+        partial(fit_plots.residuals, component=None),
+        "Residuals over their assumed SD. 95% should be in the band.",
     ),
     "priors": _Section(
         "Priors and posteriors",

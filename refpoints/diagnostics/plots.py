@@ -17,10 +17,6 @@ _LEAST_CHANGE = 0.05
 _PROFILE_TOP = 8.0
 
 
-def _legend(figure: Figure, axes: Axes, columns: int = 3) -> None:
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=columns, frameon=False)
-
-
 def _name(name: object) -> str:
     """A parameter's key, over two lines if it is long, or a quantity's symbol."""
     text = str(name)
@@ -45,17 +41,13 @@ def _two_histograms(panel: Axes, both: list[FloatArray], labels: tuple[str, str]
     panel.set_yticks([])
 
 
-def residuals(result: Result) -> Figure:
-    return fit_plots.residuals(result, None)
-
-
 def priors(result: Result) -> Figure:
     prior, posterior = result.arrays["prior_draws"], result.arrays["posterior_draws"]
     figure, axes = fit_plots.panels(len(prior), columns=3, height=1.9)
     for panel, name in zip(axes, prior, strict=True):
         _two_histograms(panel, [side[name].to_numpy() for side in (prior, posterior)], ("Prior", "Posterior"))
         panel.set_xlabel(_name(name))
-    _legend(figure, axes[0])
+    style.legend_above(figure)
     return figure
 
 
@@ -75,7 +67,7 @@ def prior_predictive(result: Result) -> Figure:
         _two_histograms(panel, [values, values[kept]], ("All draws", "Draws kept"))
         panel.set_xlabel(_name(name))
     if axes:
-        _legend(figure, axes[0])
+        style.legend_above(figure)
     return figure
 
 
@@ -111,10 +103,12 @@ def hindcast(result: Result) -> Figure:
         panel.plot(seen["year"], seen["observed"], "o-", color=style.INK, linewidth=0.8, markersize=4, label="Observed")
         panel.vlines(own["year"], own["observed"], own["predicted"], color=style.BLUE, linewidth=0.8)
         panel.plot(own["year"], own["predicted"], "D", color=style.BLUE, markersize=5, label="Predicted a year before")
-        panel.set_title(f"{style.literal(name)}: MASE {mase:.2f}", loc="left", fontsize=10)
-        panel.set_ylabel("Index" if component == "index" else style.literal(f"Mean {component}"))
-        fit_plots.by_year(panel)
-    _legend(figure, axes[0])
+        fit_plots.by_year(
+            panel,
+            "Index" if component == "index" else style.literal(f"Mean {component}"),
+            f"{style.literal(name)}: MASE {mase:.2f}",
+        )
+    style.legend_above(figure)
     return figure
 
 
@@ -135,7 +129,7 @@ def jitter(result: Result) -> Figure:
         axes[0].set_yscale("symlog")
     axes[0].set_ylim(min(1.2 * others["difference"].min(), -0.5), max(1.5 * high, 2))
     axes[1].set_ylim(0, 1.25 * np.nanmax(table[depletion]))
-    _legend(figure, axes[0])
+    style.legend_above(figure)
     return figure
 
 
@@ -155,7 +149,7 @@ def profiles(result: Result) -> Figure:
         panel.axhline(1.92, color=style.INK, linestyle="--", linewidth=0.9)
         top = np.clip(panel.get_ylim()[1], 3, _PROFILE_TOP)
         panel.set(xlabel=_name(name), ylabel="Rise in negative log likelihood", ylim=(-0.02 * top, top))
-    _legend(figure, axes[0], 4)
+    style.legend_above(figure)
     return figure
 
 
@@ -175,7 +169,7 @@ def francis(result: Result) -> Figure:
     for panel in (weights, status):
         panel.set_xlabel("Round")
         panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    _legend(figure, weights)
+    style.legend_above(figure)
     return figure
 
 
@@ -193,7 +187,7 @@ def aspm(result: Result) -> Figure:
         panel.set_title(style.literal(str(name)), loc="left", fontsize=10)
         panel.set(ylabel="Index", ylim=(0, None))
         fit_plots.by_year(panel)
-    _legend(figure, axes[-1])
+    style.legend_above(figure)
     return figure
 
 

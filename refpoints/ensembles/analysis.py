@@ -1,22 +1,21 @@
 """Run a weighted grid of models, as a Result."""
 
-import os
 from collections.abc import Iterator
 
 import pandas as pd
 import xarray as xr
 
 from refpoints.core import defaults
-from refpoints.core.files import PathLike
+from refpoints.core.files import PathLike, file_name
 from refpoints.core.result import Result
 from refpoints.core.summary import summarise, summary_frame
 from refpoints.core.types import SettingsSource
 from refpoints.ensembles.comparison import ComparedResult, open_entry
 from refpoints.ensembles.design import Design
 from refpoints.ensembles.ensemble import Ensemble
-from refpoints.ensembles.status import StatusRatios
 from refpoints.ensembles.tables import all_tables
 from refpoints.ensembles.warnings import remarks
+from refpoints.inference.status import StatusRatios
 from refpoints.parallel.batches import Venue, batch_progress
 
 
@@ -70,8 +69,7 @@ def grid(
             else ComparedResult.of_ensemble(name, Ensemble.fit(other, seed, venue, show))
             for name, other in others
         ]
-    file = str(settings) if isinstance(settings, str | os.PathLike) else None
-    return _as_result(ensemble, entries, file, seed, interval)
+    return _as_result(ensemble, entries, file_name(settings), seed, interval)
 
 
 def _as_result(

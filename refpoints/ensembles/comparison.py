@@ -14,8 +14,8 @@ from refpoints.core.toml import read_toml
 from refpoints.ensembles.design import Design
 from refpoints.ensembles.ensemble import Ensemble
 from refpoints.ensembles.settings import GridSettings
-from refpoints.ensembles.status import PERCENTILES, StatusRatios
 from refpoints.inference.sources import KINDS, load_fit
+from refpoints.inference.status import PERCENTILES, StatusRatios
 
 
 @dataclass(frozen=True, kw_only=True)

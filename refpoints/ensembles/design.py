@@ -1,7 +1,6 @@
 """Which runs a grid has, their weights, and the model of each."""
 
 import math
-import os
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
@@ -12,6 +11,7 @@ import numpy as np
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
+from refpoints.core.files import file_name
 from refpoints.core.types import SettingsSource
 from refpoints.ensembles import discards
 from refpoints.ensembles.settings import SAMPLING_KEYS, Changes, GridSettings, Level
@@ -44,9 +44,8 @@ class Design:
 
     @classmethod
     def read(cls, source: SettingsSource) -> Self:
-        if isinstance(source, str | os.PathLike):
-            return cls(GridSettings.read(source), str(source), Path(source).parent)
-        return cls(GridSettings.read(source), "the grid", Path())
+        file = file_name(source)
+        return cls(GridSettings.read(source), file or "the grid", Path(file or "").parent)
 
     def _cells(self) -> list[tuple[int, ...]]:
         places = [range(len(levels)) for levels in self.axes.values()]

@@ -12,9 +12,9 @@ from refpoints.core.errors import InputError
 from refpoints.core.summary import WEIGHT
 from refpoints.core.types import Record
 from refpoints.ensembles.design import Design
-from refpoints.ensembles.status import StatusRatios
 from refpoints.inference.sampling import LEAST_ESS
 from refpoints.inference.solution import thinned
+from refpoints.inference.status import StatusRatios
 from refpoints.parallel.batches import FitBatch, Venue
 from refpoints.parallel.records import Records
 from refpoints.parallel.runs import Run

@@ -8,23 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from refpoints.core.errors import InputError, suggest
+from refpoints.core.errors import InputError
 from refpoints.core.result import Result
-from refpoints.core.summary import WEIGHT
 from refpoints.core.types import Record
 from refpoints.inference import fit_plots
-from refpoints.inference.fit_text import names_in, series, status_sentence, status_table
+from refpoints.inference.fit_text import names_in, status_period, status_sentence, status_table
 from refpoints.reporting import style
 from refpoints.reporting.page import Page
 
-_CLOUD = 3000
-_QUADRANTS = {
-    "green": (False, False, style.GREEN),
-    "orange": (False, True, style.ORANGE),
-    "yellow": (True, False, style.YELLOW),
-    "red": (True, True, style.VERMILION),
-}
-"""Whether biomass is under that at MSY, whether F is over F_MSY, and the colour."""
 _BOX = {"whislo": "2.5%", "q1": "25%", "med": "median", "q3": "75%", "whishi": "97.5%"}
 
 
@@ -32,10 +23,10 @@ def plot(result: Result, kind: str = "kobe") -> Figure:
     """`kind` is "kobe", "trajectories" or "axes"."""
     if not result.draws:
         raise InputError("no run of this grid converged, so there is nothing to plot.")
-    plots = {"kobe": _kobe, "trajectories": _trajectories} | ({"axes": _boxes} if "levels" in result.tables else {})
-    if kind not in plots:
-        raise InputError(f'this grid has no plot "{kind}". {suggest(kind, plots)}')
-    return plots[kind](result)
+    plots = {"kobe": fit_plots.kobe, "trajectories": _trajectories} | (
+        {"axes": _boxes} if "levels" in result.tables else {}
+    )
+    return fit_plots.chosen(result, kind, plots, "this grid")
 
 
 def describe(result: Result, page: Page) -> None:
@@ -60,11 +51,6 @@ def describe(result: Result, page: Page) -> None:
         page.table(failed, "These are left out, and the other runs' weights are scaled up to make 1.")
 
 
-def _period(result: Result) -> str:
-    first, last = result.settings["years"]
-    return f"{first}–{last}" if first < last else str(last)
-
-
 def _how_made(result: Result) -> str:
     found, settings = result.diagnostics, result.settings
     design = "every combination of the levels" if settings["design"] == "factorial" else "one change at a time"
@@ -82,8 +68,8 @@ def _how_made(result: Result) -> str:
 
 def _describe_status(result: Result, page: Page) -> None:
     page.heading("Stock status")
-    caption = f"The median track, and the ensemble in {_period(result)} with each quadrant's share of the weight."
-    page.figure(_kobe(result), "kobe", caption)
+    caption = f"The median track, and the ensemble in {status_period(result)} with each quadrant's share of the weight."
+    page.figure(fit_plots.kobe(result), "kobe", caption)
     page.figure(_trajectories(result), "trajectories", "Weighted medians and intervals.")
     table = status_table(result).drop(columns=["stock", "method"])
     chances = table["quantity"].str.match(r"P(_recent)?\(")
@@ -95,53 +81,19 @@ def _describe_status(result: Result, page: Page) -> None:
 
 def _describe_axes(result: Result, page: Page) -> None:
     page.heading("Axes of uncertainty")
-    caption = f"Status in {_period(result)} by level: median, quartiles and 95% range. Dotted: the median of all."
+    caption = f"Status in {status_period(result)} by level: median, quartiles and 95% range. Dotted: the median of all."
     page.figure(_boxes(result), "axes", caption)
     levels = result.tables["levels"].drop_duplicates(["axis", "level"])
     page.table(levels[["axis", "level", "runs", "failed", "weight", "weight lost"]].round(3), "The levels.")
-    page.table(result.tables["sensitivities"], f"One change at a time from the reference run, in {_period(result)}.")
+    page.table(
+        result.tables["sensitivities"], f"One change at a time from the reference run, in {status_period(result)}."
+    )
 
 
 def _trajectories(result: Result) -> Figure:
     names = names_in(result)
     labels = {name: style.symbol(name) for name in (names.depletion, names.over_msy)}
     return fit_plots.trajectories(result, labels | {"F": "F (per year)", "F/F_msy": style.symbol("F/F_msy")})
-
-
-def _kobe(result: Result) -> Figure:
-    figure, axes = style.new_figure(width=6.5, height=5.2)
-    pair = (names_in(result).over_msy, "F/F_msy")
-    recent = result.draws[list(pair)].sel(year=slice(*result.settings["years"])).mean("year")
-    cloud, weights = np.array([recent[name].to_numpy() for name in pair]), result.draws[WEIGHT].to_numpy()
-    if result.settings["method"] == "mcmc":
-        edges = np.cumsum(weights)
-        shown = cloud[:, np.unique(np.searchsorted(edges, (np.arange(_CLOUD) + 0.5) / _CLOUD * edges[-1]))]
-        axes.scatter(*shown, s=5, color=style.BLUE, alpha=0.25, linewidths=0, label=f"Draws, {_period(result)}")
-    else:
-        sizes = np.clip(4000 / weights.size, 25, 120) * weights / weights.max()
-        label = f"Runs by weight, {_period(result)}"
-        axes.scatter(*cloud, s=sizes, color=style.BLUE, alpha=0.5, linewidths=0, label=label)
-    track, years = np.array([series(result, name)["estimate"] for name in pair]), result.draws["year"].to_numpy()
-    axes.plot(*track, color=style.INK, linewidth=1, marker="o", markersize=2.5)
-    for end, marker in ((0, "s"), (-1, "o")):
-        axes.scatter(*track[:, end], 60, "white", marker=marker, edgecolors=style.INK, zorder=3, label=str(years[end]))
-    reach = np.quantile(cloud, 0.995, axis=1, weights=weights, method="inverted_cdf")
-    width, height = np.maximum(1.12 * np.maximum(reach, track.max(axis=1)), 2.0)
-    _quadrants(axes, result, width, height)
-    axes.set(xlim=(0, width), ylim=(0, height), xlabel=style.symbol(pair[0]), ylabel=style.symbol(pair[1]))
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
-    return figure
-
-
-def _quadrants(axes: Axes, result: Result, width: float, height: float) -> None:
-    prefix = "P_recent" if result.settings["recent"] else "P"
-    for name, (low, over, colour) in _QUADRANTS.items():
-        across, up = (0, 1) if low else (1, width), (1, height) if over else (0, 1)
-        axes.fill_between(across, *up, color=colour, alpha=0.3, linewidth=0, zorder=0)
-        share = series(result, f"{prefix}({name})")["estimate"].iloc[0]
-        place, side = (0.02 if low else 0.98, 0.96 if over else 0.02), "left" if low else "right"
-        axes.text(*place, f"{share:.0%}", transform=axes.transAxes, ha=side, fontweight="bold")
-    axes.grid(False)
 
 
 def _boxes(result: Result) -> Figure:

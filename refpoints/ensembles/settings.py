@@ -30,17 +30,8 @@ MAX_LEVELS = 200
 DESIGNS = ("factorial", "one at a time")
 METHODS = ("optimum", "mcmc")
 SAMPLING_KEYS = ("draws", "chains", "warmup", "target_accept")
-RUN_COLUMNS = (
-    "run",
-    "weight",
-    "converged",
-    "objective",
-    "max_gradient",
-    "max_rhat",
-    "min_ess",
-    "divergences",
-    "reason",
-)
+RUN_DIAGNOSTICS = ("objective", "max_gradient", "max_rhat", "min_ess", "divergences")
+RUN_COLUMNS = ("run", "weight", "converged", *RUN_DIAGNOSTICS, "reason")
 """The table of runs has these, and a column for each axis."""
 
 Changes: TypeAlias = dict[str, object]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from refpoints.ensembles.ensemble import Ensemble
-from refpoints.ensembles.status import StatusRatios
+from refpoints.ensembles.settings import RUN_DIAGNOSTICS
+from refpoints.inference.status import StatusRatios
 
-_DIAGNOSTICS = ("objective", "max_gradient", "max_rhat", "min_ess", "divergences")
 _SCALARS = ("MSY", "F_msy")
 
 
@@ -35,7 +35,7 @@ def _run_rows(ensemble: Ensemble) -> Iterator[dict[str, object]]:
     design = ensemble.design
     for number, run in enumerate(ensemble.runs):
         levels = {axis: level.name for axis, level in design.levels(number).items()}
-        found = {name: run.diagnostics[name] for name in _DIAGNOSTICS if name in run.diagnostics}
+        found = {name: run.diagnostics[name] for name in RUN_DIAGNOSTICS if name in run.diagnostics}
         yield {"run": number + 1, **levels, "weight": design.weights[number], "converged": run.converged, **found}
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from refpoints.ensembles.ensemble import Ensemble
 from refpoints.ensembles.settings import SAMPLING_KEYS
-from refpoints.ensembles.status import F_POINTS
 from refpoints.inference.sampling import LEAST_ESS
+from refpoints.inference.status import F_POINTS
 
 _MOST_LISTED = 10
 

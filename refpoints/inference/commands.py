@@ -5,64 +5,35 @@ from typing import Annotated
 import typer
 
 from refpoints.core import defaults
-from refpoints.inference.command_options import (
-    AtOption,
-    ChainWorkersOption,
-    McmcOption,
-    ModelArgument,
-    PosteriorDrawsOption,
-    StartsOption,
-)
-from refpoints.reporting.options import (
-    Format,
-    FormatOption,
-    IntervalOption,
-    OutOption,
-    SeedOption,
-    emit,
-    tell,
-)
+from refpoints.inference import command_options as fitting
+from refpoints.reporting import options
 
 app = typer.Typer()
 
 
 @app.command()
 def fit(
-    model: ModelArgument,
-    at: AtOption = None,
-    mcmc: McmcOption = None,
+    model: fitting.ModelArgument,
+    at: fitting.AtOption = None,
+    mcmc: fitting.McmcOption = None,
     prior_only: Annotated[bool, typer.Option("--prior-only", help="Draw from the priors, and fit no data.")] = False,
-    starts: StartsOption = None,
+    starts: fitting.StartsOption = None,
     hessian: Annotated[bool, typer.Option(help="Give standard errors at an optimum.")] = True,
-    draws: PosteriorDrawsOption = None,
+    draws: fitting.PosteriorDrawsOption = None,
     chains: Annotated[int | None, typer.Option(help="How many chains. Default: 4.")] = None,
     warmup: Annotated[int | None, typer.Option(help="Warm-up steps of each chain.")] = None,
     target_accept: Annotated[float | None, typer.Option(help="Higher takes smaller steps. Default: 0.8.")] = None,
-    workers: ChainWorkersOption = None,
-    seed: SeedOption = defaults.SEED,
-    interval: IntervalOption = defaults.INTERVAL,
-    format: FormatOption = Format.table,
-    out: OutOption = None,
+    workers: fitting.ChainWorkersOption = None,
+    seed: options.SeedOption = defaults.SEED,
+    interval: options.IntervalOption = defaults.INTERVAL,
+    format: options.FormatOption = options.Format.table,
+    out: options.OutOption = None,
 ) -> None:
     """Fit a production or age-structured model: reference points and stock status."""
+    given = options.keywords(locals())
     from refpoints.inference.fit_text import how_fitted, status_table
     from refpoints.inference.fitting import fit
 
-    result = fit(
-        model,
-        at=at,
-        mcmc=mcmc,
-        prior_only=prior_only,
-        starts=starts,
-        hessian=hessian,
-        draws=draws,
-        chains=chains,
-        warmup=warmup,
-        target_accept=target_accept,
-        workers=workers,
-        progress=True,
-        seed=seed,
-        interval=interval,
-    )
-    tell(how_fitted(result))
-    emit(result, format, out, shown=status_table(result))
+    result = fit(**given, progress=True)
+    options.tell(how_fitted(result))
+    options.emit(result, format, out, shown=status_table(result))

@@ -1,7 +1,7 @@
 """Plots that both kinds of model share. Each reads a fit's Result, from draws or from an optimum."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,25 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
-from refpoints.inference.fit_text import names_in, series
+from refpoints.core.summary import quantiles, resampled
+from refpoints.inference.fit_text import names_in, status_period, status_years
+from refpoints.inference.status import LIMIT, StatusRatios
 from refpoints.reporting import style
+from refpoints.reporting.estimates import rows_of
 from refpoints.reporting.wording import chance
 
 _CLOUD = 1500
-_LIMIT = 0.5
-"""The limit biomass, as a share of that at MSY."""
+_QUADRANTS = {"green": style.GREEN, "orange": style.ORANGE, "yellow": style.YELLOW, "red": style.VERMILION}
+
+
+def chosen(
+    result: Result, kind: str, plots: Mapping[str, Callable[[Result], Figure]], owner: str = "this fit"
+) -> Figure:
+    if kind not in plots:
+        raise InputError(f'{owner} has no plot "{kind}". {suggest(kind, plots)}')
+    return plots[kind](result)
 
 
 def label(quantity: str) -> str:
@@ -38,9 +49,10 @@ def panels(count: int, *, columns: int = 2, height: float = 2.7, **options: Any)
     return figure, list(axes.flat[:count])
 
 
-def by_year(axes: Axes) -> None:
+def by_year(axes: Axes, ylabel: str | None = None, title: str = "") -> None:
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    axes.set_xlabel("Year")
+    axes.set(xlabel="Year", ylabel=axes.get_ylabel() if ylabel is None else ylabel)
+    axes.set_title(title or axes.get_title("left"), loc="left", fontsize=10)
 
 
 def plain_numbers(axes: Axes) -> None:
@@ -59,16 +71,15 @@ def band(axes: Axes, rows: pd.DataFrame, colour: str = style.BLUE, **line: Any) 
 
 def trajectories(result: Result, quantities: Sequence[str] | Mapping[str, str]) -> Figure:
     """A panel for each yearly quantity that the result has. A mapping gives the axis labels."""
-    shown = [quantity for quantity in quantities if len(series(result, quantity))]
+    shown = [quantity for quantity in quantities if len(rows_of(result, quantity))]
     figure, axes = panels(len(shown))
     for panel, quantity in zip(axes, shown, strict=True):
-        band(panel, series(result, quantity))
+        band(panel, rows_of(result, quantity))
         if quantity.endswith(("_msy", "_lim", "_crash")):
             panel.axhline(1, color=style.INK, linestyle="--", linewidth=0.9)
-        panel.set_ylabel(quantities[quantity] if isinstance(quantities, Mapping) else label(quantity))
         panel.set_ylim(bottom=0)
         plain_numbers(panel)
-        by_year(panel)
+        by_year(panel, quantities[quantity] if isinstance(quantities, Mapping) else label(quantity))
     return figure
 
 
@@ -84,10 +95,8 @@ def index_fits(result: Result, component: str = "index", unit: str = "Index") ->
             panel.vlines(rows["year"], low, high, color=style.GREY, linewidth=0.8)
         faces = np.where(rows["used"], style.INK, "white")
         panel.scatter(rows["year"], rows["observed"], s=14, facecolors=faces, edgecolors=style.INK, zorder=3)
-        panel.set_title(style.literal(str(name)), loc="left", fontsize=10)
-        panel.set_ylabel(unit)
         panel.set_ylim(bottom=0 if component == "index" else None)
-        by_year(panel)
+        by_year(panel, unit, style.literal(str(name)))
     return figure
 
 
@@ -103,37 +112,30 @@ def residuals(result: Result, component: str | None = "index") -> Figure:
         colours = np.where(rows["residual"] > 0, style.BLUE, style.VERMILION).tolist()
         panel.vlines(rows["year"], 0, rows["residual"], colors=colours, linewidth=1)
         panel.scatter(rows["year"], rows["residual"], s=14, c=colours)
-        panel.set_title(style.literal(str(name) if own == "index" else f"{name} ({own})"), loc="left", fontsize=10)
-        panel.set_ylabel("Residual (SDs)")
-        by_year(panel)
+        by_year(panel, "Residual (SDs)", style.literal(str(name) if own == "index" else f"{name} ({own})"))
     return figure
 
 
 def kobe(result: Result) -> Figure:
-    """F/F_MSY against biomass over that at MSY, with each quadrant's share of the last year's draws."""
-    figure, axes, (width, height), cloud = _phases(result, names_in(result).over_msy, 2.0)
-    for left, above, colour in (
-        (False, False, style.GREEN),
-        (False, True, style.ORANGE),
-        (True, False, style.YELLOW),
-        (True, True, style.VERMILION),
-    ):
+    """F/F_MSY against biomass over that at MSY, with each quadrant's share of the draws in the years of its status."""
+    figure, axes, (width, height) = _phases(result, names_in(result).over_msy, 2.0)
+    shares = _status(result).kobe() if result.draws else {}
+    for name, colour in _QUADRANTS.items():
+        left, above = name in ("yellow", "red"), name in ("orange", "red")
         _shade(axes, (0, 1) if left else (1, width), (1, height) if above else (0, 1), colour)
-        if cloud is not None:
-            share = np.mean(((cloud[0] < 1) == left) & ((cloud[1] > 1) == above))
+        if shares:
             place, side = (0.02 if left else 0.98, 0.96 if above else 0.02), "left" if left else "right"
-            axes.text(*place, chance(share), transform=axes.transAxes, ha=side, fontweight="bold")
+            axes.text(*place, chance(shares[name]), transform=axes.transAxes, ha=side, fontweight="bold")
     axes.axvline(1, color=style.INK, linestyle="--", linewidth=0.9)
     return figure
 
 
-def majuro(result: Result, quantity: str | None = None, limit: float | None = None) -> Figure:
-    """F/F_MSY against depletion, or `quantity`. The red zone is below `limit`: by default, half the biomass at MSY."""
+def majuro(result: Result) -> Figure:
+    """F/F_MSY against depletion. The red zone is below half the biomass at MSY."""
     names = names_in(result)
-    if limit is None:
-        depletion, over_msy = (series(result, name)["estimate"].iloc[-1] for name in (names.depletion, names.over_msy))
-        limit = _LIMIT * depletion / over_msy
-    figure, axes, (width, height), _ = _phases(result, quantity or names.depletion, 1.0)
+    depletion, over_msy = (rows_of(result, name)["estimate"].iloc[-1] for name in (names.depletion, names.over_msy))
+    limit = LIMIT * depletion / over_msy
+    figure, axes, (width, height) = _phases(result, names.depletion, 1.0)
     _shade(axes, (0, limit), (0, height), style.VERMILION)
     _shade(axes, (limit, width), (1, height), style.ORANGE)
     axes.axvline(limit, color=style.INK, linestyle="--", linewidth=0.9)
@@ -145,19 +147,30 @@ def _shade(axes: Axes, x: tuple[float, float], y: tuple[float, float], colour: s
     axes.fill_between(x, *y, color=colour, alpha=0.3, linewidth=0, zorder=0)
 
 
-def _phases(
-    result: Result, quantity: str, least_width: float
-) -> tuple[Figure, Axes, tuple[float, float], np.ndarray | None]:
-    """The track of the stock, with the last year's draws or intervals. Also the plot's size, and the draws."""
+def _status(result: Result) -> StatusRatios:
+    return StatusRatios.of(result.draws, status_years(result))
+
+
+def _phases(result: Result, quantity: str, least_width: float) -> tuple[Figure, Axes, tuple[float, float]]:
+    """The track of the stock, with the draws or intervals of its status. Also the plot's size."""
     figure, axes = style.new_figure(width=6.5, height=5.2)
-    across, up = series(result, quantity), series(result, "F/F_msy")
+    across, up = rows_of(result, quantity), rows_of(result, "F/F_msy")
     x, y, years = across["estimate"].to_numpy(), up["estimate"].to_numpy(), across["year"].to_numpy()
-    cloud = None
-    if quantity in result.draws:
-        cloud = np.array([result.draws[name].isel(year=-1).to_numpy().ravel() for name in (quantity, "F/F_msy")])
-        shown = cloud[:, :: math.ceil(cloud.shape[1] / _CLOUD)]
-        axes.scatter(*shown, s=5, color=style.BLUE, alpha=0.25, linewidths=0, label=f"Draws of {years[-1]}")
-        reach = np.nanquantile(cloud, 0.99, axis=1)
+    if result.draws:
+        status = _status(result)
+        cloud, weights = np.array([status.ratios[name] for name in (quantity, "F/F_msy")]), status.weights
+        # A grid of optima has one point a run, whose area shows its weight. Draws are picked by weight instead.
+        if result.settings["method"] == "optimum":
+            shown, what, sizes = (
+                cloud,
+                "Runs by weight",
+                np.clip(4000 / weights.size, 25, 120) * weights / weights.max(),
+            )
+        else:
+            shown, what, sizes = cloud[:, np.unique(resampled(weights, _CLOUD))], "Draws", 5
+        look = {"color": style.BLUE, "alpha": 0.25 if what == "Draws" else 0.5, "linewidths": 0}
+        axes.scatter(*shown, s=sizes, label=f"{what}, {status_period(result)}", **look)
+        reach = np.array([quantiles(own[own >= 0], 0.99, weights[own >= 0]) for own in cloud])
     else:
         reach = np.nan_to_num([across["upper"].iloc[-1], up["upper"].iloc[-1]])
         axes.hlines(y[-1], across["lower"].iloc[-1], across["upper"].iloc[-1], color=style.BLUE)
@@ -172,4 +185,4 @@ def _phases(
     legend = figure.legend(loc="outside upper center", ncols=3, frameon=False)
     for handle in filter(None, legend.legend_handles):
         setp(handle, alpha=1, sizes=[30])
-    return figure, axes, size, cloud
+    return figure, axes, size

@@ -4,6 +4,7 @@ import pandas as pd
 
 from refpoints.core.result import Result
 from refpoints.inference.quantities import QuantityNames
+from refpoints.reporting.estimates import rows_of
 from refpoints.reporting.wording import chance, rounded
 
 
@@ -19,11 +20,6 @@ def how_fitted(result: Result) -> str:
     return f"{found['draws']:,} draws from the priors." if method == "prior" else "Evaluated at the given parameters."
 
 
-def series(result: Result, quantity: str) -> pd.DataFrame:
-    """A quantity's summary rows, by year."""
-    return result.rows[result.rows["quantity"] == quantity]
-
-
 def names_in(result: Result) -> QuantityNames:
     return QuantityNames.among(set(result.rows["quantity"]))
 
@@ -33,7 +29,7 @@ def status_sentence(result: Result) -> str:
     names, parts = names_in(result), []
     events = {names.over_msy: (f"{names.biomass}<{names.msy}", "below"), "F/F_msy": ("F>F_msy", "above")}
     for quantity, (event, side) in events.items():
-        rows, probability = series(result, quantity), series(result, f"P({event})")["estimate"]
+        rows, probability = rows_of(result, quantity), rows_of(result, f"P({event})")["estimate"]
         if len(rows):
             last = rows.iloc[-1]
             notes = [] if pd.isna(last["lower"]) else [f"{rounded(last['lower'])} to {rounded(last['upper'])}"]
@@ -46,3 +42,13 @@ def status_table(result: Result) -> pd.DataFrame:
     """The rows that have no year, and those of the last year."""
     years = result.rows["year"]
     return result.rows[years.isna() | (years == years.max())]
+
+
+def status_years(result: Result) -> tuple[int, int]:
+    """The first and last of the years that status is averaged over. Only a grid can have more than one."""
+    first, last = result.settings.get("years") or [result.rows["year"].max()] * 2
+    return first, last
+
+
+def status_period(result: Result) -> str:
+    return "–".join(dict.fromkeys(map(str, status_years(result))))

@@ -1,6 +1,5 @@
 """Fit a model of either kind, as a Result."""
 
-import os
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from statistics import NormalDist
@@ -13,7 +12,7 @@ import xarray as xr
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import InputError
-from refpoints.core.files import PathLike
+from refpoints.core.files import PathLike, file_name
 from refpoints.core.result import Result
 from refpoints.core.summary import figures, summarise, summary_frame
 from refpoints.inference.model import Model
@@ -21,6 +20,7 @@ from refpoints.inference.residuals import misfit_warnings
 from refpoints.inference.sampling import SamplerSettings
 from refpoints.inference.solution import Method, Solution, solve
 from refpoints.inference.sources import ModelSource, load_model
+from refpoints.inference.status import StatusRatios
 from refpoints.reporting.progress import progress_bar
 
 
@@ -86,7 +86,7 @@ def fit(
         if at is not None or prior_only:
             method = replace(method, kind="prior" if prior_only else "given")
         solution = solve(loaded, method, seed=seed, progress=show)
-    files = {key: str(value) for key, value in (("file", model), ("at", at)) if isinstance(value, str | os.PathLike)}
+    files = {key: str(value) for key, value in (("file", model), ("at", at)) if file_name(value)}
     result = as_result(solution, seed=seed, interval=interval, files=files)
     if not method.has_draws and (unused := [name for name, value in sampling.items() if value is not None]):
         note = f"Without --mcmc nothing is sampled, so these were not used: {', '.join(unused)}."
@@ -119,7 +119,10 @@ def as_result(solution: Solution, *, seed: int, interval: float, files: Mapping[
         warnings += missing_points({name: solution.pooled(name) for name in solution.quantities})
         # A known catch has no spread, only rounding.
         rows["sd"] = rows["sd"].mask(rows["sd"] < 1e-12 * rows["estimate"].abs(), 0.0)
-        rows = pd.concat([rows, summary_frame(_probabilities(solution))], ignore_index=True)
+        last = {"stock": model.stock, "method": model.kind, "year": (year := model.years[-1])}
+        passing = StatusRatios.of(draws, (year, year)).passing().items()
+        chances = summary_frame(last | {"quantity": f"P({event})", "estimate": share} for event, share in passing)
+        rows = pd.concat([rows, chances], ignore_index=True)
         spread = zip(names, solution.pooled_thetas.T, strict=True)
         tables["parameters"] = pd.DataFrame([{"name": name, **figures(values, interval)} for name, values in spread])
     else:
@@ -169,19 +172,6 @@ def _dataset(values: Mapping[str, FloatArray], years: IntArray) -> xr.Dataset:
     dims = ("chain", "draw", "year")
     dataset = xr.Dataset({name: (dims[: one.ndim], one) for name, one in values.items() if not np.isnan(one).all()})
     return dataset.assign_coords({dim: years if dim == "year" else np.arange(n) for dim, n in dataset.sizes.items()})
-
-
-def _probabilities(solution: Solution) -> Iterator[dict[str, object]]:
-    """The chance that the last year is past each reference point."""
-    model, names = solution.model, solution.model.quantity_names
-    last = {name: values[..., -1] for name, values in solution.quantities.items() if not np.isnan(values).all()}
-    passed = {f"F>{point}": last[f"F/{point}"] > 1 for point in ("F_msy", "F_lim", "F_crash") if f"F/{point}" in last}
-    if names.over_msy in last:
-        passed[f"{names.biomass}<{names.msy}"] = last[names.over_msy] < 1
-        passed[f"{names.biomass}<{names.biomass}_lim"] = last[names.over_msy] < 0.5
-    label = {"stock": model.stock, "method": model.kind, "year": model.years[-1]}
-    for event, draws in passed.items():
-        yield label | {"quantity": f"P({event})", "estimate": draws.mean()}
 
 
 def _optimum_rows(solution: Solution, interval: float) -> Iterator[dict[str, object]]:

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 
 from refpoints.core.arrays import BoolArray, FloatArray, stream
 from refpoints.core.defaults import SEED
-from refpoints.core.errors import InputError
+from refpoints.core.errors import InputError, check_between
 from refpoints.inference.model import Problem
 from refpoints.inference.objective import Objective, one_thread
 
@@ -45,8 +45,7 @@ def optimise(problem: Problem, *, starts: int | None = None, seed: int = SEED) -
     `starts` is given, the search goes on past the usual number if they disagree.
     """
     count = STARTS if starts is None else starts
-    if not 1 <= count <= MAX_STARTS:
-        raise InputError(f"starts is {starts}. Use between 1 and {MAX_STARTS:,}.")
+    check_between("starts", count, 1, MAX_STARTS)
     surface = Objective(problem)
     if not np.isfinite(surface(problem.start)[0]):
         broken = [name for name, value in surface.components(problem.start).items() if not np.isfinite(value)]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from refpoints.core.arrays import FloatArray
-from refpoints.core.errors import InputError
+from refpoints.core.errors import InputError, check_between
 from refpoints.core.types import Record
 from refpoints.inference.chains import Chains
 from refpoints.inference.convergence import convergence_table, separated_chains
@@ -62,8 +62,7 @@ class SamplerSettings:
     def __post_init__(self) -> None:
         limits = {"chains": (1, MAX_CHAINS), "draws": (10 * self.chains, MAX_DRAWS), "warmup": (50, MAX_DRAWS)}
         for name, (low, high) in (limits | {"target_accept": (0.5, 0.999)}).items():
-            if not low <= getattr(self, name) <= high:
-                raise InputError(f"{name} is {getattr(self, name):,}. Use between {low} and {high:,}.")
+            check_between(name, getattr(self, name), low, high)
         if self.workers is not None and self.workers < 1:
             raise InputError(f"workers is {self.workers}. Use 1 or more.")
 

@@ -84,7 +84,7 @@ def parameter_draws(fit: Result, model: Model) -> FloatArray:
 
 
 def _restore(result: Result) -> Model:
-    if result.inputs.get("kind") not in KINDS:
+    if result.inputs.get("kind") not in KINDS or "model" not in result.inputs:
         raise InputError(f'a result of "{result.analysis}" holds no model. Give a model, or the result of fit.')
     return loader_of(result.inputs["kind"]).restore(result.inputs["model"])
 

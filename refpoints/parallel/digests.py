@@ -3,8 +3,9 @@
 import hashlib
 import re
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING
+
+from refpoints.core.registry import source_files
 
 if TYPE_CHECKING:
     from refpoints.inference.model import Model
@@ -28,11 +29,8 @@ def digested(*parts: object) -> bytes:
 @cache
 def code_digest() -> str:
     """The version alone would let a corrected result be hidden by the stored wrong one."""
-    root = Path(__file__).parents[1]
-    paths = sorted(root.rglob("*.py"), key=Path.as_posix)
-    # A wheel has the examples inside the package, and a checkout on Windows may have other line ends.
-    sources = (path.read_bytes().replace(b"\r", b"") for path in paths if root / "examples" not in path.parents)
-    return hashlib.sha256(b"".join(sources)).hexdigest()
+    # A checkout on Windows may have other line ends.
+    return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r", b"") for path in source_files())).hexdigest()
 
 
 def model_digest(model: "Model") -> str:

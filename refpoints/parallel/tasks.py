@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
-from refpoints.core.errors import InputError
+from refpoints.core.errors import InputError, check_between
 from refpoints.parallel.digests import code_digest
 
 if TYPE_CHECKING:
@@ -86,8 +86,7 @@ def local_cores() -> int:
 
 
 def check_place(workers: int | None, scheduler: str | None) -> None:
-    if workers is not None and not 1 <= workers <= MAX_WORKERS:
-        raise InputError(f"workers is {workers}. Use between 1 and {MAX_WORKERS:,}.")
+    check_between("workers", workers, 1, MAX_WORKERS)
     if workers is not None and scheduler is not None:
         raise InputError("workers is for local cores, and a scheduler has workers of its own. Leave out one of them.")
     if scheduler is not None and not (isinstance(scheduler, str) and _ADDRESS.fullmatch(scheduler)):

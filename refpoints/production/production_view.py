@@ -5,11 +5,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.inference import fit_plots
-from refpoints.inference.fit_text import how_fitted, series, status_sentence, status_table
+from refpoints.inference.fit_text import how_fitted, status_sentence, status_table
 from refpoints.reporting import style
+from refpoints.reporting.estimates import rows_of
 from refpoints.reporting.page import Page
 
 
@@ -19,9 +19,7 @@ def plot(result: Result, kind: str = "trajectories") -> Figure:
     plots |= {"majuro": fit_plots.majuro}
     if "fitted" in result.tables:
         plots |= {"indices": fit_plots.index_fits, "residuals": fit_plots.residuals}
-    if kind not in plots:
-        raise InputError(f'this fit has no plot "{kind}". {suggest(kind, plots)}')
-    return plots[kind](result)
+    return fit_plots.chosen(result, kind, plots)
 
 
 def describe(result: Result, page: Page) -> None:
@@ -68,7 +66,7 @@ def _trajectories(result: Result) -> Figure:
 def _production(result: Result) -> Figure:
     figure, axes = fit_plots.panels(1 + ("process_error" in result.arrays), height=3.4)
     _spread(axes[0], result.arrays["production_curve"]["production"], "depletion", "Surplus production")
-    depletion, catch = (series(result, name)["estimate"].to_numpy() for name in ("B/K", "catch"))
+    depletion, catch = (rows_of(result, name)["estimate"].to_numpy() for name in ("B/K", "catch"))
     axes[0].plot(depletion, catch, color=style.INK, linewidth=0.8, marker="o", markersize=2.5, label="Catch")
     axes[0].annotate(str(result.rows["year"].max()), (depletion[-1], catch[-1]), (4, -11), textcoords="offset points")
     axes[0].set(xlabel="B/K", ylabel=f"Per year ({_unit(result)})", xlim=(0, None), ylim=(0, None))
@@ -77,8 +75,7 @@ def _production(result: Result) -> Figure:
     for panel in axes[1:]:
         _spread(panel, result.arrays["process_error"]["error"], "year", "")
         panel.axhline(0, color=style.INK, linewidth=0.8)
-        panel.set_ylabel("Process error (log scale)")
-        fit_plots.by_year(panel)
+        fit_plots.by_year(panel, "Process error (log scale)")
     return figure
 
 

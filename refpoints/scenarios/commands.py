@@ -7,20 +7,8 @@ import typer
 
 from refpoints.core import defaults
 from refpoints.core.errors import InputError
-from refpoints.inference.command_options import (
-    AtOption,
-    ModelArgument,
-)
-from refpoints.reporting.options import (
-    DrawsOption,
-    Format,
-    FormatOption,
-    IntervalOption,
-    OutOption,
-    SeedOption,
-    emit,
-    tell,
-)
+from refpoints.inference.command_options import AtOption, ModelArgument
+from refpoints.reporting import options
 
 app = typer.Typer()
 
@@ -35,27 +23,18 @@ def project(
     status_quo: Annotated[
         tuple[int, int] | None, typer.Option(metavar="FIRST LAST", help="Years to average. Default: the last five.")
     ] = None,
-    draws: DrawsOption = 2000,
-    seed: SeedOption = defaults.SEED,
-    interval: IntervalOption = defaults.INTERVAL,
-    format: FormatOption = Format.table,
-    out: OutOption = None,
+    draws: options.DrawsOption = 2000,
+    seed: options.SeedOption = defaults.SEED,
+    interval: options.IntervalOption = defaults.INTERVAL,
+    format: options.FormatOption = options.Format.table,
+    out: options.OutOption = None,
 ) -> None:
     """Project a fit under catch and F policies, and give a decision table."""
+    given = options.keywords(locals())
     from refpoints.scenarios.projection import project
 
-    result = project(
-        fit,
-        catch=catch or (),
-        f=f or (),
-        f_msy=f_msy or (),
-        years=years,
-        status_quo=status_quo,
-        draws=draws,
-        seed=seed,
-        interval=interval,
-    )
-    emit(result, format, out, shown=result.tables["decision table"])
+    result = project(**{name: value for name, value in given.items() if value is not None})
+    options.emit(result, format, out, shown=result.tables["decision table"])
 
 
 @app.command()
@@ -67,16 +46,16 @@ def simulate(
     ] = None,
     truth: Annotated[str | None, typer.Option(help="Where true values come from: given, optimum or prior.")] = None,
     at: AtOption = None,
-    seed: SeedOption = defaults.SEED,
-    format: FormatOption = Format.table,
+    seed: options.SeedOption = defaults.SEED,
+    format: options.FormatOption = options.Format.table,
 ) -> None:
     """Write a copy of a model whose observations are simulated from known values."""
     from refpoints.inference.fit_text import status_table
     from refpoints.scenarios.simulation import simulate
 
     result = simulate(model, values=dict(map(_assignment, values or [])), truth=truth, at=at, out=out, seed=seed)
-    tell(f"Wrote {out}")
-    emit(result, format, None, shown=status_table(result))
+    options.tell(f"Wrote {out}")
+    options.emit(result, format, None, shown=status_table(result))
 
 
 def _assignment(text: str) -> tuple[str, float]:

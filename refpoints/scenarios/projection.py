@@ -8,7 +8,7 @@ import xarray as xr
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, stream
-from refpoints.core.errors import InputError
+from refpoints.core.errors import InputError, check_between
 from refpoints.core.result import Result
 from refpoints.core.summary import summarise, summary_frame
 from refpoints.core.tables.write import display
@@ -16,6 +16,7 @@ from refpoints.inference.fitting import missing_points
 from refpoints.inference.model import Model, Policy
 from refpoints.inference.quantities import QuantityNames
 from refpoints.inference.sources import FitSource, load_fit
+from refpoints.inference.status import LIMIT
 from refpoints.scenarios.members import members
 
 MAX_YEARS = 200
@@ -75,8 +76,7 @@ def project(
         raise InputError("the status quo years set only the default policies. Leave them out, or your own policies.")
     history = fitted.rows[fitted.rows["year"].notna()].reset_index(drop=True)
     policies = policies or _usual_policies(history, status_quo)
-    if not 1 <= years <= MAX_YEARS:
-        raise InputError(f"years is {years}. Use between 1 and {MAX_YEARS}.")
+    check_between("years", years, 1, MAX_YEARS)
     if len(policies) * years * draws > MAX_VALUES:
         raise InputError(f"policies × years × draws is over the limit of {MAX_VALUES:,}. Use fewer of one.")
     futures = [
@@ -147,7 +147,7 @@ def _events(names: QuantityNames) -> tuple[str, str, str]:
 
 def _probabilities(projected: xr.Dataset, names: QuantityNames, stock: str) -> Iterator[dict[str, object]]:
     # Fishing at F_MSY must not pass it by rounding.
-    passed = projected[names.over_msy] > 1, projected[names.over_msy] < 0.5, projected["F/F_msy"] > 1 + 1e-6
+    passed = projected[names.over_msy] > 1, projected[names.over_msy] < LIMIT, projected["F/F_msy"] > 1 + 1e-6
     for quantity, draws in zip(_events(names), passed, strict=True):
         for (policy, year), share in draws.mean("draw").transpose("approach", "year").to_series().items():
             yield {"stock": stock, "method": policy, "quantity": quantity, "year": year, "estimate": share}

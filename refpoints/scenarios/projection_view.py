@@ -24,9 +24,7 @@ def plot(result: Result) -> Figure:
         fit_plots.band(panel, history[history["quantity"] == quantity], style.GREY)
         fit_plots.band(panel, rows)
         panel.axhline(1, color=style.INK, linestyle="--", linewidth=0.9)
-        panel.set_title(_policy(policy), loc="left", fontsize=10)
-        panel.set_ylabel("" if place % 3 else style.symbol(quantity))
-        fit_plots.by_year(panel)
+        fit_plots.by_year(panel, "" if place % 3 else style.symbol(quantity), _policy(policy))
     axes[0].set_ylim(bottom=0)
     return figure
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
-
 from refpoints.ensembles.status import PERCENTILES, StatusRatios
+from scipy import optimize, stats
 
 
 def test_the_spread_is_that_of_the_mixture():

@@ -95,12 +95,7 @@ def yearly_multipliers(draw: Draw) -> Array:
 
 
 def history(
-    fishing: Fishing,
-    recruitment: Recruitment,
-    draw: Draw,
-    stock: StockDynamics,
-    at_age: Array,
-    initial_f: Array,
+    fishing: Fishing, recruitment: Recruitment, draw: Draw, stock: StockDynamics, at_age: Array, initial_f: Array
 ) -> History:
     """`at_age` is selectivity in numbers and in weight, by pattern."""
     selected, yields = fishery_selectivity(fishing, at_age)

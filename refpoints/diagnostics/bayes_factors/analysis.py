@@ -1,7 +1,6 @@
 """Bayes factors between fits to the same observations (ISC 2014, §4.9), by bridge sampling."""
 
 import math
-import os
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, stream
 from refpoints.core.errors import InputError
+from refpoints.core.files import file_name
 from refpoints.core.result import Result
 from refpoints.core.summary import summary_frame
 from refpoints.inference.convergence import mean_ess
@@ -127,7 +127,7 @@ def _named(fits: Sequence[FitSource] | Mapping[str, FitSource]) -> dict[str, Fit
         named = dict(fits)
     else:
         listed = [fits] if isinstance(fits, str) or not isinstance(fits, Sequence) else fits
-        named = {str(fit) if isinstance(fit, str | os.PathLike) else f"run {n}": fit for n, fit in enumerate(listed, 1)}
+        named = {file_name(fit) or f"run {n}": fit for n, fit in enumerate(listed, 1)}
     if len(named) < 2:
         raise InputError("a Bayes factor needs two different fits or more. Give the reference run first.")
     return named

@@ -6,13 +6,7 @@ from typing import Annotated
 import typer
 
 from refpoints.core import defaults
-from refpoints.reporting.options import (
-    Format,
-    FormatOption,
-    OutOption,
-    SeedOption,
-    emit,
-)
+from refpoints.reporting.options import Format, FormatOption, OutOption, SeedOption, emit
 
 app = typer.Typer()
 

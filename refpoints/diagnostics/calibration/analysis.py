@@ -4,7 +4,6 @@ If data are simulated from the prior and fitted rightly, each true value is just
 its rank among the draws is uniform.
 """
 
-import os
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,8 +12,8 @@ import xarray as xr
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, IntArray, stream
-from refpoints.core.errors import InputError
-from refpoints.core.files import PathLike
+from refpoints.core.errors import InputError, check_between
+from refpoints.core.files import PathLike, file_name
 from refpoints.core.result import Result
 from refpoints.core.storage import plain
 from refpoints.core.summary import summary_frame
@@ -81,8 +80,7 @@ def calibrate(
         Talts et al. (2018), as used by Neubauer & Large (2025), §2.4.10.
     """
     defaults.check_interval(interval)
-    if not MIN_SIMULATIONS <= simulations <= MAX_SIMULATIONS:
-        raise InputError(f"simulations is {simulations:,}. Use between {MIN_SIMULATIONS} and {MAX_SIMULATIONS:,}.")
+    check_between("simulations", simulations, MIN_SIMULATIONS, MAX_SIMULATIONS)
     venue, changes = Venue(workers=workers, scheduler=scheduler, store=store), flattened(fit_with or {})
     with batch_progress(progress) as show:
         loaded = load_model(model).for_draws()
@@ -108,11 +106,7 @@ def calibrate(
         | {"verdict": _verdict(table, flagged, len(drawn)), "p_threshold": level}
         | {"simulations": simulations, "ranked": len(drawn), "unconverged": unconverged},
         warnings=(*loaded.notes, *_warnings(loaded, runs), *batch.store.warnings),
-        inputs={
-            "file": str(model) if isinstance(model, str | os.PathLike) else None,
-            "read": loaded.read,
-            "kind": loaded.kind,
-        }
+        inputs={"file": file_name(model), "read": loaded.read, "kind": loaded.kind}
         | {"model": loaded.record(), "work": batch.work},
         settings={"interval": interval, "simulations": simulations, "stock": loaded.stock}
         | {"fit_with": {key: str(plain(value)) for key, value in changes.items()}, "year": int(loaded.years[-1])},

@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from refpoints.core.errors import InputError, suggest
+from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.inference import fit_plots
 from refpoints.reporting import style
@@ -14,12 +14,9 @@ from refpoints.reporting.page import Page
 
 def plot(result: Result, kind: str = "ranks") -> Figure:
     """`kind` is "ranks" or "priors"."""
-    plots = {"ranks": _ranks, "priors": _priors}
-    if kind not in plots:
-        raise InputError(f'a calibration has no plot "{kind}". {suggest(kind, plots)}')
     if "calibration" not in result.arrays:
         raise InputError("too few data sets could be fitted, so there is nothing to plot.")
-    return plots[kind](result)
+    return fit_plots.chosen(result, kind, {"ranks": _ranks, "priors": _priors}, "a calibration")
 
 
 def describe(result: Result, page: Page) -> None:

@@ -9,7 +9,7 @@ from refpoints.core import defaults
 from refpoints.core.errors import InputError
 from refpoints.inference.command_options import ModelArgument
 from refpoints.parallel.command_options import SchedulerOption, StoreOption, WorkersOption, tell_work
-from refpoints.reporting.options import Format, FormatOption, IntervalOption, OutOption, SeedOption, emit, tell
+from refpoints.reporting import options
 
 app = typer.Typer()
 
@@ -18,35 +18,26 @@ app = typer.Typer()
 def calibrate(
     model: ModelArgument,
     simulations: Annotated[int, typer.Option(help="How many data sets to simulate and fit.")] = 400,
-    changes: Annotated[
+    fit_with: Annotated[
         list[str] | None,
         typer.Option("--fit-with", metavar="KEY=VALUE", help="Fit with another setting than the simulated one."),
     ] = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     store: StoreOption = None,
-    seed: SeedOption = defaults.SEED,
-    interval: IntervalOption = defaults.INTERVAL,
-    format: FormatOption = Format.table,
-    out: OutOption = None,
+    seed: options.SeedOption = defaults.SEED,
+    interval: options.IntervalOption = defaults.INTERVAL,
+    format: options.FormatOption = options.Format.table,
+    out: options.OutOption = None,
 ) -> None:
     """Test a model and its sampler for bias, on data simulated from its priors."""
+    given = options.keywords(locals() | {"fit_with": dict(map(_setting, fit_with or []))})
     from refpoints.diagnostics.calibration.analysis import calibrate
 
-    result = calibrate(
-        model,
-        simulations=simulations,
-        fit_with=dict(map(_setting, changes or [])),
-        workers=workers,
-        scheduler=scheduler,
-        store=store,
-        progress=True,
-        seed=seed,
-        interval=interval,
-    )
+    result = calibrate(**given, progress=True)
     tell_work(result)
-    tell(result.diagnostics["verdict"])
-    emit(result, format, out, shown=result.tables["calibration"])
+    options.tell(result.diagnostics["verdict"])
+    options.emit(result, format, out, shown=result.tables["calibration"])
 
 
 def _setting(text: str) -> tuple[str, object]:

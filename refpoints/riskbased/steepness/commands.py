@@ -6,17 +6,7 @@ from typing import Annotated
 import typer
 
 from refpoints.core import defaults
-from refpoints.reporting.options import (
-    DrawsOption,
-    Format,
-    FormatOption,
-    IntervalOption,
-    OutOption,
-    SeedOption,
-    emit,
-    keywords,
-    tell,
-)
+from refpoints.reporting import options
 from refpoints.riskbased.command_options import MortalityOption, SexOption, StockOption
 
 app = typer.Typer()
@@ -34,18 +24,18 @@ def steepness(
     h: Annotated[str | None, typer.Option("--h", help="Convert this steepness to s_frac.")] = None,
     s_frac: Annotated[str | None, typer.Option(help="Convert this s_frac to steepness.")] = None,
     z0: Annotated[str | None, typer.Option("--z0", help="To convert: the log of unfished pups per recruit.")] = None,
-    seed: SeedOption = defaults.SEED,
-    draws: DrawsOption = 200_000,
-    interval: IntervalOption = defaults.INTERVAL,
-    format: FormatOption = Format.table,
-    out: OutOption = None,
+    seed: options.SeedOption = defaults.SEED,
+    draws: options.DrawsOption = 200_000,
+    interval: options.IntervalOption = defaults.INTERVAL,
+    format: options.FormatOption = options.Format.table,
+    out: options.OutOption = None,
 ) -> None:
     """Stock-recruit steepness from life history, or to and from the survival-based parameters."""
-    options = keywords(locals())
+    given = options.keywords(locals())
     from refpoints.reporting.estimates import by_method
     from refpoints.riskbased.steepness.analysis import steepness
 
-    result = steepness(file, **options)
-    for assumption in result.diagnostics["assumptions"] if format is Format.table else ():
-        tell(f"Assumes: {assumption}")
-    emit(result, format, out, shown=by_method(result.rows))
+    result = steepness(file, **given)
+    for assumption in result.diagnostics["assumptions"] if format is options.Format.table else ():
+        options.tell(f"Assumes: {assumption}")
+    options.emit(result, format, out, shown=by_method(result.rows))

@@ -1,4 +1,4 @@
-"""Stock status from weighted draws: quantiles, the chance of passing each reference point, and Kobe quadrants."""
+"""Stock status from draws: quantiles, the chance of passing each reference point, and Kobe quadrants."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -12,7 +12,7 @@ from refpoints.inference.quantities import QuantityNames
 
 F_POINTS = ("F_msy", "F_lim", "F_crash")
 PERCENTILES = {"2.5%": 0.025, "25%": 0.25, "median": 0.5, "75%": 0.75, "97.5%": 0.975}
-_LIMIT = 0.5
+LIMIT = 0.5
 """The limit biomass, as a share of that at MSY."""
 
 
@@ -45,9 +45,10 @@ class StatusRatios:
 
     def passing(self) -> dict[str, float]:
         """A reference point that does not exist in a draw is not passed in it."""
-        names, size = self.names, self.ratios[self.names.over_msy]
+        names, size = self.names, self.ratios.get(self.names.over_msy)
         events = {f"F>{point}": self.ratios[f"F/{point}"] > 1 for point in F_POINTS if f"F/{point}" in self.ratios}
-        events |= {f"{names.biomass}<{names.msy}": size < 1, f"{names.biomass}<{names.biomass}_lim": size < _LIMIT}
+        if size is not None:
+            events |= {f"{names.biomass}<{names.msy}": size < 1, f"{names.biomass}<{names.biomass}_lim": size < LIMIT}
         return {name: self.chance(event) for name, event in events.items()}
 
     def kobe(self) -> dict[str, float]:
