@@ -1,8 +1,10 @@
 """What the manual lists as public, and a description of it that can be kept and compared."""
 
+import doctest
 import importlib
 import inspect
 import re
+import textwrap
 from pathlib import Path
 
 import typer
@@ -53,3 +55,17 @@ def flags(command=None, path="refpoints"):
     for name, inner in getattr(command, "commands", {}).items():
         found |= flags(inner, f"{path} {name}")
     return found
+
+
+def user_script():
+    """Every docstring's example, and a misspelt keyword for each function, which a strict mypy run must notice."""
+    for number, (name, function) in enumerate(public_functions().items()):
+        example = "".join(line.source for line in doctest.DocTestParser().get_examples(inspect.getdoc(function)))
+        slip = (
+            f"import {name.rpartition('.')[0]} as module\nmodule.{function.__name__}(sed=1)  # type: ignore[call-arg]\n"
+        )
+        yield f"def use_{number}() -> None:\n{textwrap.indent(example + slip, '    ')}"
+
+
+if __name__ == "__main__":
+    print(*user_script(), sep="\n")

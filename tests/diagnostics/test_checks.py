@@ -9,9 +9,8 @@ import pytest
 
 import refpoints
 from refpoints.diagnostics.analysis import diagnose
-from refpoints.diagnostics.calibration import analysis as calibration
 from refpoints.diagnostics.check import CheckOptions, FitUnderCheck
-from refpoints.diagnostics.checks import jitter, profiles
+from refpoints.diagnostics.checks import calibration, jitter, profiles
 from refpoints.inference.fitting import choose_method
 from refpoints.inference.model import Problem
 from refpoints.inference.solution import solve
