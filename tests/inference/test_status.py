@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from refpoints.ensembles.status import PERCENTILES, StatusRatios
 from scipy import optimize, stats
+
+from refpoints.inference.status import PERCENTILES, StatusRatios
 
 
 def test_the_spread_is_that_of_the_mixture():
