@@ -2,7 +2,7 @@
 
 Given the catches, the fate of a depleted stock hangs on the last digit of R0, M and selectivity together. Its posterior
 is a thin, curved ridge, and a mass matrix can take out only the straight part. Measured from the ridge, R0 follows the
-other parameters by itself. Any such shift leaves the posterior exactly as it was, so the ridge may be found roughly.
+other parameters by itself. Such a shift leaves the posterior exactly as it was, so the ridge may be found roughly.
 """
 
 from dataclasses import replace

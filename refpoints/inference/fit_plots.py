@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,11 +38,11 @@ def label(quantity: str) -> str:
     return style.literal(base.replace("_", " ") + f", {own[:-1]}" * bool(own)) if plain else style.symbol(quantity)
 
 
-def panels(count: int, *, columns: int = 2, height: float = 2.7, **options: Any) -> tuple[Figure, list[Axes]]:
+def panels(count: int, *, columns: int = 2, height: float = 2.7, sharey: bool = False) -> tuple[Figure, list[Axes]]:
     """A grid with `count` axes."""
     columns = max(min(columns, count), 1)
     rows = max(math.ceil(count / columns), 1)
-    figure, axes = style.new_figure(rows, columns, height=height * rows + 0.3, squeeze=False, **options)
+    figure, axes = style.new_figure(rows, columns, height=height * rows + 0.3, squeeze=False, sharey=sharey)
     for spare in axes.flat[count:]:
         spare.remove()
     return figure, list(axes.flat[:count])
@@ -61,12 +60,12 @@ def plain_numbers(axes: Axes) -> None:
         axes.yaxis.set_major_formatter("{x:,.0f}")
 
 
-def band(axes: Axes, rows: pd.DataFrame, colour: str = style.BLUE, **line: Any) -> None:
+def band(axes: Axes, rows: pd.DataFrame, colour: str = style.BLUE) -> None:
     """Summary rows as a line, with their interval."""
     years = rows["year"].to_numpy(float)
     if "lower" in rows:
         axes.fill_between(years, rows["lower"], rows["upper"], color=colour, alpha=0.2, linewidth=0)
-    axes.plot(years, rows["estimate"], color=colour, **line)
+    axes.plot(years, rows["estimate"], color=colour)
 
 
 def trajectories(result: Result, quantities: Sequence[str] | Mapping[str, str]) -> Figure:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -84,7 +84,7 @@ def thinned(draws: FloatArray, most: int) -> FloatArray:
 
 def solve(model: Model, method: Method, *, seed: int, progress: Progress = silent) -> Solution:
     if method.kind == "given":
-        return _at(model, method, Objective(model.problem()), model.problem().start)
+        return _at(model, method, Objective(model.problem()), model.problem().start, {})
     if not model.problem().start.size:
         raise InputError("every parameter is fixed, so there is nothing to estimate. Give one a prior.")
     if method.kind == "prior":
@@ -95,7 +95,7 @@ def solve(model: Model, method: Method, *, seed: int, progress: Progress = silen
     return _sampled(model.for_draws(), method, seed, progress)
 
 
-def _at(model: Model, method: Method, surface: Objective, theta: FloatArray, **found: Any) -> Solution:
+def _at(model: Model, method: Method, surface: Objective, theta: FloatArray, found: Record) -> Solution:
     problem, components = surface.problem, surface.components(theta)
     quantities = {"objective": np.array(sum(components.values())), **surface.quantities(theta)}
     parameters = {"name": problem.names, "estimate": theta, "sd": found.pop("sd", np.nan)}
@@ -147,7 +147,7 @@ def _optimised(model: Model, method: Method, seed: int) -> Solution:
         diagnostics |= {"positive_definite": not curved.undetermined, "at_bound": list(curved.at_bound)}
         found |= {"errors": standard_errors(surface, best.theta, curved.covariance)}
         found |= {"sd": np.sqrt(np.diag(curved.covariance))}
-    return _at(model, method, surface, best.theta, converged=best.converged, **found)
+    return _at(model, method, surface, best.theta, found | {"converged": best.converged})
 
 
 def _sampled(model: Model, method: Method, seed: int, progress: Progress) -> Solution:

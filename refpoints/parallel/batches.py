@@ -6,7 +6,6 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any
 
 from refpoints.core.arrays import stream
 from refpoints.core.errors import InputError
@@ -108,7 +107,7 @@ class UnbuiltError(InputError):
     """A job that cannot be built, and that fails alone without stopping the others."""
 
 
-def _counting(function: Callable[..., Any], *arguments: object) -> tuple[Any, int]:
+def _counting(function: Callable[..., Run], *arguments: object) -> tuple[Run, int]:
     before = compilations()
     return function(*arguments), compilations() - before
 
