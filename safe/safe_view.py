@@ -49,7 +49,8 @@ def describe(result: Result, page: Page) -> None:
     year, table = result.diagnostics["current_year"], overview(result)
     now, band = table[table["year"] == year].iloc[0], f"{result.settings['interval']:.0%} interval"
     page.title(f"Fishing mortality of {result.rows['stock'].iloc[0]} from its overlap with fishing")
-    page.lead(_finding(now, year, band))
+    sizes = result.tables["limits"]["published size"] if "limits" in result.tables else []
+    page.lead(_finding(now, year, band) + "".join(f" The stock was {size}." for size in sizes if size))
     if result.diagnostics["range_km2"] == 0:
         page.alert("The range has no sea within the region. This F of 0 says nothing about the stock.")
     if result.diagnostics["lower_bound"]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from refpoints.core.errors import InputError, suggest
 from refpoints.riskbased.batches import Batch
 from refpoints.riskbased.history import LifeHistory
-from refpoints.riskbased.stock_files import named_history
+from refpoints.riskbased.stock_files import named_stock
 from refpoints.riskbased.stocks import read_stocks
 from safe.settings import StockSettings
 
@@ -21,7 +21,7 @@ class HistoryReader:
         source = settings.life_history
         if source is None:
             try:
-                return named_history(settings.stock), []
+                return named_stock(settings.stock), []
             except InputError as error:
                 return None, [f"{settings.stock}: its risk is unknown without life_history, as {error}"]
         key = source if isinstance(source, Path) else id(source)

@@ -1,6 +1,6 @@
 """The risk categories of Zhou et al. (2019, Table 6), as probabilities."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from refpoints.core.summary import METHOD_DIMS, figures, summary_frame
 from refpoints.core.types import SummaryRow, UncertainValue
 from refpoints.riskbased.gear import ALL_AGES
 from refpoints.riskbased.limits import limit_row, safeguards
-from refpoints.riskbased.remarks import doubts_about_risk, overlap_doubts
+from refpoints.riskbased.remarks import depleted, doubts_about_risk, overlap_doubts
 
 CATEGORIES = ("low", "medium", "high", "extreme")
 PROBABILITIES = [f"P({category})" for category in CATEGORIES]
@@ -81,16 +81,16 @@ def risk(
     if method not in (methods := points.draws["approach"].to_numpy().tolist()):
         raise InputError(f'there is no method "{method}". {suggest(method, methods)}')
     warnings: list[str] = []
-    f = _current_draws(current, points.draws.sizes["draw"], method, seed, warnings)
+    f = current_draws(current, points.draws.sizes["draw"], method, seed, warnings)
     rows: list[SummaryRow] = []
     limits: list[SummaryRow] = []
-    advice: list[SummaryRow] = []
+    advice: list[dict[str, object]] = []
     for stock in _stocks(current, points, warnings):
         own = np.stack([points.draws[point].sel(stock=stock, approach=method).to_numpy() for point in _POINTS])
         if np.isnan(own).any():
             warnings.append(f"{stock}: its risk is unknown, since the {method} method gives it no reference points.")
             continue
-        rows += _rows(stock, f, own, interval)
+        rows += risk_rows(stock, f, own, interval)
         guards = safeguards(own[1], own[2], risk)
         rows += [{"stock": stock, "method": method, "quantity": name, "estimate": x} for name, x in guards.items()]
         ages = points.diagnostics.get("ages", {}).get(stock, {}).get(method, ALL_AGES)
@@ -101,14 +101,13 @@ def risk(
         evidence = points.diagnostics.get("evidence", {}).get(stock, {"grade": "", "reasons": []})
         limit = figures(np.maximum(own[1], 0), interval)
         advice.append(limit_row(stock, limit, ages, guards, evidence["grade"], "; ".join(evidence["reasons"])))
+        size = points.diagnostics.get("published_size", {}).get(stock, {})
+        advice[-1]["published size"] = size.get("size", "")
+        warnings += [f"{stock}: {depleted(size['size'])}"] if size.get("depleted") else []
         by_overlap = isinstance(current, Result) and "fishery" in current.draws.dims
         doubts = [*doubts_about_risk(guards, risk), *(overlap_doubts(ages) if by_overlap else ())]
         warnings += [f"{stock}: {text}" for text in doubts]
-    notes = []
-    if any(row["quantity"] == "F/F_lim" and "mean" not in row for row in rows):
-        notes.append(
-            "Where a draw cannot grow, any fishing counts as past its points, and F has no mean ratio to them."
-        )
+    notes = ratio_notes(rows)
     return Result(
         analysis="risk",
         rows=summary_frame(rows),
@@ -124,7 +123,12 @@ def risk(
     )
 
 
-def _current_draws(current: object, size: int, method: str, seed: int, warnings: list[str]) -> xr.DataArray:
+def ratio_notes(rows: Sequence[SummaryRow]) -> list[str]:
+    unbounded = any(row["quantity"] == "F/F_lim" and "mean" not in row for row in rows)
+    return ["Where a draw cannot grow, any fishing counts as past its points, and F has no mean ratio."] * unbounded
+
+
+def current_draws(current: object, size: int, method: str, seed: int, warnings: list[str]) -> xr.DataArray:
     """F by `approach`, `draw` and perhaps `year`."""
     if isinstance(current, Result):
         return _result_draws(current, warnings)
@@ -176,7 +180,7 @@ def _stocks(current: object, points: Result, warnings: list[str]) -> list[str]:
     return stocks
 
 
-def _rows(stock: str, f: xr.DataArray, points: FloatArray, interval: float) -> Iterator[SummaryRow]:
+def risk_rows(stock: str, f: xr.DataArray, points: FloatArray, interval: float) -> Iterator[SummaryRow]:
     years = f["year"].to_numpy().tolist() if "year" in f.dims else [None]
     size = max(f.sizes["draw"], points.shape[1])
     # Draw i goes with draw i, so an F that was worked out with the same M stays tied to its reference points.

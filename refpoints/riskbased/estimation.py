@@ -13,16 +13,18 @@ from refpoints.core.summary import figures, summary_frame
 from refpoints.core.types import Record, SummaryRow, UncertainValue
 from refpoints.riskbased import categories, remarks
 from refpoints.riskbased.batches import with_left_out
-from refpoints.riskbased.checks import as_sex, check_values
+from refpoints.riskbased.checks import as_sex
 from refpoints.riskbased.draw_store import DrawStore
 from refpoints.riskbased.evidence import grade_evidence
 from refpoints.riskbased.gear import ALL_AGES, SelectivitySpec, chosen_gear
-from refpoints.riskbased.history import LifeHistory, Source, Value, written_value
+from refpoints.riskbased.history import LifeHistory
 from refpoints.riskbased.limits import NO_GROWTH, limit_row, safeguards
 from refpoints.riskbased.methods import POINTS, StockDraws, draw_stock
 from refpoints.riskbased.options import Options, estimator_weights
+from refpoints.riskbased.own_options import current_f_of, given_survival, with_own_options
 from refpoints.riskbased.sampling import Streams
 from refpoints.riskbased.sensitivity import response_curves, variance_shares
+from refpoints.riskbased.stock import published_size
 from refpoints.riskbased.stocks import StockSource, read_stocks
 from refpoints.riskbased.verdicts import with_ages
 
@@ -84,7 +86,7 @@ def estimate(
         >>> import refpoints
         >>> points = refpoints.estimate("OCS", age_first_capture=2, draws=500)
         >>> points.tables["limits"].loc[0, "ages"]
-        'fish from age 2 on'
+        'fish from age 2 on (in part)'
 
     References:
         Zhou et al. (2019), §2.
@@ -97,19 +99,19 @@ def estimate(
     options = Options(
         estimator_weights(estimators), as_sex(sex, "sex"), independent_growth, include_spr, tuple(spr), gear
     )
-    survival = None if first_year_survival is None else _given_survival(first_year_survival)
+    survival = None if first_year_survival is None else given_survival(first_year_survival)
+    if current_f is not None:
+        # A fault here is the run's, and not each stock's.
+        categories.current_draws(current_f, draws, "combined", seed, [])
     batch = read_stocks(stocks, sheet=sheet)
     batch.settled(keep_going=True)
     histories = batch.each()
     as_published = as_published or all(history.as_published for history in histories)
-    found = _Estimates(options, Streams(seed, draws), DrawStore(len(histories), options, draws), interval, risk)
+    found = _Estimates(Streams(seed, draws), DrawStore(len(histories), options, draws), interval, risk)
     for history in histories:
-        if survival:
-            history = replace(
-                history, values=(*(v for v in history.values if v.parameter != survival.parameter), survival)
-            )
         with batch.attempt(history.code):
-            found.add(replace(history, as_published=as_published), sensitivity)
+            history, own = with_own_options(replace(history, as_published=as_published), options, survival)
+            found.add(history, own, sensitivity, current_f_of(history) if current_f is None else current_f)
             batch.sound.append(history)
     described = ("name", "scientific_name", "group")
     inputs = {history.code: {key: getattr(history, key) for key in described} for history in batch.settled(keep_going)}
@@ -127,40 +129,21 @@ def estimate(
         draws=found.store.dataset(floored=not as_published),
         tables={name: pd.DataFrame(table) for name, table in found.tables.items() if table},
         diagnostics=dict(found.diagnostics),
-        warnings=(*([defaults.AS_PUBLISHED] if as_published else []), *found.warnings),
-        notes=tuple(found.notes),
-        inputs={"stocks": inputs, "read": list({id(own): own for one in batch.sound for own in one.read}.values())},
+        warnings=(*([defaults.AS_PUBLISHED] if as_published else []), *dict.fromkeys(found.warnings)),
+        notes=tuple(dict.fromkeys(found.notes)),
+        inputs={"stocks": inputs, "read": list({id(own): own for one in batch.sound for own in one.read}.values())}
+        | ({} if current_f is None else {"current_f": current_f}),
         settings=settings | options.record(),
         seed=seed,
         f_basis="instantaneous",
     )
-    return with_left_out(result if current_f is None else _with_risk(result, current_f), batch.faults)
-
-
-def _given_survival(given: UncertainValue) -> Value:
-    blank = Value("first_year_survival", 0, 0, Source(study="given"), place="first_year_survival")
-    value = written_value(given, blank, typed=True)
-    check_values([value], "chondrichthyan")
-    return value
-
-
-def _with_risk(points: Result, current_f: UncertainValue) -> Result:
-    status = categories.risk(current_f, points)
-    rows = status.rows[~status.rows["quantity"].isin(points.rows["quantity"])]
-    return replace(
-        points,
-        rows=pd.concat([points.rows, rows], ignore_index=True),
-        warnings=tuple(dict.fromkeys(points.warnings + status.warnings)),
-        notes=points.notes + status.notes,
-        inputs={**points.inputs, "current_f": current_f},
-    )
+    return with_left_out(result, batch.faults)
 
 
 @dataclass
 class _Estimates:
     """What is gathered of each stock in turn."""
 
-    options: Options
     streams: Streams
     store: DrawStore
     interval: float
@@ -171,8 +154,10 @@ class _Estimates:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def add(self, history: LifeHistory, sensitivity: bool) -> None:
-        code, drawn = history.code, draw_stock(history, self.options, self.streams)
+    def add(self, history: LifeHistory, options: Options, sensitivity: bool, current_f: UncertainValue | None) -> None:
+        code, drawn, about_f = history.code, draw_stock(history, options, self.streams), list[str]()
+        size, seed = self.streams.size, self.streams.seed
+        f = None if current_f is None else categories.current_draws(current_f, size, "combined", seed, about_f)
         self.store.keep(code, drawn)
         rows = [{"stock": code, **row} for row in self._rows(drawn, -np.inf if history.as_published else 0)]
         compared = _beside_published(history, rows)
@@ -194,16 +179,26 @@ class _Estimates:
         combined, evidence = drawn.points["combined"], grade_evidence(drawn)
         guards = safeguards(combined["F_lim"], combined["F_crash"], self.risk)
         limit = figures(np.maximum(combined["F_lim"], 0), self.interval)
+        sized = published_size(history)
+        beside = {"published size": sized.get("size", ""), "gear alone": remarks.gear_alone(drawn)}
         self.tables["limits"].append(
-            limit_row(code, limit, drawn.ages["combined"], guards, evidence.grade, evidence.why)
+            limit_row(code, limit, drawn.ages["combined"], guards, evidence.grade, evidence.why) | beside
         )
         self.diagnostics["evidence"][code] = {"grade": evidence.grade, "reasons": list(evidence.reasons)}
         notes = [f"{code}: {note}" for note in remarks.routine_notes(history, drawn, compared)]
         self.warnings += [*(f"{code}: {text}" for text in remarks.doubts(drawn, guards, evidence, self.risk)), *notes]
         self.notes += notes
+        if sized:
+            self.diagnostics["published_size"][code] = sized
+            self.warnings += [f"{code}: {remarks.depleted(sized['size'])}"] * sized["depleted"]
+        if f is not None:
+            status = list(categories.risk_rows(code, f, np.stack([combined[point] for point in POINTS]), self.interval))
+            self.rows += status
+            self.notes += (routine := categories.ratio_notes(status))
+            self.warnings += about_f + routine
         if sensitivity:
-            self.tables["variance"] += variance_shares(history, self.options, self.streams, drawn)
-            self.tables["response"] += response_curves(history, self.options, self.streams, drawn, self.interval)
+            self.tables["variance"] += variance_shares(history, options, self.streams, drawn)
+            self.tables["response"] += response_curves(history, options, self.streams, drawn, self.interval)
 
     def _rows(self, drawn: StockDraws, least: float) -> Iterator[SummaryRow]:
         for estimator, values in drawn.animals.mortality.items():

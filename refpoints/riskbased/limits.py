@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from refpoints.core.arrays import FloatArray
-from refpoints.core.types import SummaryRow
 
 NO_GROWTH, CRASH_CHANCE, PRECAUTIONARY = "P(no growth)", "P(limit>F_crash)", "F_precautionary"
 
@@ -36,7 +35,7 @@ def safeguards(f_lim: FloatArray, f_crash: FloatArray, risk: float) -> dict[str,
 
 def limit_row(
     stock: str, figures: Mapping[str, float], ages: str, guards: Mapping[str, float], grade: str, why: str
-) -> SummaryRow:
+) -> dict[str, object]:
     """A row of the table `limits`: a stock's F_lim, and all that must be said with it."""
     limit = {name: figures[name] for name in ("estimate", "lower", "upper")}
     return {"stock": stock, **limit, "ages": ages, **guards, "evidence": grade, "why": why}

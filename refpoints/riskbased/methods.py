@@ -143,6 +143,7 @@ def _combine(stock: StockDraws, options: Options, streams: Streams) -> None:
         if selected := next((stock.ages[method] for method in stock.pooled if method in stock.ages), None):
             stock.ages["combined"] = selected
             if blind := [method for method in stock.pooled if method not in stock.ages]:
+                stock.ages["combined"] += " (in part)"
                 stock.doubts.append(
                     f"{' and '.join(blind)} cannot allow for the gear, so the combined limit is probably low for it. "
                     "The rows of euler_lotka are for the gear alone."

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
+
 from refpoints.core.types import SummaryRow
+from refpoints.reporting.wording import rounded
 from refpoints.riskbased.evidence import EvidenceGrade
 from refpoints.riskbased.gear import ALL_AGES
 from refpoints.riskbased.history import LifeHistory
 from refpoints.riskbased.limits import NO_GROWTH, PRECAUTIONARY
 from refpoints.riskbased.methods import StockDraws
+from refpoints.riskbased.selected_points import HIGHEST_F
 from refpoints.riskbased.verdicts import precaution_sentence
 
 
@@ -55,3 +59,20 @@ def routine_notes(history: LifeHistory, drawn: StockDraws, compared: Sequence[Su
                 f"our mean {row['quantity']} by the {row['method']} method, {row['our mean']:.3f}, is outside the "
                 f"published 10–90% range, {row['published 10%']:g} to {row['published 90%']:g} ({row['source']})."
             )
+
+
+def depleted(size: str) -> str:
+    return f"whatever the risk from today's fishing, the stock was {size}."
+
+
+def gear_alone(drawn: StockDraws) -> str:
+    """Empty unless the combined limit pools the gear's own points with others that are for all ages."""
+    ages = {drawn.ages[method] for method in drawn.pooled}
+    if len(ages) < 2 or drawn.ages.get("euler_lotka", ALL_AGES) == ALL_AGES:
+        return ""
+    own = max(float(np.median(drawn.points["euler_lotka"]["F_lim"])), 0)
+    flat = max(0.75 * float(np.median(drawn.all_ages_r("euler_lotka"))), 0)
+    return (
+        "That limit is probably low for this gear, since only the Euler-Lotka method can allow for it. By that method "
+        f"alone, F_lim is {'over ' * (own >= HIGHEST_F)}{rounded(own)} for this gear, and {rounded(flat)} on all ages."
+    )

@@ -1,10 +1,6 @@
-"""The life history in a stock file, which is TOML with a block for each study, and in the library's files by name.
+"""Stock files, which are TOML with a block for each study, and the library's files by any name."""
 
-They are checked here without pydantic, whose import would take a fifth of a life-history run.
-"""
-
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
@@ -15,9 +11,11 @@ from refpoints.core.tables.cells import normalise
 from refpoints.core.toml import read_toml
 from refpoints.core.types import Record
 from refpoints.riskbased import checks
+from refpoints.riskbased.blocks import checked
 from refpoints.riskbased.history import LifeHistory, Published, Source, Value, written_value
 from refpoints.riskbased.parameters import PARAMETERS, parameter_named
 from refpoints.riskbased.spreadsheet import read_batch
+from refpoints.riskbased.stock import Assessment, Stock
 
 # In the order of Zhou et al. (2019).
 CODES = (
@@ -27,31 +25,18 @@ CODES = (
 # The library is data, which every layer may read.
 _LIBRARY = Path(__file__).parents[2] / "species" / "library" / "stocks"
 
-_KINDS: dict[type, str] = {
-    str: "text in quotes",
-    bool: "true or false",
-    int: "a whole number",
-    float: "a number",
-    list: "a list",
-    dict: "a table",
-}
 _TOP: dict[str, type] = dict.fromkeys(("code", "name", "scientific_name", "group", "stock", "life_history"), str)
 _TOP |= {"aliases": list, "study": list, "assessment": list, "published": dict, "analyses": dict}
 _SOURCE: dict[str, type] = {field.name: str for field in fields(Source)}
 
 
-def named_history(stock: PathLike) -> LifeHistory:
-    """Of a stock file, or of a library stock by any of its names."""
-    path = stock_file(stock)
-    return _from_library(path) if path.parent == _LIBRARY else history_in(path)
+def named_stock(stock: PathLike) -> Stock:
+    """A stock file, or a library stock by any of its names."""
+    return _read(Path(stock)) if Path(stock).suffix.lower() == ".toml" else _from_library(_library_file(str(stock)))
 
 
-def stock_file(stock: PathLike) -> Path:
-    """A stock file itself, or the library's for a code, common name or scientific name in any letter case."""
-    return Path(stock) if Path(stock).suffix.lower() == ".toml" else library_file(str(stock))
-
-
-def library_file(name: str) -> Path:
+def _library_file(name: str) -> Path:
+    """By code, common name or scientific name, in any letter case."""
     wanted, files = _key(name), {code: _LIBRARY / f"{code}.toml" for code in CODES}
     for code in CODES:
         if _key(code) == wanted:
@@ -76,16 +61,13 @@ def _key(name: str) -> str:
 
 
 @cache
-def _from_library(path: Path) -> LifeHistory:
-    return history_in(path)
+def _from_library(path: Path) -> Stock:
+    return _read(path)
 
 
-def history_in(path: Path, content: Record | None = None) -> LifeHistory:
-    """`content` is the file's, if that has been read."""
-    content = checked(read_toml(path) if content is None else content, _TOP, str(path))
-    base = (
-        _from_library(library_file(content["stock"])) if "stock" in content else LifeHistory(code=path.stem, values=())
-    )
+def _read(path: Path) -> Stock:
+    content = checked(read_toml(path), _TOP, str(path))
+    base = _from_library(_library_file(content["stock"])) if "stock" in content else Stock(code=path.stem, values=())
     code = content.get("code", base.code)
     groups, notes = [base.values], list(base.notes)
     group, read = base.group, base.read
@@ -101,7 +83,12 @@ def history_in(path: Path, content: Record | None = None) -> LifeHistory:
         values += [replace(value, record=first + value.record) if first else value for value in added]
     if "group" in content:
         group = checks.as_group(content["group"], f'{path}, key "group"')
-    return LifeHistory(
+    blocks = enumerate(content.get("assessment", []), 1)
+    assessments = [Assessment.parse(block, f"{path}, assessment {number}") for number, block in blocks]
+    return Stock(
+        assessments=tuple(sorted([*assessments, *base.assessments], key=lambda assessment: -assessment.year)),
+        analyses=content.get("analyses", {}),
+        path=path,
         code=code,
         name=content.get("name", base.name),
         scientific_name=content.get("scientific_name", base.scientific_name),
@@ -112,24 +99,6 @@ def history_in(path: Path, content: Record | None = None) -> LifeHistory:
         read=read,
         published=tuple(_published(content["published"], path)) if "published" in content else base.published,
     )
-
-
-def checked(block: object, kinds: Mapping[str, type], place: str) -> Record:
-    """A table whose every key is among `kinds`, with a value of that type."""
-    if not isinstance(block, dict):
-        raise InputError(f"{place}: this should be a table of keys and values, not {block!r:.60}.")
-    for key, value in block.items():
-        if key not in kinds:
-            raise InputError(f'{place}: unknown key "{key}". {suggest(key, kinds)}')
-        if not _is(value, kinds[key]):
-            raise InputError(f'{place}, key "{key}": it should be {_KINDS[kinds[key]]}, not {value!r:.60}.')
-    return block
-
-
-def _is(value: object, kind: type) -> bool:
-    if kind in (float, int):
-        return type(value) in (int, kind) and isinstance(value, int | float) and math.isfinite(value)
-    return isinstance(value, kind)
 
 
 def _from_table(path: Path, *names: str) -> LifeHistory:

@@ -2,17 +2,16 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeAlias
 
 from refpoints.core.errors import InputError
-from refpoints.core.files import PathLike
 from refpoints.core.tables import TableSource
 from refpoints.riskbased.batches import Batch
 from refpoints.riskbased.history import LifeHistory
 from refpoints.riskbased.spreadsheet import read_batch
-from refpoints.riskbased.stock_files import named_history
+from refpoints.riskbased.stock_files import named_stock
 
 StockSource: TypeAlias = LifeHistory | TableSource
 
@@ -20,17 +19,12 @@ MAX_STOCKS = 5_000
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".gz", ".zip")
 
 
-def read_stocks(
-    sources: StockSource | Sequence[StockSource],
-    *,
-    sheet: str | None = None,
-    load: Callable[[PathLike], LifeHistory] = named_history,
-) -> Batch[LifeHistory]:
-    """Every stock in one source or several, and the faults of the others. `load` reads a name or a stock file."""
+def read_stocks(sources: StockSource | Sequence[StockSource], *, sheet: str | None = None) -> Batch[LifeHistory]:
+    """Every stock in one source or several, and the faults of the others."""
     batch = Batch[LifeHistory]()
     for number, source in enumerate(sources if isinstance(sources, list | tuple) else [sources], 1):
         with batch.attempt(str(source) if isinstance(source, str | os.PathLike) else f"table {number}"):
-            found = _read(source, sheet, load)
+            found = _read(source, sheet)
             batch.sound += found.sound
             batch.faults |= found.faults
     if not (batch.sound or batch.faults):
@@ -52,11 +46,11 @@ def life_history(source: StockSource, *, sheet: str | None = None) -> LifeHistor
     return histories[0]
 
 
-def _read(source: StockSource, sheet: str | None, load: Callable[[PathLike], LifeHistory]) -> Batch[LifeHistory]:
+def _read(source: StockSource, sheet: str | None) -> Batch[LifeHistory]:
     if isinstance(source, LifeHistory):
         return Batch([source])
     if isinstance(source, str | os.PathLike):
         suffix = Path(source).suffix.lower()
         if suffix == ".toml" or not (suffix in _TABLE_SUFFIXES or os.path.isfile(source)):  # noqa: PTH113
-            return Batch([load(source)])
+            return Batch([named_stock(source)])
     return read_batch(source, sheet=sheet)

@@ -34,8 +34,10 @@ def crash_sentence(probability: float) -> str:
 
 def precaution_sentence(f: float, risk: float, no_growth: float) -> str:
     if f > 0:
+        doubt = f" In {chance(no_growth)} of draws the stock cannot replace itself even unfished."
         return (
-            f"To hold the chance of passing F_lim to {100 * risk:g}%, F must be {rounded(f)} or less (F_precautionary)."
+            f"To hold the chance of passing F_lim to {100 * risk:g}%, F must be {rounded(f)} or less "
+            f"(F_precautionary).{doubt * bool(no_growth >= 0.005)}"
         )
     return (
         f"Only no fishing at all holds the chance of passing F_lim to {100 * risk:g}% (F_precautionary is 0), because "
@@ -46,7 +48,9 @@ def precaution_sentence(f: float, risk: float, no_growth: float) -> str:
 def verdict(limit: pd.Series, interval: float, risk: float) -> str:
     precaution = precaution_sentence(limit[PRECAUTIONARY], risk, limit[NO_GROWTH])
     evidence = f" The evidence is {limit['evidence']}: {limit['why']}." if limit["evidence"] else ""
-    return f"{limit_sentence(limit, interval)} {precaution}{evidence}"
+    size = limit["published size"] and f"The stock was {limit['published size']}."
+    parts = (limit_sentence(limit, interval), limit.get("gear alone"), precaution + evidence, size)
+    return " ".join(filter(None, parts))
 
 
 def with_ages(rows: pd.DataFrame, ages: Mapping[str, Mapping[str, str]]) -> pd.DataFrame:
@@ -58,7 +62,8 @@ def with_ages(rows: pd.DataFrame, ages: Mapping[str, Mapping[str, str]]) -> pd.D
 def readable_limits(result: Result, name: str = "limits") -> pd.DataFrame:
     half = 50 * result.settings["interval"]
     names = {"estimate": "F_lim", "lower": f"{50 - half:g}%", "upper": f"{50 + half:g}%"}
-    return result.tables[name].round(3).round({CRASH_CHANCE: 2, NO_GROWTH: 2}).rename(columns=names)
+    table = result.tables[name].drop(columns="gear alone", errors="ignore")
+    return table.round(3).round({CRASH_CHANCE: 2, NO_GROWTH: 2}).rename(columns=names)
 
 
 def paragraph(text: str) -> str:

@@ -13,8 +13,9 @@ from refpoints.core.errors import InputError, suggest
 from refpoints.core.files import RESULT_FILE, cache_folder
 from refpoints.core.result import Result, load
 from refpoints.core.types import Record, UncertainValue
+from refpoints.riskbased.own_options import GEAR_KEYS
+from refpoints.riskbased.stock import Stock
 from species.advice.fingerprint import fingerprint
-from species.library.stock import Stock
 
 FITS = ("grid", "age", "production")
 """The assessments, in the order in which they are preferred as the source of a limit."""
@@ -22,7 +23,6 @@ _DATA_LIMITED = ("catch_curve", "lengths", "catch_only", "index_proxy")
 _KINDS = (*FITS, "safe", *_DATA_LIMITED)
 _MAX_STORED = 40
 _SET_BY_RUN = ("sensitivity", "draws", "risk", "keep_going")
-_GEAR = ("age_first_capture", "length_first_capture", "selectivity", "length_type")
 
 
 @dataclass(frozen=True)
@@ -73,11 +73,13 @@ def run_analyses(
     current_f = stock.analyses.get("current_f")
     given = {key: value for key, value in given.items() if value is not None}
     options = {
-        key: value for key, value in options.items() if key not in _GEAR or given.keys().isdisjoint(_GEAR)
+        key: value for key, value in options.items() if key not in GEAR_KEYS or given.keys().isdisjoint(GEAR_KEYS)
     } | given
     stock = replace(stock, as_published=run.as_published or options.get("as_published", False))
     shared: Record = {"seed": run.seed, "draws": run.draws, "interval": run.interval, "risk": run.risk}
-    points = refpoints.estimate(stock, current_f=current_f, sensitivity=sensitivity, **shared, **options)
+    points = refpoints.estimate(
+        replace(stock, analyses={}), current_f=current_f, sensitivity=sensitivity, **shared, **options
+    )
     results = {kind: _result(stock, kind, entry, points, run) for kind, entry in entries.items() if not check_only}
     return StockResults(stock, points, results, trusted, current_f)
 

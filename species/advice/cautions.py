@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from refpoints.reporting.wording import chance, listed
 from refpoints.riskbased.gear import ALL_AGES
 from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
-from species.advice.status import LIFE_HISTORY, NAMES
+from species.advice.status import LIFE_HISTORY, NAMES, MethodStatus, published_status
 from species.advice.stock_advice import StockAdvice
 
 # What a table of many stocks says of each kind, in order. The kinds that hold for any limit of a tier have no line.
@@ -14,8 +14,9 @@ _HEADLINES = {
     "unconverged": "A fit did not converge, and sets no limit",
     "depleted": "Depleted below the biomass limit, whatever the risk from today's fishing",
     "formula": "The verdict changes with Stock Synthesis's corrected equilibrium formula",
-    "disagreement": "The methods disagree on whether there is overfishing",
+    "disagreement": "Other evidence gives another verdict on the risk",
     "lower bound": "F is a lower bound, since public effort data leave some fishing out",
+    "gear": "The limit allows for the gear only in part",
     "no limit": "Too little is known for any limit",
     "no growth": "Only no fishing holds the chance of passing F_lim to the chosen risk",
     "poor": "The evidence for the limit is poor",
@@ -50,6 +51,11 @@ def headlines(found: Iterable[Caution]) -> Iterator[str]:
             yield f"{_HEADLINES[kind]}: {listed(list(own))}."
 
 
+def _side(status: MethodStatus) -> int:
+    """Below F_msy, below F_lim, or past it."""
+    return {"low": 0, "medium": 1}.get(status.category.split()[0], 2)
+
+
 def _of_status(advice: StockAdvice) -> Iterator[tuple[str, str]]:
     lead, results = advice.limit.status, advice.findings.results
     for kind, result in results.items():
@@ -67,11 +73,15 @@ def _of_status(advice: StockAdvice) -> Iterator[tuple[str, str]]:
     # The two that repeat their assumptions are no evidence against the others.
     rivals = [status for status in advice.own if status.kind not in ("catch_only", "index_proxy")]
     rivals += [advice.published] if advice.published else []
-    if lead.category and (
-        others := [s for s in rivals if s.category and (s.category == "low") != (lead.category == "low")]
-    ):
+    stock, year = advice.findings.stock, advice.limit.year if advice.limit.assessment else None
+    rivals += [published_status(cited) for cited in stock.assessments if cited.year == year]
+    if lead.category and (others := [one for one in rivals if one.category and _side(one) != _side(lead)]):
         found = "; ".join(f"{status.name}, {status.category} risk" for status in others)
-        yield "disagreement", f"Other evidence disagrees on whether there is overfishing. {found}."
+        yield "disagreement", f"Other evidence gives another verdict. {found}."
+    for cited in stock.assessments[:1] if lead.against == LIFE_HISTORY else ():
+        if cited.is_usable and cited.is_rate and cited.F_msy and (over := (lead.estimate("F") or 0) / cited.F_msy) > 1:
+            basis = f"as the {cited.year} assessment's is ({cited.F_unit or 'as published'})"
+            yield "disagreement", f"If your F is measured {basis}, it is {over:.2g} times that assessment's F_msy."
     if lead.kind == "safe" and results["safe"].diagnostics["lower_bound"]:
         yield "lower bound", "Public effort data leave some fishing out, so F and the risk are lower bounds."
     for cited in advice.findings.stock.assessments[:1]:
@@ -95,10 +105,14 @@ def _of_limit(advice: StockAdvice) -> Iterator[tuple[str, str]]:
     if limit.tier == 3 and limit.evidence.grade != "good":
         kind = "poor" if limit.evidence.grade == "poor" else "general"
         yield kind, f"The evidence for the limit is {limit.evidence.grade}: {limit.evidence.why}."
+    elif limit.evidence.grade == "poor":
+        yield "poor", ""
     if limit.guards.get(CRASH_CHANCE, 0) > _NOTABLE_CRASH_CHANCE:
         yield "crash", ""
     if limit.tier == 3:
-        yield "general", "A limit from life history is a first guide. For blue shark it is twice a full assessment's."
+        if advice.findings.points.tables["limits"].loc[0, "gear alone"]:
+            yield "gear", "Only one of the pooled methods allows for the gear, so the limit and risk are cautious."
+        yield "general", "A limit from life history is a first guide. It has been up to three times an assessed one."
         if limit.ages == ALL_AGES:
             yield (
                 "general",

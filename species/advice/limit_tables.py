@@ -6,6 +6,7 @@ from refpoints.core.result import Result
 from refpoints.core.tables.write import to_text
 from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
 from refpoints.riskbased.verdicts import paragraph, readable_limits
+from species.advice.tiers import UNCITED_AGES
 
 TIERS = {
     1: "an assessment with a trusted stock-recruit relation. The limit is its F_msy.",
@@ -52,8 +53,8 @@ def limits_part(table: pd.DataFrame) -> pd.DataFrame:
             f"{low} to {high}": [
                 f"{a:.3f} to {b:.3f}" if pd.notna(a) else "" for a, b in table[[low, high]].to_numpy()
             ],
-            **table[[CRASH_CHANCE, PRECAUTIONARY]],
-            "for": table["ages"].where(~assessed, "ages fished"),
+            **table[[CRASH_CHANCE, PRECAUTIONARY, NO_GROWTH]],
+            "ages": table["ages"].replace(UNCITED_AGES, "not cited"),
             "source": origin.where(assessed, table["source"].str.lower()),
             "evidence": (table["evidence"] + ": " + gravest).str.removesuffix(": "),
         }
@@ -71,7 +72,7 @@ def beside_part(result: Result) -> pd.DataFrame:
     if "life-history limits" not in result.tables:
         return pd.DataFrame()
     limits = readable_limits(result, "life-history limits").rename(columns={"F_lim": result.settings["limit"]})
-    return limits.drop(columns=["why", NO_GROWTH])
+    return limits.drop(columns=["why"])
 
 
 def as_text(result: Result) -> str:

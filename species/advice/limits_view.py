@@ -60,7 +60,7 @@ def describe(result: Result, page: Page) -> None:
     page.table(limits, f"F is per year. Limits from different sources measure F in different ways.{missing}")
     if len(beside := beside_part(result)):
         page.table(beside, f"{BESIDE}. They cannot be compared with the assessed values above.")
-    page.paragraph(meanings(result.settings.get("risk", defaults.RISK)).rpartition(" P(no growth)")[0])
+    page.paragraph(meanings(result.settings.get("risk", defaults.RISK)))
     page.bullets(f"Tier {tier}: {meaning}" for tier, meaning in TIERS.items())
     if len(status := status_part(table)):
         page.heading("Status")
@@ -86,6 +86,8 @@ def _finding(table: pd.DataFrame) -> str:
     tiers, known = table["tier"].fillna(0), table["risk"] != ""
     counts = f"{tiers.isin((1, 2)).sum():,} from an assessment and {(tiers == 3).sum():,} from life history"
     text = f"There is a limit for {(tiers > 0).sum():,} of {len(table):,} stocks: {counts}."
+    if valueless := table.loc[table["value"].isna() & (tiers > 0), "stock"].tolist():
+        text += f" For {listed(valueless)} it has no value here, since only ratios are cited."
     if not known.any():
         return f"{text} Current fishing has not been measured against any of them."
     over = listed(table.loc[known & (table["risk"] != "low"), "stock"].tolist()) or "none"

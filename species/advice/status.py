@@ -12,8 +12,8 @@ from refpoints.core.result import Result
 from refpoints.core.summary import FIGURES, WEIGHT
 from refpoints.reporting.wording import method_label
 from refpoints.riskbased.categories import CATEGORIES, risk
+from refpoints.riskbased.stock import Assessment, StockSize
 from species.advice.analyses import FITS, StockResults
-from species.library.stock import Assessment
 
 NAMES = {
     "grid": "Model ensemble",
@@ -36,8 +36,6 @@ _PROVISOS = {
 }
 _MULTIPLES = (1, 1.5, 2)
 _SAME = {"F/F_msm": "F/F_msy", "B/K": "SB/SB0", "B/B_msy": "SB/SB_msy"}
-# The WCPFC's limit for target species is 20% of the unfished size, and half of B_msy is the usual other one.
-_LIMIT_DEPLETION, _LIMIT_OVER_MSY = 0.2, 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,20 +62,16 @@ class MethodStatus:
         return self.figures.get(quantity, {}).get("estimate")
 
     @property
+    def _size(self) -> StockSize:
+        return StockSize() if self.flaw else StockSize(self.estimate("SB/SB0"), self.estimate("SB/SB_msy"))
+
+    @property
     def is_depleted(self) -> bool:
-        limits = {"SB/SB0": _LIMIT_DEPLETION, "SB/SB_msy": _LIMIT_OVER_MSY}
-        return any((size := self.estimate(name)) is not None and size < limit for name, limit in limits.items())
+        return self._size.is_depleted
 
     @property
     def size(self) -> str:
-        """The stock's size in words, such as "depleted, at 6% of its unfished size"."""
-        depletion, over_msy = self.estimate("SB/SB0"), self.estimate("SB/SB_msy")
-        if self.flaw or (depletion is None and over_msy is None):
-            return ""
-        state = "depleted, " if self.is_depleted else "overfished, " if over_msy is not None and over_msy < 1 else ""
-        if depletion is None:
-            return f"{state}at {over_msy:.2g} times its size at MSY"
-        return f"{state}at {100 * depletion:.{0 if depletion >= 0.01 else 1}f}% of its unfished size"
+        return str(self._size)
 
 
 def category_of(ratios: Mapping[str, float | None]) -> str:

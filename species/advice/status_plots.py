@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from refpoints.reporting.style import BLUE, GREEN, GREY, INK, ORANGE, VERMILION, YELLOW, literal, new_figure, symbol
+from refpoints.riskbased.stock import LIMIT_DEPLETION
 
 _UNUSABLE = ("did not converge", "suspect", "not accepted")
-_LIMIT_DEPLETION = 0.2
 
 
 def ratios_by_method(comparison: pd.DataFrame) -> Figure:
@@ -46,7 +46,7 @@ def published_phases(comparison: pd.DataFrame, exact: float | None) -> tuple[Fig
     if size is None:
         return None
     rows = cited.astype({size: float, "F/F_msy": float}).dropna(subset=[size, "F/F_msy"])
-    line, least = (1, 2) if size == "SB/SB_msy" else (_LIMIT_DEPLETION, 0.6)
+    line, least = (1, 2) if size == "SB/SB_msy" else (LIMIT_DEPLETION, 0.6)
     width, height = max(1.2 * rows[size].max(), least), max(1.15 * rows["F/F_msy"].max(), 2)
     figure, axes = new_figure(width=6, height=3.6)
     colours = (YELLOW, VERMILION, GREEN, ORANGE) if size == "SB/SB_msy" else (VERMILION, VERMILION, "white", ORANGE)

@@ -46,8 +46,16 @@ class StockAdvice:
 
     @property
     def sized(self) -> MethodStatus | None:
-        """The status that gives the stock's size: the one that leads, or else the published one."""
-        return next((status for status in (self.limit.status, self.published) if status and status.size), None)
+        """The status that gives the stock's size: the one that leads, or else a published one."""
+        if self.limit.status.size:
+            return self.limit.status
+        status = published_status(cited) if (cited := self.findings.stock.last_sized) else None
+        return self.published if status == self.published else status
+
+    @property
+    def given(self) -> MethodStatus | None:
+        """The status by the user's `current_f`, where a fit leads in its place."""
+        return next((one for one in self.own if one.kind == "given" and one is not self.limit.status), None)
 
     def row(self) -> SummaryRow:
         """A summary row. Columns named for another source are the only ones that are not the limit's own."""
@@ -96,11 +104,13 @@ class StockAdvice:
         risk = status.category and f"{status.category} risk" + (
             f" ({self.exact.category} by the exact formula)" if self.exact else ""
         )
-        size = ""
+        size = given = ""
+        if self.given:
+            given = f"your F of {self.given.estimate('F'):.3g}: {self.given.category} risk by life history"
         if sized:
             size = sized.size + during(sized.biomass_period) * (sized.biomass_period != status.period)
             size += f" ({sized.name.partition(':')[0]})" * (sized is not status)
-        return "; ".join(filter(None, (risk, size)))
+        return "; ".join(filter(None, (risk, size, given)))
 
     def comparison_rows(self) -> list[SummaryRow]:
         """Every status, the published ones with their history."""

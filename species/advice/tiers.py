@@ -10,12 +10,12 @@ from refpoints.core.result import Result
 from refpoints.core.summary import FIGURES
 from refpoints.riskbased.evidence import EvidenceGrade
 from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY, crash_chance, precautionary_f
+from refpoints.riskbased.stock import Assessment
 from species.advice.analyses import FITS, StockResults
 from species.advice.status import LIFE_HISTORY, NAMES, MethodStatus, published_status, weighted
-from species.library.stock import Assessment
 
 LIMITS = ("F_lim", "F_msm")
-_FLEETS = "the ages that its fleets select"
+UNCITED_AGES = "the ages fished, which are not cited"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,7 @@ def choose_limit(findings: StockResults, own: list[MethodStatus], limit: str) ->
     if choice is None and not setbacks and findings.stock.assessments:
         choice = _from_publication(findings, setbacks)
         if choice and measured:
-            setbacks.append(f"Your own F leads, and it is not measured as the {choice.year} assessment's is.")
+            setbacks.append(f"Your own F leads, and may not be measured as the {choice.year} assessment's is.")
             if f_msy := choice.figures.get("estimate"):
                 setbacks.append(f"That assessment's F_msy is {f_msy:g} ({choice.basis}).")
             choice = None
@@ -111,7 +111,7 @@ def _from_fit(findings: StockResults, own: list[MethodStatus], setbacks: list[st
                 guards=_guards_of_fit(fit, f_msy["estimate"], findings.points.settings["risk"]),
                 year=int(status.period) if status.period else None,
                 basis=fit.f_basis or "",
-                ages=_FLEETS,
+                ages=_ages_fished(fit),
                 source=NAMES[kind],
                 status=status,
             )
@@ -119,6 +119,17 @@ def _from_fit(findings: StockResults, own: list[MethodStatus], setbacks: list[st
                 findings, choice, kind in findings.trusted, "the stock's file does not call it trusted", fit
             )
     return None
+
+
+def _ages_fished(fit: Result) -> str:
+    """Those at which females meet half or more of the highest F, in the last year with any fishing."""
+    if "selectivity" not in fit.arrays or not (f := fit.arrays["population"]["F"]).any():
+        return "the fished stock as a whole" if fit.analysis == "production" else "the ages fished in the model"
+    f, curves = f[f.sum("fleet") > 0][-1], fit.arrays["selectivity"]
+    patterns = curves["pattern_used"].sel(year=f["year"], fleet=f["fleet"]).to_numpy()
+    selected = f.to_numpy() @ curves["at_age"].to_numpy()[patterns, 0]
+    ages = curves["age"].to_numpy()[selected >= selected.max() / 2]
+    return f"mainly ages {ages[0]} {'and older' if ages[-1] == curves['age'][-1] else f'to {ages[-1]}'}"
 
 
 def _guards_of_fit(fit: Result, limit: float, risk: float) -> dict[str, float]:
@@ -168,7 +179,7 @@ def _from_publication(findings: StockResults, setbacks: list[str]) -> TieredLimi
         figures={"estimate": latest.F_msy} if latest.F_msy else {},
         year=latest.year,
         basis=status.basis,
-        ages=_FLEETS,
+        ages=UNCITED_AGES,
         source=latest.source,
         status=status,
         assessment=latest,

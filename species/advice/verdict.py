@@ -11,7 +11,7 @@ from species.advice.tiers import TieredLimit
 
 _MEANINGS = {
     "low": "there is no overfishing",
-    "medium": "there is overfishing, but the stock can persist",
+    "medium": "there is overfishing",
     "high": "this can drive the stock very low",
     "extreme": "the stock cannot persist at this rate",
 }
@@ -26,6 +26,9 @@ def status_verdict(advice: StockAdvice) -> str:
         size = f"The stock was {sized.size}{during(sized.biomass_period)}{by}."
     fishing = [_fishing(limit, named=not (sized is limit.status and sized.is_depleted)), _exact(advice)]
     sentences = [size, *fishing] if sized and sized.is_depleted else [*fishing, size]
+    if given := advice.given:
+        f = rounded(given.estimate("F"))
+        sentences.append(f"The F that you gave, {f}, is not the fit's. By life history, its risk is {given.category}.")
     if (cited := advice.published) and cited.category:
         found, _, its_size = in_brief(cited).partition("; ")
         found += f", with the stock {its_size}" if its_size and cited is not sized else ""
@@ -38,8 +41,8 @@ def limit_verdict(advice: StockAdvice) -> str:
     if limit.tier is None:
         return limit.reason
     if limit.figures:
-        return _stated(limit, settings["interval"], settings["risk"], "The recommended limit is")
-    text = f"The limit is the F_msy of the {limit.year} assessment, which is cited only as a ratio."
+        return _stated(limit, settings["interval"], settings["risk"], "The recommended limit is", _gear_alone(advice))
+    text = f"The limit is the F_msy of the {limit.year} assessment, of which only ratios are cited."
     if over := limit.status.estimate("F/F_msy"):
         change = f"{abs(1 / over - 1):.0%} {'below' if over > 1 else 'above'}"
         text += f" It is {change} the fishing mortality{f' of {limit.status.period}' * bool(limit.status.period)}."
@@ -49,7 +52,11 @@ def limit_verdict(advice: StockAdvice) -> str:
     return text
 
 
-def _stated(limit: TieredLimit, interval: float, risk: float, opening: str) -> str:
+def _gear_alone(advice: StockAdvice) -> str:
+    return advice.findings.points.tables["limits"].loc[0, "gear alone"] if advice.limit.tier == 3 else ""
+
+
+def _stated(limit: TieredLimit, interval: float, risk: float, opening: str, gear: str = "") -> str:
     if limit.figures["estimate"] <= 0:
         return f"{opening} 0. {NO_FISHING}"
     is_rate = limit.assessment is None or limit.assessment.is_rate
@@ -61,6 +68,7 @@ def _stated(limit: TieredLimit, interval: float, risk: float, opening: str) -> s
         sentences.append(crash_sentence(limit.guards[CRASH_CHANCE]))
     else:
         sentences.append("Its source gives no error, so the chance that it passes F_crash is not known.")
+    sentences += [gear] * bool(gear)
     if (safe := limit.guards.get(PRECAUTIONARY, math.nan)) >= limit.figures["estimate"]:
         sentences.append(f"Its chance of passing F_lim is under {100 * risk:g}%.")
     elif not math.isnan(safe):
@@ -87,9 +95,12 @@ def _fishing(limit: TieredLimit, *, named: bool) -> str:
     subject = "The fishing mortality that you gave" if status.kind == "given" else "Fishing mortality"
     text = f"{subject}{during(status.period)}{'' if f is None else f', {rounded(f)},'} was {size} {point}"
     text += f", by {_named(status)}" if named and status.kind != "given" else ""
-    if status.passing:
-        text += f". The chance that it is past the limit is {chance(status.passing[level])}"
-    return f"{text}. The risk is {status.category}: {_MEANINGS[status.category.split()[0]]}."
+    if not status.passing:
+        return f"{text}. The risk is {status.category}: {_MEANINGS[status.category.split()[0]]}."
+    chances = (
+        f"of being past the limit is {chance(status.passing[level])}, and past F_crash {chance(status.passing[2])}"
+    )
+    return f"{text}. The risk is {status.category}: the chance {chances}."
 
 
 def _exact(advice: StockAdvice) -> str:

@@ -28,7 +28,7 @@ from safe.stocks import HistoryReader, label
 from safe.study import Grounds, check_size, read_grounds, spans
 from species.screening.one_species import Screened, Screening, screen_species
 from species.screening.scenarios import plan
-from species.screening.settings import BASE, ScreeningSettings, Species
+from species.screening.settings import BASE, ScreeningSettings, Species, read_sound_species
 
 _MAPS_KEPT = 18
 
@@ -70,10 +70,11 @@ def screen(
     defaults.check_interval(interval)
     defaults.check_risk(risk)
     defaults.check_seed(seed)
-    chosen = ScreeningSettings.read(settings)
+    batch = Batch[Screened]()
+    chosen = read_sound_species(settings, batch)
     scenarios = [BASE, *(scenario.name for scenario in chosen.scenario)]
     check_size(species=len(chosen.species), series=len(scenarios) + len(POINTS), draws=draws)
-    histories, ranges, batch = HistoryReader(), RangeReader(), Batch[Screened]()
+    histories, ranges = HistoryReader(), RangeReader()
     found, remarks = [], []
     for species in chosen.species:
         with batch.attempt(species.stock):
@@ -127,6 +128,8 @@ def _doubted(screened: list[Screened]) -> Iterator[str]:
         "Only no fishing holds the chance of passing F_lim to the chosen risk": (PRECAUTIONARY, 0),
         "The evidence for the limit is poor": ("evidence", "poor"),
     }
+    if depleted := [str(limit["stock"]) for limit in limits if str(limit["published size"]).startswith("depleted")]:
+        yield f"Depleted by its latest assessment, whatever the risk from today's fishing: {listed(depleted)}."
     for text, (column, value) in doubts.items():
         if stocks := [str(limit["stock"]) for limit in limits if limit[column] == value]:
             yield f"{text}: {listed(stocks)}."
@@ -172,7 +175,7 @@ def _tables(screened: list[Screened], scenarios: list[str]) -> dict[str, pd.Data
     ranking = pd.DataFrame(
         {"rank": rank if "F/F_lim" in _totals(one, BASE) else None, "stock": one.stock, "name": one.name}
         | {"scenario": scenario, **_outcome(_totals(one, scenario))}
-        | {name: limit[name] for limit in one.tables["limits"] for name in (NO_GROWTH, "evidence")}
+        | {name: limit[name] for limit in one.tables["limits"] for name in (NO_GROWTH, "evidence", "published size")}
         for rank, one in enumerate(screened, 1)
         for scenario in scenarios
     )

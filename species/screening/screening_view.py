@@ -127,6 +127,10 @@ def _finding(table: pd.DataFrame) -> str:
     if known.empty:
         return rest.strip()
     over, top = int((known["P(high)"] + known["P(extreme)"] > 0.5).sum()), known.iloc[0]
+    sizes = known.get("published size", pd.Series(dtype=str)).fillna("")
+    rest += "".join(
+        f" {known['name'][at]} was {size}." for at, size in sizes[sizes.str.startswith("depleted")].head(5).items()
+    )
     return (
         f"F is more likely than not above F_lim for {over} of {len(known)} species. {top['name']} ranks first, with "
         f"a median F/F_lim of {rounded(top['F/F_lim'])}.{rest}"

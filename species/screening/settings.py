@@ -1,10 +1,16 @@
 """The settings of a screening: many species, their fisheries, and scenarios."""
 
+import os
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Self
 
 from pydantic import Field, NonNegativeFloat, StrictBool, model_validator
 
-from refpoints.core.errors import suggest
+from refpoints.core.errors import InputError, suggest
+from refpoints.core.toml import read_toml
+from refpoints.core.types import SettingsSource
+from refpoints.riskbased.batches import Batch, Item
 from safe.fishery_settings import Fishery, Impact, Name
 from safe.settings import AreaSetting, StockSettings, StudySettings, Years, check_unique
 
@@ -54,3 +60,30 @@ class ScreeningSettings(StudySettings):
             if name not in known:
                 raise ValueError(f'{place} names the fishery "{name}", and there is none. {suggest(name, known)}')
         return self
+
+
+def read_sound_species(source: SettingsSource, batch: Batch[Item]) -> ScreeningSettings:
+    """The settings without the species whose own entries are at fault, which go into `batch`."""
+    try:
+        return ScreeningSettings.read(source)
+    except InputError:
+        if not isinstance(source, Mapping | str | os.PathLike):
+            raise
+        content, name = (source, "settings") if isinstance(source, Mapping) else (read_toml(source), str(source))
+        entries, sound = content.get("species"), []
+        if not isinstance(entries, list) or not 1 < len(entries) <= MAX_SPECIES:
+            raise
+        folder = Path() if isinstance(source, Mapping) else Path(source).parent
+        for number, entry in enumerate(entries, 1):
+            with batch.attempt(str(entry.get("stock", number) if isinstance(entry, Mapping) else number)):
+                try:
+                    ScreeningSettings.parse({**content, "species": [entry]}, name=name, folder=folder)
+                except InputError as error:
+                    raise InputError(str(error).replace("species[1]", f"species[{number}]")) from None
+                sound.append(entry)
+        # A fault that every species has is one of the shared settings.
+        if not sound and len(set(batch.faults.values())) == 1:
+            raise
+    if not sound:
+        batch.all_sound()
+    return ScreeningSettings.parse({**content, "species": sound}, name=name, folder=folder)

@@ -80,6 +80,8 @@ def test_a_measured_selectivity_in_the_table_is_the_gear_and_an_assumed_one_is_n
     np.testing.assert_allclose(points(estimate("assumed")), points(estimate("measured", selectivity="all")))
     assert (points(estimate("assumed")) < points(given)).all()
     ages = given.rows.query("quantity == 'F_lim'").set_index("method")["ages"]
+    assert ages["combined"].endswith("(in part)")
+    assert "By that method alone" in given.tables["limits"].loc[0, "gear alone"]
     assert ages[["empirical", "euler_lotka"]].tolist() == ["all ages", "fish from 150 cm TL (about age 4.7) on"]
 
 

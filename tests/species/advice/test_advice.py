@@ -35,6 +35,8 @@ def test_a_trusted_fit_is_tier_1_and_is_judged_against_its_own_points(tmp_path):
     row = result.rows.iloc[0]
     assert row[["tier", "estimate", "basis", "status period"]].tolist() == [1, 0.2, "harvest rate", "2023"]
     assert row[["current F", "F/limit", "P(F>limit)"]].tolist() == pytest.approx([0.2, 1, 0.5])
+    assert "your F of 0.9: extreme risk" in row["status"]
+    assert "The F that you gave, 0.90" in result.diagnostics["verdicts"]["OCS"]["status"]
     compared = result.tables["comparison"].set_index("method")
     assert compared.loc["Age-structured model", "P(F>F_lim)"] == pytest.approx(0.25)
     assert compared.loc["Given F", ["against", "risk"]].tolist() == ["life-history points", "extreme"]
@@ -109,6 +111,7 @@ def test_the_whitetip_example_finds_its_simulated_truth_in_one_command(run, tmp_
     [row] = outcome.json()["results"]
     assert (row["tier"], row["F60%SPR source"]) == (2, "the same model")
     assert [row["estimate"], row["current F"]] == pytest.approx([0.061, 0.058], rel=0.15)
+    assert row["ages"].startswith("mainly ages")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all(name in page for name in ("Age-structured model", "Production model", "SAFE", "Catch curve", "Lengths"))
     assert refpoints.load(tmp_path / "production").draws["r"].size >= 1000

@@ -36,7 +36,7 @@ def test_the_users_own_f_leads_and_the_published_status_stands_beside_it(tmp_pat
     assert row[["current F", "risk", "source"]].tolist() == [0.7, "extreme", "Life history"]
     assert row["F/limit"] == pytest.approx(0.7 / row["estimate"], rel=0.02)
     assert re.match(r"low risk in 2016.*2019 assessment", row["published status"])
-    assert "disagrees" in result.diagnostics["verdicts"]["X"]["cautions"][0]
+    assert "another verdict" in result.diagnostics["verdicts"]["X"]["cautions"][0]
 
 
 def test_the_users_own_catch_curve_leads_too_and_is_judged_against_the_rows_gear(tmp_path):
@@ -48,7 +48,7 @@ def test_the_users_own_catch_curve_leads_too_and_is_judged_against_the_rows_gear
     every, older = (advise(tmp_path, cited, analyses=analyses, age_first_capture=age).rows.iloc[0] for age in (0, 8))
     assert every["status source"].startswith("Catch curve")
     assert every["risk"] == "extreme"
-    assert (older["current F"], older["ages"]) == (every["current F"], "fish from age 8 on")
+    assert (older["current F"], older["ages"]) == (every["current F"], "fish from age 8 on (in part)")
     assert older["F/limit"] < every["F/limit"]
 
 
@@ -136,3 +136,39 @@ def test_a_result_of_the_first_release_still_gets_its_page(fixtures, tmp_path, n
     saved = refpoints.load(fixtures / "results" / f"{name}-1.nc")
     refpoints.write_report(saved, tmp_path)
     assert saved.rows["stock"].iloc[0] in page_text(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "figures",
+    [
+        "year = 2024\nF = 0.4\nF_msy = 0.1\nF_over_F_msy = 0.4",
+        "year = 2420\nF_over_F_msy = 0.4",
+        "year = 2024\nF_over_F_msy = 0.4\nF_over_F_crash = 0.9",
+    ],
+)
+def test_figures_that_contradict_themselves_give_no_status(tmp_path, figures):
+    result = advise(tmp_path, figures)
+    assert result.rows.loc[0, ["tier", "risk"]].tolist() == [3, ""]
+    assert "suspect" in result.rows.loc[0, "reason"]
+
+
+def test_what_other_assessments_found_is_not_lost(tmp_path):
+    latest, rival = "year = 2024\nF_over_F_msy = 0.5", "year = 2024\nF_over_F_msy = 3"
+    result = advise(tmp_path, latest, rival, "year = 2021\nSB_over_SB0 = 0.05")
+    assert result.rows.loc[0, "status"] == "low risk; depleted, at 5% of its unfished size (2021 assessment)"
+    assert "extreme risk" in " ".join(result.diagnostics["verdicts"]["X"]["cautions"])
+
+
+def test_an_own_f_above_the_assessed_limit_is_pointed_out(tmp_path):
+    result = advise(tmp_path, "year = 2024\nF_msy = 0.005", analyses="current_f = 0.015")
+    assert "3 times that assessment's F_msy" in " ".join(result.diagnostics["verdicts"]["X"]["cautions"])
+
+
+def test_estimate_uses_a_files_own_f_and_gear_and_gives_its_published_size(tmp_path):
+    analyses = "current_f = 0.8\nlife_history = { age_first_capture = 4, first_year_survival = 0.4 }"
+    row = advise(tmp_path, "year = 2024\nSB_over_SB0 = 0.07", analyses=analyses).rows.iloc[0]
+    points = refpoints.estimate(tmp_path / "x.toml", draws=300)
+    found = points.rows.query("method == 'combined'").set_index("quantity")["estimate"]
+    assert found[["F_lim", "F/F_lim"]].tolist() == [row["estimate"], row["F/limit"]]
+    for result in (points, refpoints.risk(0.01, points)):
+        assert any("depleted, at 7%" in text for text in set(result.warnings) - set(result.notes))

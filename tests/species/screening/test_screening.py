@@ -186,3 +186,16 @@ def test_a_faulty_species_need_not_stop_the_others(tmp_path):
         ["Sound"],
         ["Swapped", "OCS"],
     )
+
+
+def test_faults_in_species_own_settings_are_gathered_and_a_shared_one_is_not():
+    entries = [
+        {"stock": "FAL", "distribution": BOTH, "fishery": {"line": {"encounterability": 7}}},
+        {"stock": "OCS", "distribution": BOTH},
+        {"stock": "SPK", "distribution": BOTH, "fishery": {"lime": {"survival": 0.5}}},
+    ]
+    result = species.screen({"fishery": [LINE], "species": entries}, draws=50, keep_going=True)
+    assert list(result.diagnostics["left_out"]) == ["FAL", "SPK"]
+    assert result.tables["ranking"]["published size"].item().startswith("depleted, at 6%")
+    with pytest.raises(InputError, match=r"^settings.*survival"):
+        species.screen({"fishery": [LINE | {"survival": 9}], "species": entries[1:2] * 2}, keep_going=True)
