@@ -137,6 +137,11 @@ class Fishery(Impact):
     effort_unit: Annotated[str, Word] | None = None
     coverage: StrictBool | InputTable = False
 
+    @property
+    def states_effort_unit(self) -> bool:
+        """Whether it is known what amount of effort the footprint is for, whatever multiplier the table has."""
+        return bool(self.gear or self.effort_unit)
+
     @field_validator("name")
     @classmethod
     def _check_name(cls, name: str) -> str:

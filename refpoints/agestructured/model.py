@@ -19,6 +19,7 @@ from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.storage import plain
 from refpoints.core.tables import Table, TableAccount
+from refpoints.core.tables.problems import going_on, stop_if_any
 from refpoints.core.tables.write import plain_rows, to_csv
 from refpoints.core.toml import to_toml
 from refpoints.core.types import Content, Record
@@ -67,12 +68,14 @@ class AgeModel(AgeSpecification):
                 else:
                     source = previous.tables[key].frame()
             if key not in rows:
-                opened = table or observation_tables.open_table(source, file)
-                rows[key], more, account = observation_tables.read(key, opened, settings)
-                if table is None and not (previous and key in previous.tables):
-                    accounts[key] = account
-                notes += more
+                with going_on():
+                    opened = table or observation_tables.open_table(source, file)
+                    rows[key], more, account = observation_tables.read(key, opened, settings)
+                    if table is None and not (previous and key in previous.tables):
+                        accounts[key] = account
+                    notes += more
             content = dotted_keys.with_key(content, key, file)
+        stop_if_any()
         model = cls({"model": cls.kind, **plain(content)}, settings, rows, name, tuple(dict.fromkeys(notes)), accounts)
         try:
             model.problem()

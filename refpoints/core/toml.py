@@ -1,5 +1,6 @@
 """TOML files, with a format version."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 
@@ -9,6 +10,7 @@ from refpoints.core.types import Content, Record
 
 SETTINGS_FORMAT_VERSION = 1
 _MAX_BYTES = 10 * 2**20
+_ESCAPES = str.maketrans({"\t": r"\t", "\n": r"\n", "\r": r"\r", "\b": r"\b", "\f": r"\f"})
 
 
 def read_toml(path: PathLike) -> Record:
@@ -19,10 +21,9 @@ def read_toml(path: PathLike) -> Record:
     try:
         content = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = "Put text in straight quotes, and use a decimal point."
-        if "\\" in text:
-            hint += " Write Windows paths with / or within single quotes."
-        raise InputError(f"{path}: not valid TOML: {error}. {hint}") from None
+        raise InputError(f"{path}: not valid TOML{_fault(str(error), text)}") from None
+    if "\\" in text:
+        content = {key: _with_paths_mended(value, text) for key, value in content.items()}
     version = content.pop("format_version", 1)
     if version != SETTINGS_FORMAT_VERSION:
         is_later = isinstance(version, int) and version > SETTINGS_FORMAT_VERSION
@@ -34,6 +35,32 @@ def read_toml(path: PathLike) -> Record:
     if guessed and encoding != "cp1252" and not str(content).isascii():
         raise InputError(f"{path}: this is not UTF-8, so its names could be misread. Save it as UTF-8.")
     return content
+
+
+def _fault(message: str, text: str) -> str:
+    """The line that the parser stopped at, and the likely cause in the user's terms."""
+    found, lines = re.search(r"line (\d+)", message), text.split("\n")
+    line = lines[int(found[1]) - 1].strip() if found else ""
+    place = f" at line {found[1]}, `{line[:80]}`" if found else ""
+    if re.search("overwrite|twice|redefine|[Dd]uplicate", message):
+        return f"{place}: this key or section is given twice. Keep one."
+    if "\\" in line:
+        return f"{place}. Write Windows paths with / or within single quotes."
+    if not found:
+        return ": it ends inside a bracket or a quotation, or has too many brackets within each other. Close each one."
+    return f"{place}. Write key = value, with text in straight quotes, a decimal point, and every bracket closed."
+
+
+def _with_paths_mended(value: object, text: str) -> object:
+    r"""In "data\total.csv", TOML reads \t as a tab. No file's name holds one, so it is a folder and a t."""
+    if isinstance(value, dict):
+        return {key: _with_paths_mended(item, text) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_paths_mended(item, text) for item in value]
+    if isinstance(value, str) and not value.isprintable() and re.search(r"\.[A-Za-z]\w{1,6}$", value):
+        typed = value.translate(_ESCAPES)
+        return typed.replace("\\", "/") if f'"{typed}"' in text else value
+    return value
 
 
 def to_toml(content: Content) -> str:

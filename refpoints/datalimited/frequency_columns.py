@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from refpoints.core.errors import InputError, nearest
-from refpoints.core.tables import Reading, cells, dates, roles, sums, vocabulary
+from refpoints.core.tables import Reading, Table, cells, dates, roles, sums, vocabulary
 from refpoints.core.tables.headings import Heading
 from refpoints.core.tables.reading import listed
 
@@ -56,8 +56,8 @@ def measure_columns(reading: Reading, measure: str, chosen: Sequence[str], lengt
     for column in reading.of_role("value", "label"):
         own = source(reading, column, known)
         heading = own.heading
-        words = [word for word in heading.name if word not in _ABOUT_CLASSES or word in known]
-        named = bool(words) and ("".join(words) in known or all(word in known for word in words))
+        words = _telling_words(heading, known)
+        named = _is_named(heading, known)
         bare = (
             not words
             and measure == "length"
@@ -80,6 +80,20 @@ def measure_columns(reading: Reading, measure: str, chosen: Sequence[str], lengt
             f"Choose with {choices}."
         )
     return found
+
+
+def _telling_words(heading: Heading, known: frozenset[str]) -> list[str]:
+    return [word for word in heading.name if word not in _ABOUT_CLASSES or word in known]
+
+
+def _is_named(heading: Heading, known: frozenset[str]) -> bool:
+    words = _telling_words(heading, known)
+    return bool(words) and ("".join(words) in known or all(word in known for word in words))
+
+
+def names_measure(table: Table, measure: str) -> bool:
+    known = frozenset(NAMES[measure])
+    return any(_is_named(table.heading(column, known), known) for column in table.columns)
 
 
 def length_type_of(heading: Heading) -> str:

@@ -11,6 +11,7 @@ from refpoints.core.errors import InputError
 from refpoints.core.files import PathLike
 from refpoints.core.storage import plain
 from refpoints.core.tables import TableAccount, normalise
+from refpoints.core.tables.problems import report, stop_if_any
 from refpoints.core.types import Content, Record
 from refpoints.inference.model import Loader
 from refpoints.production import forward, priors, tuning
@@ -99,6 +100,7 @@ def _build(
     _read_tables(settings, name, cells, source_notes, accounts)
     require_where(settings.where if first_reading else {}, accounts.values(), name)
     series = select(cells, settings, name)
+    stop_if_any()
     known = list(dict.fromkeys(cell.series for cell in cells.get("index", ())))
     resolved, flat_q, to_reweight, notes = priors.resolve(settings, series, known, name)
     model = ProductionModel(
@@ -128,7 +130,11 @@ def _read_tables(
         if (source := getattr(settings, kind)) is None:
             continue
         sheet = settings.sheets.get(kind)  # type: ignore[call-overload]
-        read, notes, accounts[kind] = read_cells(source, kind, sheet, where=settings.where)
+        try:
+            read, notes, accounts[kind] = read_cells(source, kind, sheet, where=settings.where)
+        except InputError as error:
+            report(error)
+            continue
         if {"se", "cv"} & set(read):
             for earlier in {"se", "cv"} & set(cells):
                 del cells[earlier]
@@ -137,6 +143,7 @@ def _read_tables(
         source_notes[kind] = notes
         cells |= read
     if "catch" not in cells:
+        stop_if_any()
         raise InputError(f'{name}: "catch" is missing. Add it, as the name of the catch table.')
 
 

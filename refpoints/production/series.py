@@ -68,6 +68,20 @@ def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, 
     return Series(years, catch * settings.catch_multiplier, indices, index, se, tuple(notes), catches, unit)
 
 
+def select_indices(cells: Mapping[str, Sequence[Cell]], name: str) -> Series:
+    """The indices of a table that is read alone, over their own years and with no catch."""
+    settings, notes = Selection(), list[str]()
+    chosen = _chosen(cells["index"], settings, "use_indices", name)
+    if not chosen:
+        raise InputError(f'{name}: there is no index in it. Call its column "cpue".')
+    years = np.unique([cell.year for cell in chosen])
+    observed = _observations(chosen, settings, years, name, notes)
+    _standard_errors(cells, observed)
+    notes += _choice_notes(cells, (), chosen, settings)
+    empty = np.empty(0)
+    return Series(years, empty, tuple(_abouts(observed)), empty, empty, tuple(notes), (), "")
+
+
 def require_where(where: Wanted, accounts: Iterable[TableAccount], name: str) -> None:
     """Each column that `where` names must be in some table."""
     known = [column["heading"] for account in accounts for column in account["columns"]]
@@ -233,7 +247,7 @@ def _yearly_totals(cells: Sequence[Cell], first: int, last: int, name: str) -> l
             totals.append(math.nan)
             continue
         values = [cell.value for cell in by_year[year] if cell.value is not None]
-        if not values:
+        if not values and not any(cell.problem for cell in by_year[year]):
             mend = "Give your best estimate of it, which is 0 only if none was taken."
             ends = " Or leave the year out, with first_year or last_year." * (year in (first, last))
             report(InputError(f"{by_year[year][0].place}: the catch of {year} is empty. {mend}{ends}"))

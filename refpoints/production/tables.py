@@ -104,7 +104,6 @@ class _CellReader:
                 self._add(part)
         if self.kind == "index":
             self._add_errors(parts)
-        self.reading.axes = ("year", self.kind)
         return self.cells
 
     def _long_parts(self, sorting: Sorting) -> Iterator[_Part]:
@@ -145,8 +144,12 @@ class _CellReader:
         cells = list(self._cells(part, own.name, about, quiet=bool(about["why"])))
         self.cells[self.kind] += cells
         if not about["why"]:
-            values = [math.nan if cell.value is None else cell.value for cell in cells]
-            self.reading.curves[own.name] = np.array([cell.year for cell in cells], float), np.array(values)
+            self._draw(own.name, cells)
+
+    def _draw(self, name: str, cells: list[Cell]) -> None:
+        values = [math.nan if cell.value is None else cell.value for cell in cells]
+        self.reading.axes = ("year", "error" if self.kind in ("se", "cv") else self.kind)
+        self.reading.curves[name] = np.array([cell.year for cell in cells], float), np.array(values)
 
     def _cells(self, part: _Part, name: str, about: SeriesAccount | None, *, quiet: bool = False) -> Iterator[Cell]:
         """Without an `about`, the cells are errors, which may be percentages."""
@@ -244,6 +247,7 @@ class _CellReader:
             )
             for label, rows in self.yearly.rows.items():
                 cells = list(self._cells(_Part(column, column, rows), label or column.name, None))
+                self._draw(label or column.name, cells)
                 self.cells[self.kind] += _converted(cells, column.heading.statistic or self.kind, self.kind)
         self.reading.conclude("CVs of the indices" if self.kind == "cv" else "SEs of the log indices")
         return self.cells

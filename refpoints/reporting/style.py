@@ -5,19 +5,22 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from refpoints.reporting.lettering import LetteredFigure, shortened
+
 # Okabe & Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PURPLE, SKY, YELLOW = "#cc79a7", "#56b4e9", "#f0e442"
 INK, GREY = "#1b2631", "#8798a6"
 COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY, INK)
 RISK_COLOURS = {"low": SKY, "medium": YELLOW, "high": ORANGE, "extreme": VERMILION}
+_LONGEST_LABEL = 60
 
 
 def new_figure(
     rows: int = 1, columns: int = 1, *, width: float = 9, height: float = 4, **options: Any
 ) -> tuple[Figure, Any]:
     """A figure, sized in inches, and its axes as `Figure.subplots` gives them."""
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = LetteredFigure(figsize=(width, height), layout="constrained")
     axes = figure.subplots(rows, columns, **options)
     for panel in figure.axes:
         panel.spines[["top", "right"]].set_visible(False)
@@ -28,8 +31,8 @@ def new_figure(
 
 
 def literal(text: str) -> str:
-    """Users' text as a label: matplotlib would take dollar signs for mathematics, and hide a leading underscore."""
-    text = text.replace("$", r"\$")
+    """Users' text as a label that fits. Matplotlib would take $ for mathematics, and hide a leading underscore."""
+    text = "\n".join(shortened(line, _LONGEST_LABEL) for line in text.split("\n")[:3]).replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
 
 

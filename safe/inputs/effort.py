@@ -12,6 +12,7 @@ import pandas as pd
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.core.tables import Reading, Table, TableAccount, normalise, read_table, vocabulary
+from refpoints.core.tables.problems import going_on, stop_if_any
 from safe.fishery_settings import Fishery
 from safe.geometry.raster import Grid, snap, unwrap
 from safe.inputs import cells
@@ -72,8 +73,12 @@ def read_efforts(fisheries: Sequence[Fishery], years: tuple[int, int] | None) ->
             ]
         first = group[0]
         keep = partial(bears_on_effort, names=frozenset(map(normalise, names)))
-        table = read_table(first.effort, expect=names, keep=keep, sheet=first.sheet, name=f'effort of "{first.name}"')
-        efforts |= {fishery.name: _effort(table, fishery, years) for fishery in group}
+        with going_on():
+            table = read_table(
+                first.effort, expect=names, keep=keep, sheet=first.sheet, name=f'effort of "{first.name}"'
+            )
+            efforts |= {fishery.name: _effort(table, fishery, years) for fishery in group}
+    stop_if_any()
     return {fishery.name: efforts[fishery.name] for fishery in fisheries}
 
 

@@ -73,11 +73,7 @@ def find_layout(reading: Reading, fishery: Fishery) -> Layout:
     table = reading.table
     lat = _column(table, fishery.columns.lat, LAT_NAMES)
     lon = _column(table, fishery.columns.lon, LON_NAMES)
-    commission, coordinates, size = _PUBLIC_GRIDS.get(normalise(lat), (None, None, None))
-    if commission == "WCPFC" and not (table.find("yy") and any(map(table.find, ("hhooks", "days", *_WCPFC_SETS)))):
-        commission, coordinates, size = None, None, None
-    if commission and size is None and table.find("hhooks"):
-        size = 5.0
+    commission, coordinates, size = public_grid(table, lat)
     coordinates, size = fishery.coordinates or coordinates, fishery.cell_size or size
     if coordinates is None:
         raise InputError(
@@ -96,6 +92,23 @@ def find_layout(reading: Reading, fishery: Fishery) -> Layout:
         raise InputError(f'{table.name}: the effort columns and effort_unit of "{fishery.name}" are in unlike units.')
     multipliers = tuple(multiplier for _, multiplier in measures)
     return Layout(commission, lat, lon, coordinates, size, effort, multipliers, next(iter(found), stated))
+
+
+def public_grid(table: Table, lat: str | None = None) -> tuple[str | None, str | None, float | None]:
+    """The commission whose layout it is, and its coordinates and cell size."""
+    lat = lat or coordinate_column(table, None, LAT_NAMES) or ""
+    commission, coordinates, size = _PUBLIC_GRIDS.get(normalise(lat), (None, None, None))
+    if commission == "WCPFC" and not (table.find("yy") and any(map(table.find, ("hhooks", "days", *_WCPFC_SETS)))):
+        commission, coordinates, size = None, None, None
+    if commission and size is None and table.find("hhooks"):
+        size = 5.0
+    return commission, coordinates, size
+
+
+def has_effort(table: Table) -> bool:
+    return any(_is_effort(table.heading(own, _EFFORT_WORDS)) for own in table.columns) or any(
+        map(table.find, _WCPFC_SETS)
+    )
 
 
 def _column(table: Table, named: str | None, usual: tuple[str, ...]) -> str:
@@ -142,7 +155,7 @@ def _measure(reading: Reading, column: str, fishery: Fishery) -> tuple[str | Non
             f'multiplier, as in "(1000 hooks)". Or state the unit with effort_unit in "{fishery.name}".'
         )
     label = f"{multiplier:.0f} {unit or 'units'}" if multiplier != 1 else unit or unknown
-    if heading.multiplier != 1 and not (fishery.gear or fishery.effort_unit):
+    if heading.multiplier != 1 and not fishery.states_effort_unit:
         raise InputError(
             f'{place}: effort is in {label}, so the footprint of "{fishery.name}" could be for one or for '
             f'{multiplier:.0f}. Say which, with effort_unit = "{unit or "units"}" or effort_unit = "{label}".'

@@ -12,6 +12,7 @@ from refpoints.core import defaults
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.files import RESULT_FILE, cache_folder
 from refpoints.core.result import Result, load
+from refpoints.core.settings import in_plain_words
 from refpoints.core.types import Record, UncertainValue
 from refpoints.riskbased.own_options import GEAR_KEYS
 from refpoints.riskbased.stock import Stock
@@ -142,7 +143,7 @@ def _check_type(value: object, annotation: type, place: str) -> None:
             value
         )
     except ValidationError as error:
-        raise InputError(f"{place}: {error.errors()[0]['msg'].replace('Input', 'it')}, not {value!r:.60}.") from None
+        raise InputError(f"{place}: {in_plain_words(error.errors()[0])}") from None
     if isinstance(value, str) and isinstance(checked, int | float):
         raise InputError(f"{place}: write {value} without quotes.")
 

@@ -9,6 +9,14 @@ from refpoints.core.errors import InputError
 _gathered: ContextVar[dict[str, str] | None] = ContextVar("gathered", default=None)
 
 
+class CannotGoOnError(Exception):
+    """The problems gathered so far are all that can be found."""
+
+
+def is_gathering() -> bool:
+    return _gathered.get() is not None
+
+
 @contextmanager
 def gathering() -> Iterator[dict[str, str]]:
     """Within this, readers go on past a problem where they can. Yields the messages, by place."""
@@ -37,3 +45,9 @@ def going_on() -> Iterator[None]:
         yield
     except InputError as error:
         report(error)
+
+
+def stop_if_any() -> None:
+    """Before a step that needs sound input, and would only find false problems without it."""
+    if _gathered.get():
+        raise CannotGoOnError

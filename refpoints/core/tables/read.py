@@ -3,7 +3,7 @@
 import os
 from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import chain, compress, islice
 from pathlib import Path
@@ -55,12 +55,13 @@ def read_table(
     max_rows: int = MAX_ROWS,
     max_bytes: int = MAX_BYTES,
     name: str = "the table",
+    head: int | None = None,
 ) -> Table:
     """Read CSV, TSV, Excel or OpenDocument, plain, gzipped or zipped, or a DataFrame (called `name` in messages).
 
     `expect` lists likely column names: they pick out the header below a title, and the right sheet or archive member
     unless `sheet` names it. `keep` names or tests the columns to hold in memory. `numeric_header` allows a header
-    with nothing but numbers in it, such as years.
+    with nothing but numbers in it, such as years. With `head`, only about that many rows are read.
     """
     is_path = isinstance(source, str | os.PathLike)
     if is_path:
@@ -86,7 +87,8 @@ def read_table(
     notes = best[0].sheet.notes
     if len(found) > 1:
         notes += (f'{name} holds {len(found)} tables. Only "{best[0].sheet.label}" was read.',)
-    return _Collector(best[0], _column_test(keep), notes).table(max_rows)
+    chosen = best[0] if head is None else replace(best[0], rest=islice(best[0].rest, head))
+    return _Collector(chosen, _column_test(keep), notes).table(max_rows)
 
 
 def _column_test(keep: Collection[str] | Callable[[str], bool] | None) -> Callable[[str], bool]:

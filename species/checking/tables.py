@@ -1,0 +1,160 @@
+"""Tell what kind of table a file is, and read it as its analysis would."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from refpoints.core.errors import InputError
+from refpoints.core.tables import Table, TableAccount, TableSource, Where, normalise, read_table, roles, vocabulary
+from refpoints.core.tables.problems import report
+from refpoints.core.tables.reading import pairs
+from refpoints.core.tables.turning import year_columns
+from refpoints.datalimited import classes, frequency_columns, series
+from refpoints.datalimited.frequencies import FrequencyOptions, read_frequencies
+from refpoints.datalimited.lengths.composition import compose
+from refpoints.production.accounts import accounts_of
+from refpoints.production.series import select_indices
+from refpoints.production.tables import read_cells
+from refpoints.riskbased.parameters import SPELLINGS
+from refpoints.riskbased.spreadsheet import read_batch
+from safe.fishery_settings import Fishery
+from safe.inputs import cells, effort_layout
+from safe.inputs.effort import read_efforts
+from safe.inputs.ranges import RangeReader
+from safe.settings import Range
+
+_ROWS_LOOKED_AT = 200
+
+
+@dataclass(frozen=True)
+class TableRequest:
+    source: TableSource
+    sheet: str | None
+    where: Where | None
+    columns: Where | None
+    unit: str | None
+
+
+@dataclass(frozen=True)
+class Checked:
+    warnings: tuple[str, ...] = ()
+    read: tuple[TableAccount, ...] = ()
+
+
+def guess_kind(request: TableRequest) -> str:
+    names = {*SPELLINGS, "parameter", "value", *effort_layout.KNOWN_NAMES, *vocabulary.CATCH, *vocabulary.INDEX}
+    names.update(*frequency_columns.NAMES.values(), frequency_columns.COUNT_WORDS)
+    table = read_table(request.source, expect=names, sheet=request.sheet, numeric_header=True, head=_ROWS_LOOKED_AT)
+    parameters = [own for own in table.named(SPELLINGS).values() if len(own.key) > 1 or own.key == "k"]
+    if table.find("parameter", "param", "trait") or (parameters and not table.find(*vocabulary.YEAR[:2])):
+        return "life-history"
+    sized = [f"{measure}s" for measure in frequency_columns.NAMES if frequency_columns.names_measure(table, measure)]
+    if table.named(cells.LAT_NAMES) and table.named(cells.LON_NAMES) and not sized:
+        return "effort" if roles.time_column(roles.roles(table)) and effort_layout.has_effort(table) else "range"
+    if sized:
+        return sized[0]
+    return _kind_of_series(table)
+
+
+def _kind_of_series(table: Table) -> str:
+    found = roles.roles(table)
+    starts = [re.search(r"\d+", text) for text in map(classes.class_text, table.columns) if text]
+    across = [int(start[0]) for start in starts if start]
+    years = year_columns(table)
+    if len(across) > 4 and not years:
+        return "ages" if min(across) < 5 and max(across) < len(across) + 5 else "lengths"
+    if years and len(years) == len(table.columns):
+        return "lengths"
+    if not (roles.time_column(found) or years):
+        raise InputError(f"{table.name}: its columns do not show what kind of table it is. Say which, with --as.")
+    headings = [own.heading for own in found.values() if own.role == "value" and own.name not in years]
+    if years:
+        headings += [table.heading("", text=text) for text in table.text(table.columns[0])]
+    topics = {roles.topic(heading) for heading in headings if not heading.statistic}
+    if "catch" in topics:
+        return "series" if "index" in topics else "catch"
+    named = normalise(table.name.replace("\\", "/").rpartition("/")[2])
+    is_index = "index" in topics or any(own.statistic for own in headings) or "cpue" in named or "ind" in named
+    return "index" if is_index else "errors" if named.startswith(("secsv", "sexl", "cv")) else "catch"
+
+
+def _life_history(request: TableRequest) -> Checked:
+    batch = read_batch(request.source, sheet=request.sheet)
+    for fault in batch.faults.values():
+        report(InputError(fault))
+    return Checked(tuple(note for history in batch.sound for note in history.notes))
+
+
+def _frequencies(measure: str) -> Callable[[TableRequest], Checked]:
+    def read(request: TableRequest) -> Checked:
+        options = FrequencyOptions(request.sheet, request.where, request.columns, request.unit)
+        found = read_frequencies(request.source, measure, options)
+        return Checked(found.notes + (compose(found, None, None).notes if measure == "length" else ()))
+
+    return read
+
+
+def _catch(request: TableRequest) -> Checked:
+    found, read = series.read_catch(request.source, series.Choice(where=request.where), request.sheet)
+    return Checked(found.notes, tuple(read))
+
+
+def _catch_and_index(request: TableRequest) -> Checked:
+    found, read = series.read_catch_and_index(request.source, None, series.Choice(where=request.where), request.sheet)
+    return Checked(found.notes, tuple(read))
+
+
+def _index(request: TableRequest) -> Checked:
+    read = read_cells(request.source, "index", request.sheet, where=pairs(request.where, "where"))
+    found = select_indices(read.cells, read.account["table"])
+    return Checked((*read.notes, *found.notes), tuple(accounts_of({"index": read.account}, found)))
+
+
+def _errors(request: TableRequest) -> Checked:
+    read = read_cells(request.source, "se", request.sheet, where=pairs(request.where, "where"))
+    for cell in read.cells["se"]:
+        if cell.problem:
+            report(InputError(cell.problem))
+    return Checked(tuple(read.notes))
+
+
+class _AnyFishery(Fishery):
+    """Stands in for the settings that a table of effort, checked alone, does not have."""
+
+    @property
+    def states_effort_unit(self) -> bool:
+        return True
+
+
+def _effort(request: TableRequest) -> Checked:
+    head = read_table(request.source, expect=effort_layout.KNOWN_NAMES, sheet=request.sheet, head=1)
+    content = {"name": "the fishery", "effort": request.source, "sheet": request.sheet, "area_per_effort_km2": 1}
+    content |= {"where": pairs(request.where, "where"), "effort_unit": request.unit}
+    content["columns"] = {
+        key: names if key == "effort" else names[0] for key, names in pairs(request.columns, "columns").items()
+    }
+    known = effort_layout.public_grid(head)[2] is not None
+    fishery = _AnyFishery.parse(content if known else content | {"coordinates": "positions"}, name=head.name)
+    notes = read_efforts([fishery], None)[fishery.name].notes
+    unknown = f"{head.name}: the settings must say what its coordinates are. They were checked as single positions."
+    return Checked(notes if known else (*notes, unknown))
+
+
+def _range(request: TableRequest) -> Checked:
+    content = {"file": request.source, "sheet": request.sheet, "where": pairs(request.where, "where")}
+    content |= {key: names[0] for key, names in pairs(request.columns, "columns").items()}
+    given = {key: value for key, value in content.items() if value is not None and not (key == "where" and not value)}
+    return Checked(RangeReader().read(Range.parse(given), "the stock").notes)
+
+
+READERS: dict[str, Callable[[TableRequest], Checked]] = {
+    "life-history": _life_history,
+    "ages": _frequencies("age"),
+    "lengths": _frequencies("length"),
+    "catch": _catch,
+    "index": _index,
+    "errors": _errors,
+    "series": _catch_and_index,
+    "effort": _effort,
+    "range": _range,
+}
