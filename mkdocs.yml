@@ -13,6 +13,7 @@ nav:
       - reports.md
       - stock-library.md
       - inputs.md
+      - check.md
       - results.md
       - python.md
   - Life history:

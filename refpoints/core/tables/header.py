@@ -130,7 +130,12 @@ def _names_unit(text: str) -> bool:
     if text.startswith(("(", "[")) and not cells.holds_number(text.strip("()[]")):
         return True
     measured = found.unit or found.per or found.multiplier != 1
-    return bool(measured and not found.doubtful and not found.statistic and not re.match(r"(?!10+\b)[1-9]", text))
+    return bool(
+        measured
+        and not found.doubtful
+        and not found.statistic
+        and not re.match(r"(?!10+\b|1 ?/|10 ?\^|10[³⁶])[1-9]", text)
+    )
 
 
 def _continues(upper: list[str], row: list[str], below: list[list[str]]) -> bool:
@@ -157,10 +162,10 @@ def _spans(row: list[str], names: list[str]) -> bool:
     texts = [text for text in row if text]
     if any(len(text.split()) > _LONGEST_GROUP or text.endswith(":") for text in texts) or row[0].startswith("#"):
         return False
-    if any(text and not any(names[at:]) for at, text in enumerate(row)):
-        return False
     repeats = len(set(filter(None, names))) < sum(map(bool, names))
     completes = any(text and not name for text, name in zip(row, names, strict=True)) and _filled(row) > 1
+    if not completes and any(text and not any(names[at:]) for at, text in enumerate(row)):
+        return False
     return not any(row[: first + 1]) or (_filled(row) > 1 and (repeats or completes or row[first] == names[first]))
 
 

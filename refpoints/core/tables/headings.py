@@ -196,6 +196,7 @@ class _Parts:
     unit: Unit | None = None
     multiplier: float = 1.0
     qualifiers: dict[str, str] = field(default_factory=dict)
+    _statistic_word: str = ""
 
     def read(self, words: list[str], *, opens: bool = False, bracketed: bool = False) -> None:
         """`opens` says that the words begin the heading."""
@@ -234,6 +235,11 @@ class _Parts:
             "statistic" in self.qualifiers or (after and after[0] in vocabulary.STATISTICS)
         ):
             return True
+        # "Upper Gulf CV" is an error, and of a place.
+        if found.get("statistic") in ("se", "sd", "cv") and self.qualifiers.get("statistic") in ("lower", "upper"):
+            self.name.insert(0, self._statistic_word)
+            del self.qualifiers["statistic"]
+        self._statistic_word = word if found.get("statistic") else self._statistic_word
         return any(meaning and self.qualifiers.setdefault(kind, meaning) == meaning for kind, meaning in found.items())
 
     def _multiplier(self, word: str, after: list[str], bracketed: bool) -> bool:

@@ -109,9 +109,10 @@ class Sorting:
     def set_aside_statistics(self) -> None:
         for own in self.series:
             self._unglue(own)
-        plain = [own for own in self.series if not own.heading.statistic]
-        for own in self.series:
-            heading, others = own.heading, [other for other in plain if other is not own]
+        # Limits come first, since a series that only sounds like one may own an error.
+        for own in sorted(self.series, key=lambda own: own.heading.statistic not in ("lower", "upper")):
+            heading = own.heading
+            others = [other for other in self.series if other is not own and not other.heading.statistic]
             if heading.statistic and self._is_statistic(own, others):
                 own.set_aside(role := roles.STATISTIC_ROLES[heading.statistic], _STATISTICS[role])
             elif others and self._is_count(own, others):
@@ -132,16 +133,30 @@ class Sorting:
         """A word such as "upper" or "SE" may be part of a place's name instead."""
         words, heading = own.identity - _PLAIN, own.heading
         if not words or all(map(str.isdigit, words)):
-            return True
+            return self._is_bare_statistic(own, others)
         owners = [other for other in others if words <= other.identity]
         if heading.statistic in ("lower", "upper"):
-            sign = 1 if heading.statistic == "upper" else -1
-            return any(not (sign * (own.values - other.values) < 0).any() for other in owners)
+            return _bounds_any(own, owners)
         if owners or heading.statistic in ("n", "interval") or own.name.endswith((")", "]")):
             return True
         if not (heading.words[0] == "se" and words & vocabulary.FLEETS):
             self._ask_whether(own, f'"{own.name}" could be an error, or a series of its own.')
         return False
+
+    def _is_bare_statistic(self, own: SeriesRole, others: list[SeriesRole]) -> bool:
+        """HI may be Hawaii, CL Chile and SE Sweden."""
+        statistic, is_code = own.heading.statistic, len(own.name) == 2 and own.name.isupper()
+        if statistic in ("lower", "upper"):
+            paired = {"lower", "upper"} <= {other.heading.statistic for other in self.series}
+            if is_code or not others or _bounds_any(own, others) or not np.isfinite(own.values).any():
+                return (paired and _bounds_any(own, others)) or not is_code
+            self._ask_whether(own, f'"{own.name}" is named as a limit, but its values are not those of one.')
+            return False
+        among_fleets = self.kind == "catch" and not any(other.topic == "catch" for other in others)
+        if is_code and among_fleets and others and (own.values > 2).any():
+            self._ask_whether(own, f'"{own.name}" could be an error, or the catch of a country or an area.')
+            return False
+        return True
 
     def _is_count(self, own: SeriesRole, others: list[SeriesRole]) -> bool:
         words = set(own.heading.words) - vocabulary.FILLERS
@@ -160,12 +175,14 @@ class Sorting:
             plain = [other for other in self.series if not other.heading.statistic and other.role != "count"]
             data, words = [other for other in plain if not other.why], own.identity - _PLAIN
             before = [other for other in plain if other in self.series[:at]][-1:]
+            alike = [other for other in self.series if other.heading.statistic == own.heading.statistic]
             for owners in (
                 [other for other in plain if own.identity and own.identity == other.identity],
                 [other for other in data if own.identity and own.identity <= other.identity],
                 [other for other in plain if words and words <= other.identity],
                 before if words and all(map(str.isdigit, words)) else [],
                 data if not words else [],
+                before if not words and len(alike) > 1 else [],
                 [other for other in data if not words and other.heading.key in ("cpue", "index")],
             ):
                 if len(owners) == 1:
@@ -215,7 +232,9 @@ class Sorting:
 
     def _sort_totals(self) -> None:
         # From the smallest up, so that subtotals are gone before the grand total is tried.
-        for own in sorted(self.data, key=lambda own: (float(np.nansum(own.amounts)), _is_total(own))):
+        for own in sorted(
+            self.data[::-1], key=lambda own: (float(f"{np.nansum(own.amounts):.6g}"), not _is_total(own))
+        ):
             others = [other for other in self.data if other is not own and np.nansum(other.amounts) > 0]
             if own.why or not others:
                 continue
@@ -224,7 +243,7 @@ class Sorting:
                 own, np.nansum([other.amounts for other in others], axis=0)
             ):
                 own.set_aside("total", "a cumulative sum")
-            elif found := sums.find_sum(own.amounts, [other.amounts for other in others], fewest=1):
+            elif found := sums.find_sum(own.amounts, [other.amounts for other in others], fewest=1, named=named):
                 self._found_sum(own, [others[at] for at in found.parts], others, bool(found.agrees.all()), named)
 
     def _found_sum(
@@ -423,3 +442,8 @@ def _is_mean(own: SeriesRole, others: list[SeriesRole]) -> bool:
     if rows.sum() < 5 or not np.ptp(own.values[rows]) or np.isfinite(values).sum(axis=0).max() < 2:
         return False
     return bool(np.allclose(np.nanmean(values[:, rows], axis=0), own.values[rows], rtol=0.015, atol=0))
+
+
+def _bounds_any(limit: SeriesRole, others: list[SeriesRole]) -> bool:
+    sign = 1 if limit.heading.statistic == "upper" else -1
+    return any(not (sign * (limit.values - other.values) < 0).any() for other in others)

@@ -9,6 +9,7 @@ from refpoints.core.arrays import BoolArray, FloatArray
 
 _FEWEST_ROWS = 3
 _MOSTLY = 0.7
+_CLOSE, _CLOSE_IF_NAMED = 0.002, 0.01
 
 
 class Sum(NamedTuple):
@@ -17,14 +18,14 @@ class Sum(NamedTuple):
     """By row. Rows where the total or all the parts are empty agree."""
 
 
-def agreement(total: FloatArray, parts: Sequence[FloatArray]) -> tuple[BoolArray, BoolArray]:
+def agreement(total: FloatArray, parts: Sequence[FloatArray], within: float = _CLOSE) -> tuple[BoolArray, BoolArray]:
     """Which rows can be compared, and which of all rows do not contradict the sum."""
     stacked = np.array(parts)
     summed = np.nansum(stacked, axis=0)
     compared = np.isfinite(total) & np.isfinite(stacked).any(axis=0) & ((total != 0) | (summed != 0))
     rounding = (_step(total) + sum(map(_step, parts))) / 2
     # Rounding must not excuse much, or any small whole numbers would pass for a sum.
-    slack = np.maximum(np.minimum(rounding, 0.05 * np.abs(total)), 1e-6 * np.abs(total))
+    slack = np.maximum(np.minimum(rounding, 0.05 * np.abs(total)), within * np.abs(total))
     return compared, ~compared | (np.abs(summed - total) <= slack)
 
 
@@ -33,12 +34,12 @@ def is_sum(total: FloatArray, parts: Sequence[FloatArray]) -> bool:
     return bool(compared.sum() >= min(_FEWEST_ROWS, total.size) and agrees.all())
 
 
-def find_sum(total: FloatArray, others: Sequence[FloatArray], *, fewest: int) -> Sum | None:
-    """The `others` that add up to `total` in every row or, failing that, in most."""
+def find_sum(total: FloatArray, others: Sequence[FloatArray], *, fewest: int, named: bool = False) -> Sum | None:
+    """The `others` that add up to `total` in every row or, failing that, in most. A `named` total is given more room."""
     best = None
     for parts in _likely_parts(total, others):
         if len(parts) >= fewest:
-            compared, agrees = agreement(total, [others[at] for at in parts])
+            compared, agrees = agreement(total, [others[at] for at in parts], _CLOSE_IF_NAMED if named else _CLOSE)
             if compared.sum() >= min(_FEWEST_ROWS, total.size) and agrees.all():
                 return Sum(parts, agrees)
             if best is None and agrees[compared].sum() >= max(_FEWEST_ROWS, _MOSTLY * compared.sum()):

@@ -50,7 +50,7 @@ STATISTICS = _meanings(
     sd="sd stdev stddev sigma",
     cv="cv rse pse",
     variance="var variance",
-    lower="lower low lo lwr lcl lci ll95 l95 l90 li lcb lb95 min minimum inferior q025 q05 p025 p05",
+    lower="lower low lo lwr lcl lci ll95 l95 l90 lcb lb95 min minimum inferior q025 q05 p025 p05",
     upper="upper high hi upr upp ucl uci ul95 u95 u90 ucb ub ub95 max maximum superior q975 q95 p975 p95",
     interval="ci cl hpd range",
     n="samplesize nsamp nobs nsamples neff",
@@ -67,7 +67,7 @@ DESCRIPTIONS = words(
 TOTAL = words("total totals totale totales tot sum all overall subtotal combined grandtotal suma 合計 合计")
 CATCH = words(
     "catch catches ct landings landing landed discards discard discarded removals removal bycatch retained harvest "
-    "yield dead kept interactions captures captura capturas desembarques descartes prises debarquements rejets "
+    "yield dead kept interactions caught captures captura capturas desembarques descartes prises debarquements rejets "
     "漁獲量"
 )
 DISCARDS = words("discards discard discarded bycatch descartes rejets unreported iuu")

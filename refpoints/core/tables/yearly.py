@@ -69,6 +69,10 @@ def years_down(table: Table, *, where: Wanted, flags: bool = False) -> Reading:
     reading = Reading(table, flags=flags)
     reading.choose_rows(where, optional=True)
     reading.require_one_stock()
+    time = roles.time_column(reading.columns)
+    # The corner of a table with its years across is often headed "Year" too.
+    if time and len(turning.year_columns(table)) > 2 and not footers.is_numeric(table.text(time)):
+        reading.leave(time, "label")
     if roles.time_column(reading.columns) is None and len(turning.year_columns(table)) > 1:
         if len(reading.table) > MAX_SERIES:
             raise InputError(f"{table.name}: over the limit of {MAX_SERIES} series. Keep fewer.")
