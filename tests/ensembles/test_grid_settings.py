@@ -82,7 +82,7 @@ def test_one_axis_changes_a_value_within_the_table_that_another_sets(design):
         ({"axes": []}, 'Did you mean "axis"?'),
         ({"method": "mcm"}, 'Did you mean "mcmc"?'),
         ({"axis": [R | {"weights": [1]}]}, "1 weights for 2 values"),
-        ({"axis": [R | {"weights": [1, -1]}]}, "greater than or equal to 0"),
+        ({"axis": [R | {"weights": [1, -1]}]}, "at least 0"),
         ({"axis": [R | {"weights": [0, 0]}]}, "add up to 0"),
         ({"axis": [R | {"values": [0.1, 0.1]}]}, 'more than one level is called "0.1"'),
         ({"axis": [R | {"values": [{"dist": "uniform"}]}]}, 'need "names"'),

@@ -136,7 +136,10 @@ class Sorting:
             return self._is_bare_statistic(own, others)
         owners = [other for other in others if words <= other.identity]
         if heading.statistic in ("lower", "upper"):
-            return _bounds_any(own, owners)
+            # Limits come in pairs, so a lone "Upper Gulf" is a place.
+            sides = {other.heading.statistic for other in self.series if other.identity == own.identity}
+            opens = heading.words[0] in ("upper", "lower", "high", "low") and words <= vocabulary.FLEETS
+            return _bounds_any(own, owners) and ({"lower", "upper"} <= sides or not opens)
         if owners or heading.statistic in ("n", "interval") or own.name.endswith((")", "]")):
             return True
         if not (heading.words[0] == "se" and words & vocabulary.FLEETS):
@@ -232,9 +235,11 @@ class Sorting:
 
     def _sort_totals(self) -> None:
         # From the smallest up, so that subtotals are gone before the grand total is tried.
-        for own in sorted(
-            self.data[::-1], key=lambda own: (float(f"{np.nansum(own.amounts):.6g}"), not _is_total(own))
-        ):
+        # Of two that are the same, the later is the copy.
+        size = {
+            own: (float(f"{np.nansum(own.amounts):.6g}"), not _is_total(own), -at) for at, own in enumerate(self.data)
+        }
+        for own in sorted(size, key=size.__getitem__):
             others = [other for other in self.data if other is not own and np.nansum(other.amounts) > 0]
             if own.why or not others:
                 continue

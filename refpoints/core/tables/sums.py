@@ -35,7 +35,7 @@ def is_sum(total: FloatArray, parts: Sequence[FloatArray]) -> bool:
 
 
 def find_sum(total: FloatArray, others: Sequence[FloatArray], *, fewest: int, named: bool = False) -> Sum | None:
-    """The `others` that add up to `total` in every row or, failing that, in most. A `named` total is given more room."""
+    """The `others` that add up to `total` in every row or, failing that, in most. A `named` total has more room."""
     best = None
     for parts in _likely_parts(total, others):
         if len(parts) >= fewest:
