@@ -94,6 +94,11 @@ def test_lbb_moves_from_its_priors_to_the_values_behind_an_exact_sample(row):
     assert own["F/M"] == pytest.approx(own["Z/K"] / own["M/K"] - 1)
 
 
+def test_an_exact_sample_draws_lbbs_m_from_a_wrong_prior():
+    found = fits.fit_lbb(EDGES, sample(lbb_catch(fk=4), 10**11)["count"].to_numpy(), 300, 1.2, 0.5)
+    assert 1.2 * np.exp(found.theta[4]) == pytest.approx(1.5, rel=0.03)
+
+
 def test_fish_too_long_for_any_group_count_in_the_last_class():
     counts = sample(lbspr_catch(), 5000)["count"].to_numpy()
     giants, moved = (fits.fit_lbspr(EDGES, counts + 3 * np.eye(40)[place], 303, 1.5, 0.1) for place in (39, 36))
@@ -137,6 +142,8 @@ def test_z_over_caddys_limit_and_its_chance(row):
     assert row(result, "caddy", "Pr(Z>Z_lim)").estimate == pytest.approx(
         stats.norm.cdf(148, 150, stats.sem(fish)), 1e-3
     )
+    below = refpoints.lengths(table, length_maturity=148, **options | {"linf": 180, "first_length": 60})
+    assert row(below, "caddy", "Z/Z_lim").estimate == pytest.approx((30 / 90) / (32 / 88), rel=1e-4)
     assert mortality.beverton_holt([100.5, 100, 90], 100, 300).tolist() == [399, np.inf, np.inf]
 
 
