@@ -114,6 +114,9 @@ def _compile(function: Callable[..., object], example: tuple[object, ...], path:
     global _compilations
     _compilations += 1
     executable = jax.jit(function).lower(*example).compile()
+    if jax.config.jax_compilation_cache_dir:
+        # What JAX takes from its own cache serialises without its machine code, and would fail in a later run.
+        return executable
     # Without a writable cache the run is only slower.
     with suppress(InputError, OSError):
         write_file(path, pickle.dumps(serialize_executable.serialize(executable)))

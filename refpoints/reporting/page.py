@@ -89,7 +89,7 @@ class Page:
             caption += f" The first {_MAX_ROWS_SHOWN} of {len(frame):,} rows; the files beside this page hold all."
             frame = frame.head(_MAX_ROWS_SHOWN)
         if len(frame):
-            frame = frame.loc[:, (frame.notna() & (frame.astype(object).fillna("") != "")).any()]
+            frame = frame.loc[:, (frame.astype(object).where(frame.notna(), "") != "").any()]
         rows = plain_rows(frame)
         numeric = [all(row[at] is None or isinstance(row[at], Real) for row in rows) for at in range(frame.shape[1])]
         cells = list(zip(*(display_column(column) for column in zip(*rows, strict=True)), strict=True))
