@@ -114,7 +114,7 @@ def _compile(function: Callable[..., object], example: tuple[object, ...], path:
     global _compilations
     _compilations += 1
     executable = jax.jit(function).lower(*example).compile()
-    if jax.config.jax_compilation_cache_dir:
+    if jax.config.values["jax_compilation_cache_dir"]:
         # What JAX takes from its own cache serialises without its machine code, and would fail in a later run.
         return executable
     # Without a writable cache the run is only slower.
