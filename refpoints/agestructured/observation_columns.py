@@ -11,6 +11,7 @@ from refpoints.core.errors import InputError, nearest, suggest
 from refpoints.core.tables import Reading, Table, headings, normalise, roles, sums, units, vocabulary
 from refpoints.core.tables.problems import report
 from refpoints.core.tables.series import SeriesRole, Sorting
+from refpoints.core.tables.series_errors import set_aside_statistics
 
 NAMES = {
     "year": ("year", "yr"),
@@ -96,7 +97,7 @@ class ObservationColumns:
             self.find(name)
         table, unused = self.table, self.reading.unused()
         series = [SeriesRole(own, table.heading(own), table.glance(own)) for own in self.reading.of_role("value")]
-        Sorting(series, "index").set_aside_statistics()
+        set_aside_statistics(Sorting(series, "index"))
         for own in series:
             if own.name not in unused:
                 continue

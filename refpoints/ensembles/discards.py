@@ -14,6 +14,7 @@ from refpoints.core.errors import InputError, suggest
 from refpoints.core.tables import Reading, normalise, yearly
 from refpoints.core.tables.reading import listed
 from refpoints.core.tables.series import Sorting
+from refpoints.core.tables.series_errors import set_aside_statistics
 from refpoints.ensembles.settings import Changes
 from refpoints.inference.model import Model
 
@@ -106,7 +107,7 @@ def _by_year(reading: Reading, fleets: list[str]) -> dict[tuple[int, str], float
     table, names = laid.table, set(map(normalise, fleets))
     filled = [own for own in laid.columns if not own.worded and any(table.text(own.name))]
     others = [own for own in filled if own.name not in fleets and normalise(own.name) not in names]
-    Sorting(filled, "index").set_aside_statistics()
+    set_aside_statistics(Sorting(filled, "index"))
     aside = [own for own in others if own.why or own.topic == "effort"]
     if len(filled) - len(aside) > 1 and not laid.labels:
         aside += [own for own in others if own.heading.has(("total", "all", "mean", "average", "overall"))]

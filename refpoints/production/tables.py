@@ -16,6 +16,8 @@ from refpoints.core.errors import InputError
 from refpoints.core.tables import Reading, TableAccount, TableSource, roles, units, yearly
 from refpoints.core.tables.reading import SeriesAccount, Wanted
 from refpoints.core.tables.series import SeriesRole, Sorting
+from refpoints.core.tables.series_errors import set_aside_statistics
+from refpoints.core.tables.sorting import sort
 
 _EXPECTED = {
     "catch": ("catch", "catches", "ct", "landings", "removals", "value", "obs"),
@@ -92,7 +94,7 @@ class _CellReader:
         columns, long = self.yearly.columns, bool(self.yearly.labels)
         by_heading = not long or any(own.topic == "catch" for own in columns)
         sorting = Sorting(columns, self.kind, self.reading.flags, mixed=self.mixed and by_heading)
-        sorting.sort()
+        sort(sorting)
         for column in columns:
             if column.why:
                 self.reading.leave(column.name, column.role, column.why)
@@ -116,7 +118,7 @@ class _CellReader:
             says_what = column.topic not in ("generic", "unknown")
             inner = Sorting(series, self.kind, sorting.flags, self.mixed and not says_what, says_what, has_index)
             if not column.heading.statistic:
-                inner.sort()
+                sort(inner)
             for own, rows in zip(series, self.yearly.rows.values(), strict=True):
                 own.name = own.name if data == [column] else f"{own.name} {column.name}"
                 yield _Part(own, column, rows)
@@ -233,7 +235,7 @@ class _CellReader:
     def errors(self) -> dict[str, list[Cell]]:
         """A table of errors alone, or the errors of a table that holds the indices too."""
         columns = [own for own in self.yearly.columns if not own.worded]
-        Sorting(columns, "index").set_aside_statistics()
+        set_aside_statistics(Sorting(columns, "index"))
         stated = [own for own in columns if own.role == "error" and own.heading.statistic in _ERRORS]
         same = [own for own in stated if (own.heading.statistic == "cv") == (self.kind == "cv")]
         columns = same or stated or [own for own in columns if not own.why]

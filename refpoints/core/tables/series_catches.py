@@ -1,0 +1,154 @@
+"""Which series add up to the catch: not its totals, its copies, or what may be something else."""
+
+import numpy as np
+
+from refpoints.core.arrays import FloatArray
+from refpoints.core.tables import sums, vocabulary
+from refpoints.core.tables.reading import listed
+from refpoints.core.tables.series import SeriesRole, Sorting
+
+_WHOLE_CATCH = frozenset({"catch", "catches", "ct", "removals", "captura", "capturas", "captures", "yield"})
+
+
+def sort_catches(sorting: Sorting) -> None:
+    _sort_totals(sorting)
+    _question_catches(sorting)
+
+
+def _sort_totals(sorting: Sorting) -> None:
+    # From the smallest up, so that subtotals are gone before the grand total is tried.
+    # Of two that are the same, the later is the copy.
+    size = {
+        own: (float(f"{np.nansum(own.amounts):.6g}"), not _is_total(own), -at) for at, own in enumerate(sorting.data)
+    }
+    for own in sorted(size, key=size.__getitem__):
+        others = [other for other in sorting.data if other is not own and np.nansum(other.amounts) > 0]
+        if own.why or not others:
+            continue
+        named = _is_total(own) or _is_whole(own)
+        if any(_accumulates(own, other.amounts) for other in sorting.series if other is not own) or _accumulates(
+            own, np.nansum([other.amounts for other in others], axis=0)
+        ):
+            own.set_aside("total", "a cumulative sum")
+        elif found := sums.find_sum(own.amounts, [other.amounts for other in others], fewest=1, named=named):
+            _found_sum(sorting, own, [others[at] for at in found.parts], others, bool(found.agrees.all()), named)
+
+
+def _found_sum(
+    sorting: Sorting, own: SeriesRole, parts: list[SeriesRole], others: list[SeriesRole], exact: bool, named: bool
+) -> None:
+    rest = [other for other in others if other not in parts]
+    if len(parts) == 1 and not named:
+        same = own.identity == parts[0].identity or own.heading.unit_label != parts[0].heading.unit_label
+        if exact and ((same and own.heading.unit_label != "t") or (sorting.labelled and sorting.beside_index)):
+            own.set_aside("total", f"the same as {parts[0].name}")
+        elif exact and not (_is_total(parts[0]) or _is_whole(parts[0])):
+            own.warning = f'"{own.name}" has the same values as "{parts[0].name}", and both were counted.'
+        return
+    if not named and rest and all(sums.proportional(own.amounts, part.amounts) for part in parts):
+        return  # Fixed shares of one catch add up to each other by chance.
+    if not exact:
+        problem = f'"{own.name}" is the sum of {listed([part.name for part in parts], " + ")} in most years only.'
+        sorting.ask(own, problem, [*parts, *rest], [own, *rest])
+        return
+    summed = np.nansum([part.amounts for part in parts], axis=0)
+    fuller = (np.isfinite(own.amounts) & np.isnan([part.amounts for part in parts]).all(axis=0)).any()
+    if fuller or (_is_whole(own) and np.isfinite(own.amounts).all() and not np.allclose(summed, own.amounts)):
+        for part in parts:
+            part.set_aside("other", f"a part of {own.name}")
+        parts = [own]
+    else:
+        own.set_aside("total", "a total")
+    if rest and sums.is_sum(own.amounts, [other.amounts for other in rest]):
+        for other in rest:
+            other.set_aside("other", "the same catch, divided in another way")
+    elif (
+        named and not own.identity - vocabulary.TOTAL - vocabulary.CATCH - {"grand"} and "subtotal" not in own.identity
+    ):
+        for other in rest:
+            if other.topic == "unknown":
+                other.set_aside("other", f"not a part of {own.name}")
+            elif np.nansum(other.amounts) < np.nansum(own.amounts) and not (
+                other.heading.has(vocabulary.DISCARDS) and not _is_whole(own)
+            ):
+                sorting.ask(other, f'"{other.name}" is not counted in "{own.name}".', parts, [*parts, *rest])
+
+
+def _question_catches(sorting: Sorting) -> None:
+    for own in sorting.data:
+        others = [other for other in sorting.data if other is not own and np.nansum(other.amounts) > 0]
+        if not own.why and others and not own.question:
+            if _is_whole(own) and not (sorting.labelled and not _is_total(own) and own.topic != "catch"):
+                _whole_beside(sorting, own, others)
+            elif _may_hold(own, others):
+                problem = f'"{own.name}" looks like a total, but it is not the sum of the other series.'
+                sorting.ask(own, problem, [own], others)
+    data = [own for own in sorting.data if np.nansum(own.amounts) > 0]
+    for at in range(2, len(data) - 1):
+        first, second = ([own.amounts for own in some] for some in (data[:at], data[at:]))
+        if sums.is_sum(np.nansum(first, axis=0), second) and not sums.proportional(first[0], second[0]):
+            sorting.ask(data[at], "The table seems to give the same catch twice.", data[:at], data[at:])
+    species = {own.identity & vocabulary.SPECIES for own in data} - {frozenset()}
+    if len(species) > 1:
+        sorting.ask(data[0], f"{listed([own.name for own in data])} are not of one species.", data[:1], data)
+    clear = [own for own in data if own.topic == "catch" or own.heading.has(vocabulary.GEARS)]
+    unclear = [own for own in data if own.topic in ("unknown", "generic") and not _has_catch_unit(own)]
+    for own in data if len(data) > 1 else ():
+        if own.heading.has(vocabulary.ALIVE) and not own.heading.has(("dead", "weight", "mortality")):
+            sorting.ask_whether(own, f'"{own.name}" may be sharks that lived, which are not removals.')
+        elif sorting.labelled:
+            continue
+        elif own.topic == "maybe effort" and any(other.topic != "maybe effort" for other in data):
+            sorting.ask_whether(own, f'"{own.name}" could be effort, or the catch of a fleet.')
+        elif own in unclear and clear and len(clear) + len(unclear) == len(data) and len(unclear) <= len(clear) + 1:
+            sorting.ask(own, f'Nothing says that "{own.name}" is a catch.', clear, data)
+        elif own.topic == "unknown" and any(other.topic != "unknown" for other in data) and own in unclear:
+            own.warning = f'"{own.name}" was counted as catch, though its name does not say that it is one.'
+
+
+def _whole_beside(sorting: Sorting, own: SeriesRole, others: list[SeriesRole]) -> None:
+    """A column called just "catch" is the whole of it, unless the others could be more."""
+    for other in others:
+        if other.topic in ("unknown", "generic", "maybe effort") and not _is_total(other):
+            other.set_aside("other", f"not known to be a catch, beside {own.name}")
+    others = [other for other in others if not other.why]
+    if not others:
+        return
+    if twins := [other for other in others if _is_whole(other)]:
+        sorting.ask(own, f'"{own.name}" and "{twins[0].name}" could each be the catch.', [own], twins[:1])
+        return
+    holds = not (np.nansum([other.amounts for other in others], axis=0) > 1.01 * own.amounts).any()
+    beyond = any(other.heading.has(vocabulary.DISCARDS) for other in others) and not _is_total(own)
+    if holds and not beyond and all(other.topic == "catch" or _is_total(own) for other in others):
+        for other in others:
+            other.set_aside("other", f"a part of {own.name}")
+    else:
+        problem = f'"{own.name}" may or may not include {listed([other.name for other in others])}.'
+        sorting.ask(own, problem, [own], [own, *others])
+
+
+def _is_total(own: SeriesRole) -> bool:
+    words = {*own.heading.name, *own.heading.unread}
+    return not words.isdisjoint(vocabulary.TOTAL) and words.isdisjoint(("other", "others", "rest"))
+
+
+def _is_whole(own: SeriesRole) -> bool:
+    words = own.identity - vocabulary.TOTAL - vocabulary.GENERIC - vocabulary.DESCRIPTIONS
+    return len(words) == 1 and words <= _WHOLE_CATCH
+
+
+def _may_hold(own: SeriesRole, others: list[SeriesRole]) -> bool:
+    """Whether a series is named as a total that some of the others would be part of."""
+    words = own.identity - vocabulary.TOTAL - vocabulary.GENERIC - {"grand", "fleets", "gears", "flags", "areas"}
+    if words and words <= vocabulary.CATCH - vocabulary.DISCARDS:
+        return any(other.topic == "fleet" and _is_total(own) for other in others)
+    return _is_total(own) and any(words <= other.identity for other in others)
+
+
+def _has_catch_unit(own: SeriesRole) -> bool:
+    return own.heading.unit is not None and own.heading.unit.dimension == "weight"
+
+
+def _accumulates(own: SeriesRole, yearly: FloatArray) -> bool:
+    running = np.nancumsum(yearly)
+    return bool(np.count_nonzero(np.nan_to_num(yearly)) > 3 and np.allclose(own.amounts, running, rtol=0.002))

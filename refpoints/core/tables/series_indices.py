@@ -1,0 +1,87 @@
+"""Which series are indices of their own: not another's limits, copy or mean."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from refpoints.core.tables import sums, vocabulary
+from refpoints.core.tables.series import PLAIN, SeriesRole, Sorting
+
+
+def sort_indices(sorting: Sorting) -> None:
+    standardised = [own for own in sorting.data if not own.heading.has(vocabulary.NOMINAL)]
+    for own in sorting.data:
+        words = own.identity - vocabulary.NOMINAL - PLAIN
+        if own not in standardised and any(words == other.identity - PLAIN for other in standardised):
+            own.set_aside("other", "a nominal index, beside a standardised one")
+    data = sorting.data
+    for at in range(len(data) - 2):
+        _set_aside_limits(sorting, data[at : at + 3])
+    for own in reversed(sorting.data):
+        others = [other for other in sorting.data if other is not own]
+        copied = next((other for other in others if _repeats(own, other)), None)
+        if copied:
+            own.set_aside("other", f"{copied.name} on another scale")
+        elif _is_mean(own, others):
+            own.set_aside("total", "the mean of the others")
+    for own in sorting.data:
+        _question_index(sorting, own, [other for other in sorting.data if other is not own])
+
+
+def _set_aside_limits(sorting: Sorting, three: list[SeriesRole]) -> None:
+    """Neighbours that lie evenly on both sides of an index are its limits, whatever they are called."""
+    low, middle, high = sorted(three, key=lambda own: float(np.nansum(own.values)))
+    rows = np.isfinite([own.values for own in three]).all(axis=0)
+    if rows.sum() < 5 or any(own.why for own in three) or {low.topic, high.topic} - {"unknown", "generic"}:
+        return
+    values = np.array([own.values[rows] for own in (low, middle, high)])
+    for scale in (values, np.log(np.maximum(values, 1e-300))):
+        below, above = np.diff(scale, axis=0)
+        if (below > 0).all() and (np.abs(above - below) <= 0.1 * (above + below)).all():
+            for own, side in ((low, "lower"), (high, "upper")):
+                own.heading = replace(middle.heading, text=own.name, statistic=side)
+                own.set_aside("bound", "a limit")
+
+
+def _question_index(sorting: Sorting, own: SeriesRole, others: list[SeriesRole]) -> None:
+    if own.heading.words[:1] in (("log",), ("ln",)) or own.heading.has(("log10", "logcpue", "lncpue")):
+        sorting.ask(own, f'"{own.name}" looks like the log of an index. Give the index itself.', others, [own])
+    if not others or sorting.labelled:
+        return
+    named = [other for other in others if other.topic == "index"]
+    plain = [other for other in named if not other.identity - PLAIN]
+    has_catch = any(other.topic == "catch" for other in sorting.series)
+    twins = [other for other in others if own.identity - PLAIN == other.identity - PLAIN]
+    if twins and own.heading.has(vocabulary.STANDARDISED) and not twins[0].heading.has(vocabulary.STANDARDISED):
+        sorting.ask(own, f'"{own.name}" and "{twins[0].name}" seem to come from the same data.', [own], twins[:1])
+    elif own.heading.has(("mean", "average", "combined", "joint", "all", "total")) and len(others) > 1:
+        if not own.identity - PLAIN - vocabulary.TOTAL - {"average", "joint"}:
+            sorting.ask(own, f'"{own.name}" seems to combine the other indices.', others, [own])
+    elif (own.topic in ("unknown", "generic", "maybe effort") and named and (plain or len(named) > 1)) or (
+        plain
+        and (
+            own.topic == "biomass"
+            or (has_catch and own.heading.has(vocabulary.GEARS) and own not in named and own.topic == "fleet")
+        )
+    ):
+        sorting.ask_whether(own, f'Nothing says that "{own.name}" is an index.')
+    elif own.topic == "maybe effort" and any(other.topic != "maybe effort" for other in others):
+        sorting.ask_whether(own, f'"{own.name}" could be effort, or the index of a fleet.')
+    elif own.topic == "unknown" and named:
+        own.warning = f'"{own.name}" was taken as an index, though its name does not say that it is one.'
+
+
+def _repeats(own: SeriesRole, other: SeriesRole) -> bool:
+    related = own.heading.has(vocabulary.RESCALED) or own.identity - PLAIN == other.identity - PLAIN
+    same_years = (np.isfinite(own.values) == np.isfinite(other.values)).all()
+    return bool(related and same_years and sums.proportional(own.values, other.values))
+
+
+def _is_mean(own: SeriesRole, others: list[SeriesRole]) -> bool:
+    if len(others) < 2 or sums.proportional(others[0].values, others[1].values):
+        return False
+    values = np.array([other.values for other in others])
+    rows = np.isfinite(own.values) & np.isfinite(values).any(axis=0)
+    if rows.sum() < 5 or not np.ptp(own.values[rows]) or np.isfinite(values).sum(axis=0).max() < 2:
+        return False
+    return bool(np.allclose(np.nanmean(values[:, rows], axis=0), own.values[rows], rtol=0.015, atol=0))
