@@ -56,6 +56,7 @@ def read_classes(
     above: list[int] = []
     below: list[int] = []
     for at, text in enumerate(texts):
+        text = re.sub(r"(?i)^age[ _-]?(?=\d)", "", text)
         if found := _ABOVE.fullmatch(text):
             # Older than 10 is 11 or more.
             values[at] = number(at, found[1] or found[2]) + (measure == "age" and bool(re.match(r">[^=]|[oa]", text)))

@@ -14,12 +14,14 @@ from refpoints.core.tables import (
     TableSource,
     Where,
     dates,
+    footers,
     headings,
     read_table,
     roles,
     vocabulary,
 )
 from refpoints.core.tables import units as known_units
+from refpoints.core.tables.headings import Heading
 from refpoints.core.tables.reading import listed, pairs
 from refpoints.datalimited import classes, frequency_columns, pooling
 from refpoints.datalimited.findings import Year
@@ -90,19 +92,28 @@ class _FrequencyReader:
     ) -> None:
         self.reading, self.measure, self.options, self.chosen = reading, measure, options, chosen
         self.sex = roles.sex_named(options.sex) if roles.sex_named(options.sex) in ("female", "male") else ""
+        pooling.drop_totals(reading)
         pooling.choose_sex(reading, self.sex)
+        length_type = pooling.one_length_type(reading, options.length_type) if measure == "length" else ""
         self.table = reading.table
         self.time = self.table.require(chosen["year"][0]) if "year" in chosen else roles.time_column(reading.columns)
         self.years = self.table.years(self.time) if self.time else None
         self.records: dict[Year, list[tuple[FloatArray, FloatArray]]] = defaultdict(list)
         self.cells = FrequencyCells(reading, measure, options.unit, whole=options.sample_size is None)
+        self.cells.length_type = length_type
 
     def read(self) -> Frequencies:
         reading = self.reading
         if self.time:
             reading.use(self.time, "the year")
         kind = self.options.length_type
-        if sources := frequency_columns.measure_columns(reading, self.measure, self.chosen.get(self.measure, ()), kind):
+        sources = frequency_columns.measure_columns(reading, self.measure, self.chosen.get(self.measure, ()), kind)
+        # In the corner of a table with its classes across, the word names the headings.
+        across = sum(bool(classes.class_text(own) and not dates.year_label(own)) for own in self.table.columns) > 4
+        if across and len(sources) == 1 and not footers.is_numeric(self.table.text(sources[0].column)):
+            reading.use(sources[0].column, "names the rows", role="label")
+            self._read_across(sources[0].heading)
+        elif sources:
             self._read_columns(sources)
         else:
             self._read_across()
@@ -164,7 +175,7 @@ class _FrequencyReader:
             "each row is one fish" if len(sources) == 1 else "each cell is one fish",
         ]
 
-    def _read_across(self) -> None:
+    def _read_across(self, corner: Heading | None = None) -> None:
         table, reading = self.table, self.reading
         sources = [frequency_columns.source(reading, column) for column in reading.of_role("value", "empty")]
         by_class = {own.column: text for own in sources if (text := classes.class_text(own.column))}
@@ -177,7 +188,7 @@ class _FrequencyReader:
                 )
             return self._read_single_fish(bare)
         if len(by_class) > 1 and (self.time or (rest and not bare) or (len(by_class) > 4 and len(table) == 1)):
-            return self._read_classes_across(by_class)
+            return self._read_classes_across(by_class, corner)
         if not rest and not bare:
             raise InputError(
                 f'{table.name}: the first row holds values. Add a row of names above it: "{self.measure}".'
@@ -187,7 +198,7 @@ class _FrequencyReader:
             f"Its columns are: {', '.join(table.header[:30])}."
         )
 
-    def _read_classes_across(self, by_class: dict[str, str]) -> None:
+    def _read_classes_across(self, by_class: dict[str, str], corner: Heading | None) -> None:
         table, columns, texts = self.table, list(by_class), list(by_class.values())
 
         def error(at: int, problem: str) -> InputError:
@@ -199,7 +210,7 @@ class _FrequencyReader:
         own = columns[0].rpartition(texts[0])[2].strip(" ()")
         known = frozenset(frequency_columns.NAMES[self.measure])
         heading = table.heading(columns[0], known, text=f"{self.measure} ({own})" if own else self.measure)
-        values = self.cells.in_base_unit(found, columns[0], heading, "the headings")
+        values = self.cells.in_base_unit(found, columns[0], corner if corner and not own else heading, "the headings")
         for column, value in zip(columns, values, strict=True):
             source = HeadedColumn(column, headings.parse(""), None)
             self._keep(self.years, np.full(len(table), value), self.cells.counts(source))

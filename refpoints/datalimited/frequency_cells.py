@@ -40,6 +40,7 @@ class FrequencyCells:
         rows = table.first_rows(column)
         written = sorted(rows, key=rows.__getitem__)
         texts, heading = _without_unit(written, heading)
+        heading, by_row = self._units_beside(heading)
 
         def number(at: int, text: str) -> float:
             try:
@@ -56,6 +57,7 @@ class FrequencyCells:
             report(error(int(np.argmax(found.values == code)), roles.code_problem(code)))
         by_text = dict(zip(written, self.in_base_unit(found, column, heading, column).tolist(), strict=True))
         values = np.fromiter(map(by_text.__getitem__, table.text(column)), float, len(table))
+        values = values if by_row is None else np.round(values * by_row, 6)
         if self.measure == "length" and not self.binned:
             table.refuse(values == 0, column, "a length is 0. Leave the cell empty if the fish was not measured.")
             self._question_heap_of_codes(values, found.values, column)
@@ -64,6 +66,32 @@ class FrequencyCells:
         problem = f"no fish has the {self.measure} {{}} {unit}. Correct it, or give the right unit with --unit."
         table.refuse(values > _MOST[self.measure], column, problem)
         return values
+
+    def _units_beside(self, heading: Heading) -> tuple[Heading, FloatArray | None]:
+        """From a column of units: the heading with the first of them, and each row's size in that unit."""
+        reading, dimension = self.reading, DIMENSIONS[self.measure]
+        for column in self.table.columns if self.unit is None else ():
+            about = reading.columns[column].heading
+            if not (reading.columns[column].role == "unit" or about.has(("unit", "units"))):
+                continue
+            found = {text: known_units.UNITS.get(text.casefold()) for text in dict.fromkeys(self.table.text(column))}
+            known = {text: unit for text, unit in found.items() if unit and unit.dimension == dimension}
+            if not known and (any(found.values()) or not about.has((self.measure,))):
+                continue
+            first = heading.unit or next(iter(known.values()), None)
+            unknown = np.array(
+                [text not in known and (bool(text) or len(known) > 1) for text in self.table.text(column)]
+            )
+            self.table.refuse(
+                unknown, column, f'"{{}}" is not a known unit. Use one of: {known_units.names(dimension)}.'
+            )
+            if first:
+                reading.use(column, "the unit", role="unit")
+                sizes = np.array([known.get(text, first).size / first.size for text in self.table.text(column)])
+                if (sizes != 1).any():
+                    reading.warn(f'each row was converted from the unit that "{column}" gives it.')
+                return replace(heading, unit=first), sizes
+        return heading, None
 
     def _question_heap_of_codes(self, values: FloatArray, written: FloatArray, column: str) -> None:
         """99 and 999 may lie among real lengths, where only their number gives them away."""
@@ -91,7 +119,7 @@ class FrequencyCells:
             self.reading.warn(f'"{called}" is in {unit_label}, and was converted to {base}, the unit of every result.')
         self.said.append(f"{self.measure} = {called}, in {unit_label}")
         self.reading.use(column, f"the {self.measure}", role="value", unit=unit_label)
-        self.length_type = frequency_columns.length_type_of(heading)
+        self.length_type = frequency_columns.length_type_of(heading) or self.length_type
         self.ranges |= found.ranges
         named = "mid" if any("mid" in word or word in ("centre", "center") for word in heading.words) else ""
         from_lower = "lower" if heading.has(("from", "start")) or found.lower_bounds else ""

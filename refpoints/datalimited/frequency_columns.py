@@ -16,6 +16,7 @@ NAMES = {
     "length": (
         *("length", "lengths", "len", "size", "l", "bin", "mid", "midpoint", "midlength", "lmid", "lmids", "lngt"),
         *("lngtclass", "tl", "fl", "pcl", "talla", "longitud", "longueur", "taille", "comprimento", "体長", "全長"),
+        *("lt", "lf", "stl", "sfl", "cfl", "lgth", "lange", "panjang", "dw", "disc"),
     ),
 }
 COUNT_WORDS = vocabulary.words(
@@ -24,8 +25,12 @@ COUNT_WORDS = vocabulary.words(
 )
 _SURE_COUNTS = vocabulary.words("count counts frequency freq catch frecuencia effectif caught")
 _ABOUT_COUNTS = vocabulary.words("at age length lngt len size caught measured sampled aged observed total all hl")
-_ABOUT_CLASSES = vocabulary.DESCRIPTIONS | vocabulary.words("from start at capture fish shark body consensus read")
+_ABOUT_CLASSES = vocabulary.DESCRIPTIONS | vocabulary.words(
+    "from start at capture fish shark body consensus read agreed assigned"
+)
+_MORE_FISH = vocabulary.words("juvenile juveniles juv neonates yoy other others unidentified unk")
 _SAMPLING = vocabulary.words("set haul tow trip vessel station sample reader stage maturity hook")
+_NOT_FISH = vocabulary.words("pups embryos eggs ova follicles band bands ring rings annuli vertebrae")
 
 
 @dataclass(frozen=True)
@@ -124,7 +129,7 @@ class CountFinder:
         ):
             return self._without_totals(yearly)
         filled = [own for own in self.sources if np.isfinite(self.values[own.column]).any()]
-        filled = [own for own in filled if not self._numbers_rows(own)]
+        filled = [own for own in filled if not own.heading.has(_NOT_FISH) and not self._numbers_rows(own)]
         counts = [own for own in filled if self._is_bare(own)]
         if counts:
             return self._without_totals(counts, [own for own in filled if own not in counts])
@@ -147,7 +152,7 @@ class CountFinder:
         ):
             serial = True
         elif heading.has(_SURE_COUNTS) or heading.sex or self._in_classes():
-            serial = values.size > 9 and bool((np.diff(values) == 1).all())
+            serial = values.size > 9 and roles.counts_up(values) and bool((np.diff(values) > 0).mean() > 0.95)
         else:
             serial = roles.counts_up(values) or self._all_differ(own)
         if serial:
@@ -207,6 +212,8 @@ class CountFinder:
                     self.reading.leave(own.column, "total")
             elif len(wholes) == 1 or all(self._is_sum(own, wholes[:1]) for own in wholes):
                 kept += wholes[:1]
+            elif len(sampled := [own for own in wholes if own.heading.has(("measured", "sampled", "aged"))]) == 1:
+                kept += sampled
             elif len(sure := [own for own in wholes if own.heading.has(_SURE_COUNTS - {"catch"})]) == 1:
                 kept += sure
             else:
@@ -216,6 +223,13 @@ class CountFinder:
         for own in others:
             if sums.is_sum(self.values[kept[0].column], [self.values[other.column] for other in others]):
                 self.reading.leave(own.column, "count", f"a part of {kept[0].column}")
+        more = [own.column for own in others if own.heading.has(_MORE_FISH) and not self._is_something_else(own)]
+        if more and all(own.heading.sex for own in kept) and len(kept) == len(counts):
+            names = [own.column for own in kept]
+            raise InputError(
+                f"{self.table.name}: {listed(more)} may be more fish, or some of the same. Give --columns "
+                f'"count={",".join(names + more)}" or --columns "count={",".join(names)}".'
+            )
         return kept
 
     def _is_sum(self, total: HeadedColumn, parts: Sequence[HeadedColumn]) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import InputError, suggest
-from refpoints.core.tables import TableAccount, headings, normalise, units
+from refpoints.core.tables import TableAccount, headings, normalise, units, vocabulary
 from refpoints.core.tables.problems import going_on, report
 from refpoints.core.tables.reading import SeriesAccount, Wanted, left_out, listed, setting
 from refpoints.production.settings import Selection
@@ -47,7 +47,8 @@ def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, 
     removed = _chosen(cells["catch"], settings, "use_catches", name)
     if not removed:
         unused = "".join(f" It has only: {text.partition(': ')[2]}." for text in left_out(_reasons(cells["catch"])))
-        mend = setting("use_catches", ["NAME"], flags=flags)
+        unnamed = [series for series, why in _reasons(cells["catch"]).items() if "not named" in why]
+        mend = setting("use_catches", unnamed or ["NAME"], flags=flags)
         raise InputError(f'{name}: there is no column "catch".{unused} Rename one, or name it with {mend}.')
     scaled, unit = _in_one_unit(removed, settings, name, notes, flags)
     years, catch = _catch(scaled, settings, name, notes)
@@ -171,6 +172,10 @@ def _in_one_unit(
     labels = {series: about["unit"] if about else "" for series, about in _abouts(cells).items()}
     stated = {series: found for series, label in labels.items() if (found := units.amount(label))}
     if not stated:
+        # Words in brackets that tell series apart are names. Those that all share may be their unit.
+        odd = min(labels.values()).strip("()") if len(set(labels.values())) == 1 else ""
+        if odd and set(odd.split()).isdisjoint(vocabulary.FLEETS | vocabulary.SPECIES | vocabulary.CATCH):
+            notes.append(f'"{odd}" is not a known unit, so the catch was not converted. Results are in its unit.')
         return cells, settings.unit
     first, dimensions = next(iter(stated)), {dimension for dimension, _ in stated.values()} - {""}
     unstated = [series for series in labels if series not in stated]
@@ -316,6 +321,6 @@ def _standard_error(cell: Cell, error: Cell | None, kind: str) -> float:
     if error.value > _MAX_SE:
         raise InputError(
             f"{error.place}: {error.value:g} is too large for the {kind.upper()} of a log index. "
-            "Give it relative to the index: 0.2 for 20%."
+            'Give it relative to the index, as 0.2 for 20%, or put "(%)" in the heading.'
         )
     return error.value if kind == "se" else log_sd(error.value)

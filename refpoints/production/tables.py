@@ -13,7 +13,7 @@ import numpy as np
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
-from refpoints.core.tables import Reading, TableAccount, TableSource, roles, units, yearly
+from refpoints.core.tables import Reading, TableAccount, TableSource, roles, units, vocabulary, yearly
 from refpoints.core.tables.reading import SeriesAccount, Wanted
 from refpoints.core.tables.series import SeriesRole, Sorting
 from refpoints.core.tables.series_errors import set_aside_statistics
@@ -117,6 +117,8 @@ class _CellReader:
                 continue
             says_what = column.topic not in ("generic", "unknown")
             inner = Sorting(series, self.kind, sorting.flags, self.mixed and not says_what, says_what, has_index)
+            inner.rivals = next((own for own in self.yearly.labels if roles.whole_name(own) in vocabulary.VERSION), "")
+            inner.pooled = set(self.yearly.labels) <= set(self.reading.chosen_by)
             if not column.heading.statistic:
                 sort(inner)
             for own, rows in zip(series, self.yearly.rows.values(), strict=True):
@@ -211,11 +213,17 @@ class _CellReader:
                     self.reading.use(part.column.name, f"the {what} of the index", role="error")
 
     def _on_own_scale(self, error: _Part, series: list[SeriesRole]) -> bool:
-        """Whether the limits beside an index show that its SE is in its own unit, and is not that of its log."""
+        """Whether its unit, its size or the limits show an SE to be in the index's own unit, and not of its log."""
         index, se, name = error.role.owner, error.role.values, error.column.name
         assert index is not None
         limits = {own.heading.statistic: own.values for own in series if own.role == "bound" and own.owner is index}
         rows = (index.values > 0) & (se > 0)
+        unit = error.role.heading.unit_label
+        # No SE of a log is as large as 5.
+        large = rows.any() and np.median(se[rows]) > 5 and unit != "%" and np.median(se[rows] / index.values[rows]) < 1
+        if large or (unit and unit == index.heading.unit_label != "%"):
+            self.reading.warn(f'"{name}" is in the unit of the index, so it was divided by it.')
+            return True
         if {"lower", "upper"} <= limits.keys() and (rows := rows & (limits["lower"] > 0) & (limits["upper"] > 0)).any():
             low, high = limits["lower"][rows], limits["upper"][rows]
             with np.errstate(all="ignore"):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from refpoints.core.errors import InputError
-from refpoints.core.tables import headings
+from refpoints.core.tables import cells, headings
 from refpoints.core.tables.problems import going_on
 from refpoints.core.tables.reading import listed
 from refpoints.riskbased.history import Value
@@ -27,19 +27,28 @@ def long_values(rows: TraitRows) -> Iterator[tuple[int, Value]]:
     records: dict[tuple[tuple[str, ...], int], int] = {}
     for row, stock in enumerate(rows.stocks):
         with rows.found.attempt(stock), going_on():
-            key = rows.text(row, "parameter"), rows.text(row, "unit")
+            key = _named(rows, row), rows.text(row, "unit")
             if not key[0]:
                 raise InputError(f"{rows.place(row, 'parameter')}: the cell is empty. Name the parameter.")
             if key not in named:
                 named[key] = _long_trait(rows, row, *key, sexed=key[0] in sexed)
             if not (trait := named[key]) or not (found := _long_bounds(rows, row, trait)):
                 continue
-            source = qualified(rows.source(row), trait.sex, trait.length_type)
+            kind = rows.in_row(row, rows.columns[found[0]], trait).length_type
+            source = qualified(rows.source(row), trait.sex, kind)
             # A study's first L∞ goes with its first K, its second with its second, and so on.
             study = (stock, source.study.casefold(), source.sex, source.region.casefold())
             seen[(*study, trait.parameter)] += 1
             record = records.setdefault((study, seen[(*study, trait.parameter)]), row)
             yield row, Value(trait.parameter, *found[1], source, record, place=rows.place(row, found[0]))
+
+
+def _named(rows: TraitRows, row: int) -> str:
+    """The parameter, with the statistic that the row's value is, and without one that only follows the value."""
+    name, statistic = rows.text(row, "parameter"), rows.text(row, "statistic")
+    if cells.has_error(rows.text(row, "value")):
+        name = re.sub(r"(?i) ?\(?(±|\+/?-)? ?\b(s\.?[ed]\.?|(9\d ?% ?)?c\.?[il]\.?|range)\)?$", "", name)
+    return f"{name} ({statistic})" if name and statistic and headings.parse(statistic).statistic else name
 
 
 def _long_trait(rows: TraitRows, row: int, text: str, unit: str, *, sexed: bool) -> Trait | None:
@@ -48,7 +57,7 @@ def _long_trait(rows: TraitRows, row: int, text: str, unit: str, *, sexed: bool)
     above = rows.table.heading(rows.columns["value"] or "", frozenset({"value"}))
     if above.unit and not heading.unit_label:
         heading = without_misfit_unit(replace(heading, unit=above.unit))
-    trait = trait_of(heading, rows.place(row, "unit") if unit else place)
+    trait = trait_of(rows.captioned(heading, place), rows.place(row, "unit") if unit else place)
     if trait is None:
         rows.unknown(text, place)
     elif trait.statistic and not (trait.statistic == "upper" and trait.parameter == "max_age"):
@@ -74,7 +83,8 @@ def _warn_of_blank_sexes(rows: TraitRows) -> None:
 
 
 def _long_bounds(rows: TraitRows, row: int, trait: Trait) -> tuple[str, tuple[float, float]] | None:
-    point, low, high = (rows.bounds(row, rows.columns[role], trait) for role in ("value", "low", "high"))
+    columns = [rows.columns[role] for role in ("value", "low", "high")]
+    point, low, high = (rows.bounds(row, own, rows.in_row(row, own, trait)) for own in columns)
     notes = rows.notes[rows.stocks[row]]
     if point:
         if (low and point[0] < low[0]) or (high and point[1] > high[1]):

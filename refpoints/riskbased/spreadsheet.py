@@ -51,7 +51,7 @@ def _batch(rows: TraitRows) -> Batch[LifeHistory]:
         with rows.found.attempt(stock):
             group = groups.get(stock, "chondrichthyan")
             first = () if rows.found.sound else rows.reading.notes
-            notes = (*first, *rows.notes[stock], *checks.check_values(own, group))
+            notes = (*first, *dict.fromkeys(rows.notes[stock]), *checks.check_values(own, group))
             rows.found.sound.append(
                 LifeHistory(
                     code=stock,

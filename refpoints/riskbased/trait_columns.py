@@ -50,6 +50,12 @@ def trait_of(heading: Heading, place: str) -> Trait | None:
         return None
     if heading.statistic == "upper" and parameter == "r" and heading.has(("max",)) and "rmax" not in heading.words:
         heading = replace(heading, statistic="")
+    if (
+        parameter == "litter_size"
+        and heading.sex == "female"
+        and re.search(r"(?i)females? (pups|offspring|young)|\(females?( only)?\)", heading.text)
+    ):
+        raise InputError(f'{place}: this may count female pups alone. Give pups of both sexes, headed "litter size".')
     factor = 1.0 if heading.statistic not in ("", "lower", "upper") else _factor(heading, parameter, place)
     unit = heading.unit_label if factor != 1 else PARAMETERS[parameter].unit
     return Trait(parameter, factor, unit, heading.sex, heading.length_type, heading.statistic)

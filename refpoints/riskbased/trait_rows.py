@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from refpoints.core.errors import InputError, suggest
-from refpoints.core.tables import Reading, Table, cells, headings, roles, units
+from refpoints.core.tables import Reading, Table, cells, headings, roles
 from refpoints.core.tables.headings import Heading
 from refpoints.riskbased import checks, trait_columns
 from refpoints.riskbased.batches import Batch
 from refpoints.riskbased.history import LifeHistory, Source
-from refpoints.riskbased.parameters import PARAMETERS
+from refpoints.riskbased.parameters import GROWTH, PARAMETERS
 from refpoints.riskbased.trait_columns import KNOWN, Trait, trait_of
 
 COLUMNS = {
@@ -22,7 +22,9 @@ COLUMNS = {
     "value": ("value", "estimate", "mean"),
     "low": ("low", "lower", "min", "minimum"),
     "high": ("high", "upper", "max", "maximum"),
-    "unit": ("unit", "units"),
+    "unit": ("unit", "units", "length unit", "length units"),
+    "statistic": ("statistic", "stat"),
+    "model": ("growth model", "model"),
     "length_type": ("length_type", "length measure", "length metric", "measurement type"),
     "region": ("region", "area", "location"),
     "status": ("status",),
@@ -35,6 +37,7 @@ STOCK = ("stock", "code", "species", "common name", "name", "scientific_name", "
 STUDY = ("study", "reference", "citation", "source", "author", "authors", "ref")
 _RANGE = re.compile(r"(.*?[\d.])\s*(?:-|–|—|to|\.\.)\s*([-−–]?[\d.].*)")
 _SUMMARIES = ("mean", "average", "median", "overall mean")
+_OTHER_CURVES = re.compile(r"gompertz|logistic|richards|schnute", re.IGNORECASE)
 _CYCLES = {"annual": "1", "biennial": "2", "triennial": "3"}
 
 
@@ -47,11 +50,12 @@ class TraitRows:
             self.reading.turn(long)
             self.columns = self._described()
         self._drop_summaries()
+        self._drop_families()
         self.table = self.reading.table
         self.default_stock = default_stock
         self.notes: dict[str, list[str]] = defaultdict(list)
-        self.stocks = list(self._stock_of_each_row())
         self.found = Batch[LifeHistory]()
+        self.stocks = list(self._stock_of_each_row())
         self.units: dict[str, set[str]] = defaultdict(set)
         """By parameter, those that were converted."""
 
@@ -73,7 +77,7 @@ class TraitRows:
         )
         columns["study"] = next(filter(None, map(table.find, STUDY)), None)
         for role, column in columns.items():
-            if column and (columns["parameter"] or role not in ("value", "low", "high", "unit")):
+            if column and (columns["parameter"] or role not in ("value", "low", "high", "statistic")):
                 reading.use(column, f"the {role.replace('_', ' ')}", role="stock" if role == "stock" else None)
         for column in filter(None, map(table.find, (*STOCK, *STUDY))):
             if column not in columns.values():
@@ -86,6 +90,14 @@ class TraitRows:
             if 0 < 2 * rows.sum() < rows.size:
                 self.reading.warn(f'the rows whose "{column}" is a mean of the others were left out.')
                 self.reading.keep(~rows, "means of other rows")
+
+    def _drop_families(self) -> None:
+        """The name of a family, alone in its row, heads the species below it."""
+        table = self.reading.table
+        rows = [list(filter(None, row)) for row in zip(*table.cells.values(), strict=True)]
+        heads = np.array([len(set(row)) == 1 and row[0].casefold().endswith(("idae", "iformes")) for row in rows])
+        if not heads.all():
+            self.reading.keep(~heads, "the names of families")
 
     def text(self, row: int, role: str) -> str:
         column = self.columns[role]
@@ -100,7 +112,9 @@ class TraitRows:
         for row in range(len(self.table)):
             name = " ".join(self.text(row, "stock").split()) if self.columns["stock"] else self.default_stock
             if not name:
-                raise InputError(f"{self.place(row, 'stock')}: the cell is empty. Name the stock on every row.")
+                name = f"row {self.table.row_numbers[row]}"
+                problem = "the cell is empty. Name the stock on every row."
+                self.found.faults[name] = f"{self.place(row, 'stock')}: {problem}"
             yield spellings.setdefault(name.casefold(), name)
 
     def source(self, row: int) -> Source:
@@ -115,26 +129,61 @@ class TraitRows:
             note=self.text(row, "note"),
         )
 
+    def captioned(self, heading: Heading, place: str) -> Heading:
+        """The heading of a length, with the unit that the title or a footnote gives to lengths if it has none."""
+        trait = None if heading.unit_label or heading.doubtful else trait_of(heading, place)
+        is_length = trait and PARAMETERS[trait.parameter].unit == "cm"
+        return self.reading.captioned(heading, "length", r"lengths?\b|sizes?\b") if is_length else heading
+
+    def in_row(self, row: int, column: str | None, trait: Trait) -> Trait:
+        """With the unit and length type that the cell gives, as in "3.1 m TL", or a wide table's column of units."""
+        parts = cells.with_unit(self.table.text(column)[row]) if column else None
+        beside = self.text(row, "unit") if not self.columns["parameter"] else ""
+        written = parts[1] if parts else beside * (PARAMETERS[trait.parameter].unit == "cm")
+        if not written or not column:
+            return trait
+        place, heading = self.table.place(row, column), headings.parse(f"{trait.parameter} ({written})", KNOWN)
+        own = trait_of(heading, place if parts else self.place(row, "unit")) or trait
+        if parts and (heading.unread or heading.statistic or not (heading.unit_label or own.length_type)):
+            raise InputError(f'{place}: "{written}" is not a unit. Type the number alone, or leave the cell empty.')
+        if (heading.unit_label and trait.factor not in (1, own.factor)) or (
+            own.length_type and trait.length_type not in ("", own.length_type)
+        ):
+            raise InputError(f'{place}: "{written}" is not what its heading says. Give one unit and length type.')
+        measured = own if heading.unit_label else trait
+        return replace(
+            trait, factor=measured.factor, unit=measured.unit, length_type=own.length_type or trait.length_type
+        )
+
     def bounds(self, row: int, column: str | None, trait: Trait) -> tuple[float, float] | None:
         """A cell as a number or a range such as "8-10", in the parameter's own unit. None if it is empty."""
         if column is None or not (text := self.table.text(column)[row]):
             return None
         text = _CYCLES.get(text.casefold(), text) if trait.parameter == "reproductive_cycle" else text
-        if (written := re.fullmatch(r"(.*\d) ?([^\W\d]+|%)", text)) and written[2].casefold() in units.UNITS:
-            place = self.table.place(row, column)
-            own = trait_of(headings.parse(f"{trait.parameter} ({written[2]})", KNOWN), place) or trait
-            if trait.factor not in (1, own.factor):
-                raise InputError(f'{place}: "{text}" is not in {trait.unit}, as its heading is. Give one unit.')
-            text, trait = written[1], own
+        if trait.parameter in GROWTH and (model := _OTHER_CURVES.search(self.text(row, "model"))):
+            problem = f"a {model[0]} curve is not von Bertalanffy's, so its parameters were left out."
+            self.notes[self.stocks[row]].append(f"{self.place(row, 'model')}: {problem}")
+            return None
+        text = (cells.with_unit(text) or (text,))[0]
         ends = None if cells.readings(text) else _RANGE.fullmatch(text)
         parts = ends.groups() if ends and all(cells.readings(end) for end in ends.groups()) else (text, text)
         low, high = (self.table.number(row, column, part, codes=True) for part in parts)
         if math.isnan(low) or math.isnan(high):
             return None
+        if low == high and low in (99, 999, 9999):
+            self._question_code(row, column, trait, low)
         if trait.factor == 1:
             return low, high
         self.units[trait.parameter].add(trait.unit)
         return float(f"{low * trait.factor:.12g}"), float(f"{high * trait.factor:.12g}")
+
+    def _question_code(self, row: int, column: str, trait: Trait, code: float) -> None:
+        unit, place = PARAMETERS[trait.parameter].unit, self.table.place(row, column)
+        if code > 99 and (trait.factor == 1 or code > 999):
+            mend = f"If so, empty the cell. If it is real, write {code + 0.1:g}."
+            raise InputError(f'{place}: {code:g} looks like a code for "unknown". {mend}')
+        if code == 99 and unit in ("years", "pups") and trait.factor == 1:
+            self.notes[self.stocks[row]].append(f'{place}: 99 was used. If it is a code for "unknown", empty the cell.')
 
     def unknown(self, text: str, place: str) -> None:
         if not text.isascii() and any("not UTF-8" in note for note in self.table.notes):

@@ -21,9 +21,10 @@ def wide_values(rows: TraitRows) -> Iterator[tuple[int, Value]]:
             source, found = rows.source(row), []
             for column, trait in points.items():
                 with going_on():
-                    found += [(column, trait, own) for own in [rows.bounds(row, column, trait)] if own]
+                    own = rows.in_row(row, column, trait)
+                    found += [(column, own, bounds) for bounds in [rows.bounds(row, column, own)] if bounds]
             for (low, high), trait in ranges.items():
-                ends = rows.bounds(row, low, trait), rows.bounds(row, high, traits[high])
+                ends = [rows.bounds(row, end, rows.in_row(row, end, traits[end])) for end in (low, high)]
                 if ends[0] and ends[1] and not any(_same_trait(trait, other) for _, other, _ in found):
                     found.append((low, trait, (ends[0][0], ends[1][1])))
             yield from ((row, value) for value in _row_values(rows, row, source, found))
@@ -61,7 +62,8 @@ def _wide_traits(rows: TraitRows) -> dict[str, Trait]:
                 heading = replace(heading, name=heading.group)
             if heading.unit and column in table.groups and not table.heading(column, KNOWN, alone=True).unit_label:
                 heading = without_misfit_unit(heading)
-            if trait := trait_of(heading, f'{table.name}, column "{column}"'):
+            place = f'{table.name}, column "{column}"'
+            if trait := trait_of(rows.captioned(heading, place), place):
                 traits[column] = trait
             else:
                 others.append(column)

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "-", "–", "—", "."})
 _GAP_WORDS = re.compile(
-    r"n\.? ?[adr]\.?|[ns]/[adr]|s\.d\.|[-–—−]+|\.\.+|…|\?+|no data|missing|unknown|unk|"
-    r"not (available|reported|recorded|measured|known)",
+    r"n\.? ?[adr]\.?|[ns]/[adr]|s\.d\.|[-–—−]+|\.\.+|…|\?+|no (data|survey|estimate)|missing|unknown|unk|unaged|"
+    r"n\.?s\.?|unreadable|not (available|reported|recorded|measured|known|aged|sampled|surveyed|estimated)",
     re.IGNORECASE,
 )
 _GAP_CODE = re.compile(r"[-−–]9{2,}([.,][09]*)?")
@@ -17,8 +17,9 @@ _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉ"
 _NUMBER = r"[-+−–]?[\d.,]*\d"
 _ANNOTATED = re.compile(
     rf"(?:~|≈|ca?\.|approx\.?)? ?({_NUMBER}) ?"
-    rf"(\(?(?:±|\+/?[-−]) ?{_NUMBER}(?: ?\(?S\.?[ED]\.?\)?)?\)?|[(\[][^()\[\]]*[)\]]|[*†‡§{_SUPERSCRIPTS}]+|[abcpEF]|)"
+    rf"(\(?(?:±|\+/?[-−]) ?{_NUMBER}(?: ?\(?S\.?[ED]\.?\)?)?\)?|[(\[][^()\[\]]*[)\]]|[*†‡§?{_SUPERSCRIPTS}]+|[abcpEF]|)"
 )
+_WITH_UNIT = re.compile(r"((?:[^A-Za-z]|to)*[\d)]) ?(%|/? ?[^\W\d]\D*1?)")
 _GUARDED = re.compile(r"'+[=+\-@\t\r]")
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -28,7 +29,8 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?", re.ASCII),
 }
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d*)?", re.ASCII)
-_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-/ ][A-Za-z]{3}|[A-Za-z]{3}[-/ ]\d\d?|\d\d?[/.]\d\d?[/.]\d{2,4}")
+_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|ene|abr|ago|dic|okt|dez|mai)"
+_DATE = re.compile(rf"\d\d?[-/ ]{_MONTH}|{_MONTH}[-/ ]\d\d?|" r"\d{4}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{2,4}")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 
@@ -78,6 +80,12 @@ def annotated(text: str) -> tuple[str, str] | None:
     return found[1], found[2]
 
 
+def with_unit(text: str) -> tuple[str, str] | None:
+    """A figure and the words after it, as in "310 cm TL" or "0.12/yr"."""
+    found = _WITH_UNIT.fullmatch(text) if len(text) < 80 and not (readings(text) or annotated(text)) else None
+    return (found[1], found[2]) if found else None
+
+
 def holds_number(text: str) -> bool:
     return bool(readings(text.removesuffix("%").rstrip()) or annotated(text))
 
@@ -89,6 +97,8 @@ def readings(text: str) -> dict[str, float]:
             return {}
         text = unicodedata.normalize("NFKC", text.translate(_DASHES))
     text = text.removeprefix("'")
+    if text[:2] == "- ":
+        text = f"-{text[2:]}"
     if _SPACED.fullmatch(text):
         text = re.sub(r"[ '’]", "", text)
     found = {}
@@ -143,3 +153,9 @@ def parse_number(text: str, mark: str | None) -> float:
     if re.fullmatch(rf"{_NUMBER} ?\(?[^\W\d]+\)?", text):
         raise ValueError(f'"{text[:60]}" is not a number. Type the number alone, and put any unit in the heading.')
     raise ValueError(f'"{text[:60]}" is not a number. Type the number alone, or leave the cell empty.')
+
+
+def has_error(text: str) -> bool:
+    """Whether a number is followed by its error or its limits. A lone digit in brackets is more likely a footnote."""
+    parts = annotated(text)
+    return bool(parts and re.search(r"[±+].*\d|\d.*\d", parts[1], re.ASCII))

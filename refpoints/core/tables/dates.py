@@ -10,8 +10,9 @@ _YEAR = r"((?:1[89]|2[01])\d\d)"
 _YEAR_FIRST = re.compile(rf"x?(\d{{4}})(?:[-/.](\d\d?)[-/.]\d\d?|([01]\d)[0-3]\d){_TIME}", re.IGNORECASE)
 _NAMED_MONTH = re.compile(rf"(?:\d\d?[-/ ]?)?{_MONTH}[-/ ]?(?:\d\d?,? )?(\d{{4}}){_TIME}", re.IGNORECASE)
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}){_TIME}")
-_MARK = r" ?(?:[*†‡§?⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉ]+|(?-i:[a-ep]|P)|\([^()]*\)|\[[^\[\]]*\]|prov\w*\.?|prel\w*\.?|est\w*\.?)?"
+_MARK = r" ?(?:[*†‡§?#⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉ]+|(?-i:[a-ep]|P)|\([^()]*\)|\[[^\[\]]*\]|prov\w*\.?|prel\w*\.?|est\w*\.?)?"
 _MARKED = re.compile(rf"(?:x|y|yr|year|fy)?[ _]?{_YEAR}(?:\.0)?({_MARK})", re.IGNORECASE)
+_ENCLOSED = re.compile(rf"(?:[(\[]|[*†‡]+ ?){_YEAR}[)\]]?")
 _TWO_PARTS = re.compile(rf"(?:fy ?)?{_YEAR} ?[-–—/_] ?(\d\d?|\d{{4}}){_MARK}", re.IGNORECASE)
 _PART_OF_YEAR = re.compile(
     rf"{_YEAR}[-_/ ]?(?:[qsh][1-4]|m\d\d?|{_MONTH})|(?:[qsh][1-4]|0?[1-9]|1[0-2])[-_/ ]{_YEAR}", re.IGNORECASE
@@ -30,6 +31,8 @@ def year_label(text: str) -> YearLabel | None:
         return None
     if found := _MARKED.fullmatch(text):
         return YearLabel(int(found[1]), "marked" if found[2] else "year")
+    if found := _ENCLOSED.fullmatch(text):
+        return YearLabel(int(found[1]), "year" if text[0] == "[" else "marked")
     if found := _TWO_PARTS.fullmatch(text):
         year, second = int(found[1]), int(found[2])
         if second in (year + 1, (year + 1) % 100):

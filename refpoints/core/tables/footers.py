@@ -10,7 +10,7 @@ from refpoints.core.tables import cells, dates
 _TOTAL = r"(?:grand |sub-? ?)?totals?|totales|sum|suma|total general|合計|合计"
 _SUMMARY = re.compile(
     rf"(?:{_TOTAL}|all|overall|annual|mean|average|avg|median|min|minimum|max|maximum|sd|s\.d\.|se|cv|n|count|"
-    rf"sample size|promedio|moyenne)(?:[ :(].{{0,40}})?|.{{0,30}} (?:{_TOTAL}|mean|average)",
+    rf"sample size|promedio|moyenne|(?:% ?)?change)(?:[ :(].{{0,40}})?|.{{0,30}} (?:{_TOTAL}|mean|average)",
     re.IGNORECASE,
 )
 _FOOTNOTE = re.compile(
@@ -30,6 +30,8 @@ def is_footnote(row: Sequence[str], *, keyed_by_number: bool) -> bool:
     texts = [text for text in map(str.strip, row) if text]
     if not texts or _FOOTNOTE.match(texts[0]):
         return True
+    if keyed_by_number and len(texts) == 1 and re.match(r"\d+\.? +[^\W\d]+ +[^\W\d]", texts[0]):
+        return not re.search(r"(?i)\d (and|or|&) |\d (cm|mm|years?) ", texts[0])
     if _SUMMARY.fullmatch(texts[0]) and any(map(cells.holds_number, texts[1:])):
         return False
     if any(_is_value(text) and not dates.year_label(text) for text in texts) or _is_value(texts[0]):

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from refpoints.core.tables import cells, dates, headings, vocabulary
 from refpoints.core.tables.workbooks import Repeated
@@ -110,7 +111,7 @@ def _holds_units(row: list[str], below: list[list[str]]) -> bool:
     above = [
         text
         for at, text in enumerate(row)
-        if any(cells.readings(under[at]) for under in below)
+        if any(cells.holds_number(under[at]) for under in below)
         and not cells.is_gap(text)
         and not isinstance(text, Repeated)
     ]
@@ -126,9 +127,12 @@ def _holds_units(row: list[str], below: list[list[str]]) -> bool:
 def _names_unit(text: str) -> bool:
     if cells.readings(text):
         return text.startswith(("'0", "00"))
+    if re.fullmatch(r"(?i)(°|º|deg\w*\.?) ?[nsew]|yr? ?\^?[-−]1", text):
+        return True
     found = headings.parse(f"value ({text.strip('()[]')})")
     if text.startswith(("(", "[")) and not cells.holds_number(text.strip("()[]")):
         return True
+    found = headings.parse(f"value ({text})", frozenset({"value"})) if found.unit and found.unread else found
     measured = found.unit or found.per or found.multiplier != 1
     return bool(
         measured
@@ -151,7 +155,9 @@ def _continues(upper: list[str], row: list[str], below: list[list[str]]) -> bool
     if any(map(cells.holds_number, row)):
         return bool(unnamed) and first in open_below
     worded = [
-        at for at, text in enumerate(row) if not cells.is_gap(text) and any(cells.readings(own[at]) for own in below)
+        at
+        for at, text in enumerate(row)
+        if not cells.is_gap(text) and any(cells.holds_number(own[at]) for own in below)
     ]
     return bool(worded) and (first in open_below or any(at in worded for at in unnamed))
 
@@ -195,6 +201,7 @@ def _tell_apart(header: Header) -> None:
         bare = not own.name or own.key in vocabulary.GENERIC
         if name and at in header.groups and (header.groups[at] in repeated or bare):
             names[at] = f"{header.groups.pop(at)} {name}"
+    _name_neighbours(names)
     counts, owner = Counter(names), ""
     for at, name in enumerate(names):
         own = headings.parse(str(name))
@@ -205,3 +212,13 @@ def _tell_apart(header: Header) -> None:
             names[at] = f"{owner} {name}"
         owner = owner if describes else name
     header.names = [str(name) for name in names]
+
+
+def _name_neighbours(names: list[str]) -> None:
+    """A heading such as "95% CI" over two columns, and the column of flags that FAO puts after each year."""
+    counts = Counter(names)
+    for at, (left, right) in enumerate(pairwise(names.copy())):
+        if left and right in ("", left) and headings.parse(str(left)).statistic == "interval":
+            names[at : at + 2] = f"{left} lower", f"{left} upper"
+        elif len(right) == 1 and right.isupper() and counts[right] > 1 and left[:1] == "[" and dates.year_label(left):
+            names[at + 1] = f"{right} of {left.strip('[]')}"

@@ -21,6 +21,17 @@ _PHRASES = [
     (re.compile(pattern), words)
     for pattern, words in (
         (r"(?<![a-z])(standard|std?)[ ._]*err(or)?s?(?![a-z])|\bs\.e\b\.?|error (estandar|tipico)", " se "),
+        (
+            r"erro padrao|erreur.(type|standard)|(\+/?-|±) ?(?=s\.?[ed]\b|c\.?i\b|9\d)",
+            lambda found: " se " * found[0][0].isalpha(),
+        ),
+        (r"\+/?-|±", " se "),
+        (r"desv\w*\.? ?(est\w*|tip\w*|padrao)\.?", " sd "),
+        (r"\b(ic|lim\w*)[ ._]*(95 ?%? ?)?inf\w*", " lower "),
+        (r"\b(ic|lim\w*)[ ._]*(95 ?%? ?)?sup\w*", " upper "),
+        (r"(unknown|no|sin)[ _]sexo?\b|not[ _]sexed|\bsex[ _](unknown|not \w+)", " unsexed "),
+        (r"(?<![\d.])1/2\b|1⁄2", " half "),
+        (r"(?<![\d.])1/10(?= ?(th|[cm]m))", " tenths "),
         (r"(?<![a-z])(standard|std?)[ ._]*dev(iation)?s?(?![a-z])|\bs\.d\b\.?|ecart.type", " sd "),
         (r"coef\w*\.? (of |de )?var\w*|\bc\.v\b\.?", " cv "),
         (r"(?<![\d.])(2[.,]5|5) ?%$|(?<![\d.])[qpx]_?2[._]5\b", " lower "),
@@ -48,6 +59,7 @@ _PHRASES = [
         (r"\$(.*)\$", r" \1 "),
     )
 ]
+_PRECISION = vocabulary.words("nearest rounded precision to class classes bin bins interval intervals group groups")
 _GLUED_UNITS = ("cm", "mm", "inches", "years", "year", "yrs", "yr", "months", "peryear", "kg", "mt")
 # As the last word of a name these are units only where the name is known: "length in", but not "Gulf D".
 _SHORT_UNITS = frozenset({"in", "d", "h", "y", "g", "m", "mon", "ind", "ton", "set", "hook", "day", "boat", "vessel"})
@@ -97,6 +109,8 @@ class Heading:
         """
         wanted = f"per {units.BASES[dimension].removesuffix('s')}" if inverse else units.BASES.get(dimension, "")
         mend = f"Give it {'' if inverse else 'in '}{wanted}." if wanted else "Give it as a plain number."
+        if dimension in ("length", "time") and not inverse and (plain := self._as_measure(dimension)) is not self:
+            return plain.factor(dimension)
         # Beside a known unit, other words are a remark, unless they could change its scale.
         if any(_SCALE.fullmatch(word) or word in UNITS or not (self.unit or self.per) for word in self.doubtful):
             known = f" The units known are: {units.names(dimension)}." if dimension in ("length", "time") else ""
@@ -109,12 +123,23 @@ class Heading:
         size = unit.size if unit else 1.0
         return self.multiplier * (1 / size if inverse else size)
 
+    def _as_measure(self, dimension: str) -> "Heading":
+        """A length or an age has no multiplier, and "Length/mm" is in mm."""
+        fraction = any(word.startswith("0.") for word in self.unread) and not self.has(_PRECISION)
+        if fraction or self.multiplier != 1:
+            written = next(iter(_BRACKETS.findall(self.text)), self.unit_label)
+            raise ValueError(f'"{written}" is not a known unit. Use one of: {units.names(dimension)}.')
+        unit = UNITS.get(self.per[0]) if len(self.per) == 1 and not self.unit and "per" not in self.words else None
+        stroked = unit and unit.dimension == dimension == "length"
+        return replace(self, unit=unit, per=()) if stroked else self
+
 
 def fold(text: str) -> str:
     """Text in lower case without accents or footnote marks, and with symbols spelled out."""
     if not text.isascii():
         text = re.sub(r"(?<=10)⁻?[⁰¹²³⁴-⁹]+|⁻¹", lambda found: "^" + found[0].translate(_SUPERSCRIPTS), text)
-        text = re.sub(r"(?<!km)[⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉ]+", "", text).replace("º", "°").replace("″", '"').replace("±", " se ")
+        text = re.sub(r"\b([Rr])²", r"\g<1>2", text)
+        text = re.sub(r"(?<!km)[⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉ]+", "", text).replace("º", "°").replace("″", '"')
         for symbol, word in (("∞", "inf"), ("λ", "lambda"), ("♀", " female "), ("♂", " male "), ("’", "'")):
             text = text.replace(symbol, word)
         text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))

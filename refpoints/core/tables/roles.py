@@ -74,6 +74,8 @@ def _role(table: Table, column: str) -> Role:
     for role, names in (("stock", vocabulary.STOCK), ("sex", vocabulary.SEX), ("unit", vocabulary.UNIT)):
         if name in names:
             return role  # type: ignore[return-value]
+    if name in vocabulary.LOOSE_STOCK and not numeric:
+        return "stock"
     if name in vocabulary.REMARK:
         return "remark"
     if name in vocabulary.PERIOD or name in vocabulary.LOOSE_YEAR:
@@ -93,6 +95,7 @@ def sex_named(text: str) -> str:
     """One of female, male, unsexed and both, or nothing."""
     word = whole_name(text)
     short = {"f": "female", "m": "male", "u": "unsexed", "i": "unsexed", "unknown": "unsexed", "both": "both"}
+    short |= dict.fromkeys(("combined", "all", "total", "pooled"), "both")
     return short.get(word) or vocabulary.SEXES.get(word, "")
 
 
@@ -129,6 +132,8 @@ def _topic(heading: Heading, words: tuple[str, ...]) -> Topic:
         return "other"
     if has(vocabulary.CATCH):
         return "catch"
+    if heading.words[:1] == ("km",) or heading.key in ("q", "p", "pr", "df", "r2"):
+        return "other"
     if has(vocabulary.INDEX):
         return "index"
     if has(vocabulary.BIOMASS):

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from refpoints.core.arrays import FloatArray
-from refpoints.core.tables import roles, vocabulary
+from refpoints.core.tables import roles, sums, vocabulary
 from refpoints.core.tables.headings import Heading
 from refpoints.core.tables.reading import setting
 from refpoints.core.tables.roles import Role, Topic
@@ -63,14 +65,36 @@ class Sorting:
     beside_index: bool = False
     """The rows are those of indices, and each may repeat the one catch."""
 
+    rivals: str = ""
+    """The column of labels, if its name says that they may be rival estimates of one thing."""
+    pooled: bool = False
+    """A setting has named the labels to pool, so it is not asked whether they belong together."""
+    doubts: dict[SeriesRole, str] = field(default_factory=dict)
+
     @property
     def data(self) -> list[SeriesRole]:
         return [own for own in self.series if not own.why]
 
-    def ask(self, about: SeriesRole, problem: str, one: Sequence[SeriesRole], other: Sequence[SeriesRole]) -> None:
+    def ask(self, about: SeriesRole, problem: str, *readings: Sequence[SeriesRole]) -> None:
         key = "use_catches" if self.kind == "catch" else "use_indices"
-        choices = (setting(key, [own.name for own in some], flags=self.flags) for some in (one, other) if some)
+        choices = dict.fromkeys(setting(key, [own.name for own in some], flags=self.flags) for some in readings if some)
         about.question = about.question or f"{problem} Choose with {' or '.join(choices)}."
 
     def ask_whether(self, about: SeriesRole, problem: str) -> None:
-        self.ask(about, problem, [own for own in self.data if own is not about], self.data)
+        """Whether a series is data at all. The choices wait for `put_doubts`, when all such series are known."""
+        self.doubts.setdefault(about, problem)
+
+    def put_doubts(self) -> None:
+        sure = [own for own in self.data if own not in self.doubts]
+        for own, problem in self.doubts.items():
+            self.ask(own, problem, sure or [other for other in self.data if other is not own], self.data)
+
+
+def is_mean(own: SeriesRole, others: list[SeriesRole]) -> bool:
+    if len(others) < 2 or sums.proportional(others[0].values, others[1].values):
+        return False
+    values = np.array([other.values for other in others])
+    rows = np.isfinite(own.values) & np.isfinite(values).any(axis=0)
+    if rows.sum() < 5 or not np.ptp(own.values[rows]) or np.isfinite(values).sum(axis=0).max() < 2:
+        return False
+    return bool(np.allclose(np.nanmean(values[:, rows], axis=0), own.values[rows], rtol=0.015, atol=0))

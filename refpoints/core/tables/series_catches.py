@@ -1,18 +1,74 @@
 """Which series add up to the catch: not its totals, its copies, or what may be something else."""
 
+from itertools import permutations
+
 import numpy as np
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.tables import sums, vocabulary
 from refpoints.core.tables.reading import listed
-from refpoints.core.tables.series import SeriesRole, Sorting
+from refpoints.core.tables.series import SeriesRole, Sorting, is_mean
 
+_SOURCES = vocabulary.words("logbook logbooks observer observers national")
+_MEANS = ("mean", "average", "avg")
 _WHOLE_CATCH = frozenset({"catch", "catches", "ct", "removals", "captura", "capturas", "captures", "yield"})
 
 
 def sort_catches(sorting: Sorting) -> None:
+    _set_aside_parts(sorting)
     _sort_totals(sorting)
     _question_catches(sorting)
+    if not sorting.pooled:
+        _question_rivals(sorting)
+
+
+def _set_aside_parts(sorting: Sorting) -> None:
+    for own in sorting.data[1:]:
+        others = [other for other in sorting.data if other is not own]
+        if own.heading.words[:2] == ("of", "which") or own.heading.words[0:1] in (("dont",), ("davon",)):
+            own.set_aside("other", "a part of another series")
+        elif own.topic in ("unknown", "generic") and own.heading.has(_MEANS) and is_mean(own, others):
+            own.set_aside("total", "the mean of the others")
+        elif own.heading.has(("mortality", "survival")) and np.nanmax(own.values, initial=0) <= 1:
+            own.set_aside("other", "a share")
+
+
+def _question_rivals(sorting: Sorting) -> None:
+    """Series that may be the same catch estimated again, or the catch of something else."""
+    data = [own for own in sorting.data if np.nansum(own.amounts) > 0]
+    for own, other in permutations(data, 2):
+        if not (own.amounts * other.amounts > 0).any():
+            continue  # One series may take over from another.
+        words = own.identity - other.identity
+        if sorting.rivals and not any((one.identity - _SOURCES) & vocabulary.FLEETS for one in (own, other)):
+            problem = f'"{own.name}" and "{other.name}", in "{sorting.rivals}", could be estimates of the same catch.'
+            sorting.ask(own, problem, [own], data)
+        elif "stock" in own.identity & other.identity:
+            sorting.ask(own, f'"{own.name}" and "{other.name}" may be different stocks.', [own], data)
+        elif words & vocabulary.TARGETS or ({"target", "catch"} == words and other.topic == "fleet"):
+            sorting.ask_whether(own, f'"{own.name}" may be the catch of another species.')
+        elif words == {"dead"} and other.identity <= own.identity and other.heading.has(vocabulary.DISCARDS):
+            rest = [one for one in data if one is not other]
+            sorting.ask(own, f'"{own.name}" may be a part of "{other.name}".', rest, data)
+        elif _is_rival(own, other):
+            rest = [one for one in data if one is not own]
+            problem = f'"{own.name}" could be another estimate of "{other.name}", or a catch to add to it.'
+            sorting.ask(own, problem, rest, [own], data)
+
+
+def _is_rival(own: SeriesRole, other: SeriesRole) -> bool:
+    marks = own.identity & vocabulary.RIVALS
+    if not marks or any(one.heading.has(vocabulary.DISCARDS | {"unallocated", "misreported"}) for one in (own, other)):
+        return False
+    fleets = own.identity & vocabulary.FLEETS
+    return (
+        not fleets or fleets == other.identity & vocabulary.FLEETS if marks - other.identity else _numbered(own, other)
+    )
+
+
+def _numbered(own: SeriesRole, other: SeriesRole) -> bool:
+    """As "Scenario 1" and "Scenario 2" are."""
+    return all(word.isdigit() or len(word) == 1 for word in own.identity ^ other.identity)
 
 
 def _sort_totals(sorting: Sorting) -> None:
@@ -89,10 +145,14 @@ def _question_catches(sorting: Sorting) -> None:
         if sums.is_sum(np.nansum(first, axis=0), second) and not sums.proportional(first[0], second[0]):
             sorting.ask(data[at], "The table seems to give the same catch twice.", data[:at], data[at:])
     species = {own.identity & vocabulary.SPECIES for own in data} - {frozenset()}
-    if len(species) > 1:
+    if len(species) > 1 and not sorting.pooled:
         sorting.ask(data[0], f"{listed([own.name for own in data])} are not of one species.", data[:1], data)
     clear = [own for own in data if own.topic == "catch" or own.heading.has(vocabulary.GEARS)]
     unclear = [own for own in data if own.topic in ("unknown", "generic") and not _has_catch_unit(own)]
+    for own in data:
+        if own.heading.has(("log", "ln", "log10")) and (own.values < 25).all() and (own.values % 1).any():
+            others = [other for other in data if other is not own]
+            sorting.ask(own, f'"{own.name}" looks like the log of a catch. Give the catch itself.', others, [own])
     for own in data if len(data) > 1 else ():
         if own.heading.has(vocabulary.ALIVE) and not own.heading.has(("dead", "weight", "mortality")):
             sorting.ask_whether(own, f'"{own.name}" may be sharks that lived, which are not removals.')
@@ -102,6 +162,8 @@ def _question_catches(sorting: Sorting) -> None:
             sorting.ask_whether(own, f'"{own.name}" could be effort, or the catch of a fleet.')
         elif own in unclear and clear and len(clear) + len(unclear) == len(data) and len(unclear) <= len(clear) + 1:
             sorting.ask(own, f'Nothing says that "{own.name}" is a catch.', clear, data)
+        elif own.heading.has(_MEANS) and not all(other.heading.has(_MEANS) for other in data):
+            sorting.ask_whether(own, f'"{own.name}" seems to be a mean, and not the catch of a fleet.')
         elif own.topic == "unknown" and any(other.topic != "unknown" for other in data) and own in unclear:
             own.warning = f'"{own.name}" was counted as catch, though its name does not say that it is one.'
 
@@ -124,7 +186,7 @@ def _whole_beside(sorting: Sorting, own: SeriesRole, others: list[SeriesRole]) -
             other.set_aside("other", f"a part of {own.name}")
     else:
         problem = f'"{own.name}" may or may not include {listed([other.name for other in others])}.'
-        sorting.ask(own, problem, [own], [own, *others])
+        sorting.ask(own, problem, [own], others, [own, *others])
 
 
 def _is_total(own: SeriesRole) -> bool:

@@ -86,7 +86,7 @@ def find_owners(sorting: Sorting) -> None:
         if own.role not in ("error", "bound"):
             continue
         plain = [other for other in sorting.series if not other.heading.statistic and other.role != "count"]
-        data, words = [other for other in plain if not other.why], own.identity - PLAIN
+        data, words = [other for other in plain if not other.why and other not in sorting.doubts], own.identity - PLAIN
         before = [other for other in plain if other in sorting.series[:at]][-1:]
         alike = [other for other in sorting.series if other.heading.statistic == own.heading.statistic]
         for owners in (

@@ -1,28 +1,39 @@
 """Which series are indices of their own: not another's limits, copy or mean."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from refpoints.core.tables import sums, vocabulary
-from refpoints.core.tables.series import PLAIN, SeriesRole, Sorting
+from refpoints.core.tables.series import PLAIN, SeriesRole, Sorting, is_mean
+
+_LIMITS = (("LL", "UL"), ("L", "U"), ("LB", "UB"), ("LI", "LS"), ("INF", "SUP"))
 
 
 def sort_indices(sorting: Sorting) -> None:
     standardised = [own for own in sorting.data if not own.heading.has(vocabulary.NOMINAL)]
     for own in sorting.data:
         words = own.identity - vocabulary.NOMINAL - PLAIN
-        if own not in standardised and any(words == other.identity - PLAIN for other in standardised):
+        twin = any(words == other.identity - PLAIN or not words for other in standardised)
+        if own not in standardised and twin:
             own.set_aside("other", "a nominal index, beside a standardised one")
     data = sorting.data
+    for low, high in pairwise(data):
+        if (low.name.upper(), high.name.upper()) in _LIMITS and len(data) > 2 and not (low.values > high.values).any():
+            for own, side in ((low, "lower"), (high, "upper")):
+                own.heading = replace(own.heading, name=(), statistic=side)
+                own.set_aside("bound", "a limit")
     for at in range(len(data) - 2):
         _set_aside_limits(sorting, data[at : at + 3])
     for own in reversed(sorting.data):
         others = [other for other in sorting.data if other is not own]
         copied = next((other for other in others if _repeats(own, other)), None)
-        if copied:
+        if others and own.topic != "index" and np.isfinite(own.values).sum() > 4 and not np.nanstd(own.values) > 1e-12:
+            own.set_aside("other", "the same in every year")
+        elif copied:
             own.set_aside("other", f"{copied.name} on another scale")
-        elif _is_mean(own, others):
+        elif is_mean(own, others):
             own.set_aside("total", "the mean of the others")
     for own in sorting.data:
         _question_index(sorting, own, [other for other in sorting.data if other is not own])
@@ -49,11 +60,16 @@ def _question_index(sorting: Sorting, own: SeriesRole, others: list[SeriesRole])
     if not others or sorting.labelled:
         return
     named = [other for other in others if other.topic == "index"]
-    plain = [other for other in named if not other.identity - PLAIN]
+    plain = [other for other in named if not other.identity - PLAIN or other.heading.key == "surveyindex"]
     has_catch = any(other.topic == "catch" for other in sorting.series)
     twins = [other for other in others if own.identity - PLAIN == other.identity - PLAIN]
     if twins and own.heading.has(vocabulary.STANDARDISED) and not twins[0].heading.has(vocabulary.STANDARDISED):
         sorting.ask(own, f'"{own.name}" and "{twins[0].name}" seem to come from the same data.', [own], twins[:1])
+    elif same := [
+        other for other in others if own.identity == other.identity and own.heading.per and other.heading.per
+    ]:
+        problem = f'"{own.name}" and "{same[0].name}" may be one index in two units.'
+        sorting.ask(own, problem, [own, *(other for other in others if other not in same)], sorting.data)
     elif own.heading.has(("mean", "average", "combined", "joint", "all", "total")) and len(others) > 1:
         if not own.identity - PLAIN - vocabulary.TOTAL - {"average", "joint"}:
             sorting.ask(own, f'"{own.name}" seems to combine the other indices.', others, [own])
@@ -67,21 +83,24 @@ def _question_index(sorting: Sorting, own: SeriesRole, others: list[SeriesRole])
         sorting.ask_whether(own, f'Nothing says that "{own.name}" is an index.')
     elif own.topic == "maybe effort" and any(other.topic != "maybe effort" for other in others):
         sorting.ask_whether(own, f'"{own.name}" could be effort, or the index of a fleet.')
-    elif own.topic == "unknown" and named:
+    elif own.topic in ("unknown", "generic") and own.heading.has(
+        ("mean", "average", "avg", "weight", "level", "sharks")
+    ):
+        if any(other.topic in ("index", "fleet") for other in others):
+            sorting.ask_whether(own, f'Nothing says that "{own.name}" is an index.')
+    elif own.topic == "unknown" and _looks_like_counts(own, others):
+        sorting.ask_whether(own, f'Nothing says that "{own.name}" is an index, and it has only whole numbers.')
+    elif own.topic == "unknown" and any(other.topic != "unknown" for other in others):
         own.warning = f'"{own.name}" was taken as an index, though its name does not say that it is one.'
+
+
+def _looks_like_counts(own: SeriesRole, others: list[SeriesRole]) -> bool:
+    """Whole numbers, beside a clear index that has fractions."""
+    rates = [other for other in others if other.topic in ("index", "fleet") and (other.values % 1 > 0).any()]
+    return bool(rates and np.isfinite(own.values).any() and not (own.values % 1 > 0).any())
 
 
 def _repeats(own: SeriesRole, other: SeriesRole) -> bool:
     related = own.heading.has(vocabulary.RESCALED) or own.identity - PLAIN == other.identity - PLAIN
     same_years = (np.isfinite(own.values) == np.isfinite(other.values)).all()
     return bool(related and same_years and sums.proportional(own.values, other.values))
-
-
-def _is_mean(own: SeriesRole, others: list[SeriesRole]) -> bool:
-    if len(others) < 2 or sums.proportional(others[0].values, others[1].values):
-        return False
-    values = np.array([other.values for other in others])
-    rows = np.isfinite(own.values) & np.isfinite(values).any(axis=0)
-    if rows.sum() < 5 or not np.ptp(own.values[rows]) or np.isfinite(values).sum(axis=0).max() < 2:
-        return False
-    return bool(np.allclose(np.nanmean(values[:, rows], axis=0), own.values[rows], rtol=0.015, atol=0))

@@ -30,6 +30,7 @@ def sort(sorting: Sorting) -> None:
     set_aside_statistics(sorting)
     _set_aside_others(sorting)
     (sort_catches if sorting.kind == "catch" else sort_indices)(sorting)
+    sorting.put_doubts()
     find_owners(sorting)
 
 
@@ -64,7 +65,7 @@ def _parts_of_catch(sorting: Sorting) -> list[SeriesRole]:
     rest = [own for own in sorting.data if own.topic in ("fleet", "unknown", "generic", "maybe effort")]
     parts = []
     for total in catches:
-        others = [own for own in rest if own is not total]
+        others = [own for own in sorting.data if own is not total and (own in rest or own.topic == "catch")]
         found = sums.find_sum(total.amounts, [own.amounts for own in others], fewest=2)
         parts += [total, *(others[at] for at in found.parts)] if found else []
     has_index = any(own.topic == "index" for own in sorting.data)

@@ -66,9 +66,16 @@ class Table:
         own = column if text is None else text
         own += f" ({self.units[column]})" if column in self.units else ""
         found = headings.parse(own, known, sexed=sexed, compass=compass)
+        if found.statistic and text is None and self._gives_both(column):
+            found = replace(found, statistic="")
         if alone or column not in self.groups:
             return found
         return headings.under(found, headings.parse(self.groups[column], known, sexed=sexed, compass=compass))
+
+    def _gives_both(self, column: str) -> bool:
+        """Under "K (SE)", cells such as "0.12 (0.02)" hold the value, and then its error."""
+        filled = [text for text in self.cells.get(column, [])[:200] if not cells.is_gap(text)]
+        return any(map(cells.has_error, filled))
 
     def named(self, names: Collection[str]) -> dict[str, Heading]:
         """The columns that have one of these names, whatever their unit and qualifiers, other than a statistic."""

@@ -8,6 +8,7 @@ from refpoints.core.errors import InputError
 from refpoints.core.tables import dates
 from refpoints.core.tables.reading import Reading
 from refpoints.core.tables.table import Table
+from refpoints.core.tables.tidying import filled_down
 
 YEAR = "year"
 
@@ -38,7 +39,9 @@ def turned(reading: Reading, unnamed: str) -> TurnedTable:
         labels = [column for column in table.columns[:1] if column not in years]
     varying = [column for column in labels if len(reading.distinct(column)) > 1]
     labels = varying or [column for column in labels if reading.columns[column].role == "label"][:1]
-    names = [" ".join(filter(None, (table.text(own)[row] for own in labels))) or unnamed for row in range(len(table))]
+    # Of two labels, the first is often written once for the rows below it.
+    texts = [table.text(own) if own == labels[-1] else filled_down(table.text(own)) for own in labels]
+    names = [" ".join(filter(None, (own[row] for own in texts))) or unnamed for row in range(len(table))]
     units = (
         dict(zip(names, table.text(column), strict=True)) if (column := next(iter(reading.of_role("unit")), "")) else {}
     )

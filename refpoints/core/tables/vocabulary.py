@@ -23,6 +23,10 @@ STOCK = words(
     "stock stocks stockid stockname stockcode species speciesname speciescode speciesid sp spp spcode sppcode taxon "
     "commonname scientificname sciname latinname especie espece faocode"
 )
+LOOSE_STOCK = words("population assessmentunit stockunit managementunit poblacion")
+"""Names of a column of stocks, if its values are text."""
+VERSION = words("scenario version run model source datasource dataset assessment method basis case")
+"""Names of a column whose labels may be rival estimates of one thing."""
 SEX = words("sex sexes gender sexcode sexid sexo sexe")
 UNIT = words("unit units unitcode catchunit catchunits effortunit effortunits effortunitcode lengthunit unidad unite")
 LABEL = (
@@ -38,7 +42,7 @@ ROW_NUMBER = words("x x1 1 unnamed0 id row rowid rownumber record serial sn sno 
 SEXES = _meanings(
     female="female females fem hembra hembras femelle femelles femeas",
     male="male males macho machos",
-    unsexed="unsexed undetermined indeterminate",
+    unsexed="unsexed undetermined indeterminate indet",
     both="bothsexes",
 )
 LENGTH_TYPES = _meanings(
@@ -46,13 +50,14 @@ LENGTH_TYPES = _meanings(
 )
 HEMISPHERES = _meanings(N="n north", S="s south", E="e east", W="w west")
 STATISTICS = _meanings(
-    se="se sem stderr sterr stderror error err ee",
+    se="se sem stderr sterr stderror error err ee erro erreur",
     sd="sd stdev stddev sigma",
     cv="cv rse pse",
-    variance="var variance",
-    lower="lower low lo lwr lcl lci ll95 l95 l90 lcb lb95 min minimum inferior q025 q05 p025 p05",
-    upper="upper high hi upr upp ucl uci ul95 u95 u90 ucb ub ub95 max maximum superior q975 q95 p975 p95",
-    interval="ci cl hpd range",
+    variance="var variance varianza uncertainty precision rmse mse moe",
+    lower="lower low lo lwr lcl lci ll95 l95 l90 lcb lb95 min minimum inferior q025 q05 p025 p05 q10 p10 q25 p25",
+    upper="upper high hi upr upp ucl uci ul95 u95 u90 ucb ub ub95 max maximum superior "
+    "q975 q95 p975 p95 q90 p90 q75 p75",
+    interval="ci cl hpd range iqr",
     n="samplesize nsamp nobs nsamples neff",
 )
 FILLERS = words("of in the de en del x")
@@ -77,22 +82,32 @@ BIOMASS = words("biomass bt ssb biomasa biomasse")
 EFFORT = words("effort hooks hhooks hks nhooks esfuerzo esforco anzuelos soak")
 MAYBE_EFFORT = words(
     "sets days hours hrs trips vessels boats hauls tows fishers licences licenses permits stations samples records "
-    "observations nsets ntrips nvessels ntows nhauls ndays numsets"
+    "observations nsets ntrips nvessels ntows nhauls ndays numsets fishermen crew canoes pirogues "
+    "viajes embarcaciones barcos lances pescadores navires marees sorties viagens embarcacoes"
 )
 """Effort when they stand alone, but also parts of fleets' names, such as "FAD sets"."""
 COUNTING = words("n no nr num number numbers count fishing fished sea at active observed total positive sampled")
-QUOTA = words("quota quotas tac tacc acl abc ofl limit cap allocation allowable advice advised msy cuota")
+QUOTA = words(
+    "quota quotas tac tacc acl abc ofl limit cap allocation allowable advice advised msy cuota threshold trigger "
+    "btrigger blim bpa"
+)
 DERIVED = words(
     "cumulative cum cumul cumsum running change diff difference ratio share coverage predicted pred fitted fit "
-    "expected residual residuals resid smoothed smooth trend moving rolling anomaly rank price prices revenue cost"
+    "expected residual residuals resid smoothed smooth trend moving rolling anomaly rank price prices revenue cost "
+    "loess lowess factor catchability deviance aic bic probability pvalue"
 )
 """Words that make a column something other than the data, whatever else its heading says."""
 OTHER = words(
     "sst temp temperature salinity oxygen chlorophyll chl enso soi oni pdo nao depth lat latitude lon long longitude "
     "length size age recruitment recruits mortality f fmsy bmsy depletion exports imports export import fins fuel "
-    "population rainfall wind moon provisional quality tonnage grt gt hp kw capacity"
+    "population rainfall wind moon provisional quality tonnage grt gt hp kw capacity power code timing lambda"
 )
 GENERIC = words("value values obs observed estimate estimates est mean median annual relative weight amount quantity")
+RIVALS = words(
+    "scenario version revised updated previous alternative alt sensitivity assessment reconstructed reconstruction "
+    "official corrected adjusted dressed gutted dw"
+)
+"""Words that mark one estimate of a catch among several."""
 STANDARDISED = words("standardised standardized std stand stdz glm gam glmm vast delta")
 NOMINAL = words("nominal nom raw unstandardised unstandardized")
 RESCALED = words("scaled rescaled relative rel normalised normalized")
@@ -114,7 +129,13 @@ FLEETS = GEARS | words(
     "oman africa namibia morocco senegal ghana fiji tonga samoa vanuatu kiribati png jpn twn kor chn esp prt fra bra "
     "ury mex aus nzl idn phl zaf can jp"
 )
-SPECIES = words(
+TARGETS = words(
+    "tuna tunas swordfish billfish albacore yellowfin skipjack swo alb yft bet skj teleosts finfish species"
+)
+"""What sharks are caught with."""
+SPECIES = TARGETS - {"species"} | words(
     "bsh ocs fal sma lma por bth pth alv spl spz spk eub rhn mak thr spn mako porbeagle thresher hammerhead silky "
-    "whitetip blue dogfish tope tiger dusky sandbar blacktip swordfish albacore yellowfin skipjack swo alb yft bet skj"
+    "whitetip blue dogfish tope tiger dusky sandbar blacktip spurdog smoothhound catshark "
+    "glauca oxyrinchus paucus nasus falciformis longimanus obscurus plumbeus limbatus superciliosus pelagicus vulpinus "
+    "lewini zygaena mokarran acanthias galeus cuvier"
 )

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from refpoints.core.errors import InputError
-from refpoints.core.tables import cells, footers, headings, roles, turning, vocabulary
+from refpoints.core.tables import cells, footers, headings, roles, tidying, turning, vocabulary
 from refpoints.core.tables.problems import report
 from refpoints.core.tables.read import TableSource, read_table
 from refpoints.core.tables.reading import Reading, Wanted
@@ -66,7 +66,9 @@ def open_yearly(
 
 
 def years_down(table: Table, *, where: Wanted, flags: bool = False) -> Reading:
-    reading = Reading(table, flags=flags)
+    reading = Reading(tidying.with_years_as_headings(tidying.with_units_in_headings(table)), flags=flags)
+    table = reading.table
+    tidying.fill_years_down(reading)
     reading.choose_rows(where, optional=True)
     reading.require_one_stock()
     time = roles.time_column(reading.columns)
@@ -85,9 +87,11 @@ def lay_out(reading: Reading, *, adds_up: bool, names: Collection[str] = ()) -> 
     table = reading.table
     time = roles.time_column(reading.columns) or table.require(*vocabulary.YEAR[:3])
     reading.use(time, "the year", role="date" if reading.columns[time].role == "date" else "year")
-    years = table.years(time)
+    tidying.drop_spans(reading, time)
+    years = reading.table.years(time)
     reading.keep(years != 0 if (years == 0).any() and years.max() > 1000 else np.ones(len(years), bool), "no year")
     _drop_yearly_totals(reading)
+    tidying.drop_years_to_come(reading, time)
     table, by_row = reading.table, reading.table.years(time).tolist()
     labels = _labels(reading, by_row, {*_VALUE_NAMES, *map(cells.normalise, names)})
     columns = []

@@ -82,6 +82,17 @@ LAYOUTS = {
         RNG.integers(1, 30, 122),
         RNG.integers(1, 4, 122),
     ),
+    "a stroke": table("Length/mm,n", CLASSES * 10, COUNTS),
+    "a column of units": table("Length,Unit", [*FISH[:60] * 10, *FISH[60:]], ["mm"] * 60 + ["cm"] * 62),
+    "numbered, under Count": table("Count,Length", NUMBERS + (NUMBERS > 40), FISH),
+    "litters": table("Length,No. of pups,Band count", FISH, NUMBERS % 7, FISH // 10),
+    "measured and caught": table("Length,No. caught,No. measured", CLASSES, COUNTS * 17, COUNTS),
+    "unsexed": table("Length,Males,Females,Not sexed", CLASSES, MALES - MALES // 2, FEMALES, MALES // 2),
+    "rows of totals": table(
+        "Gear,Length,n", np.repeat(["LL", "PS", "All gears"], 10), [*CLASSES] * 3, [*FEMALES, *MALES, *COUNTS]
+    ),
+    "classes across, with a total": [["Sex", *CLASSES], ["F", *FEMALES], ["M", *MALES], ["Combined", *COUNTS]],
+    "two rows": [["Length (mm)", *CLASSES * 10], ["Number", *COUNTS]],
     "gap codes": table("Length", [*FISH, -999, "n.d."]),
 }
 
@@ -97,6 +108,8 @@ DOUBTFUL = {
     "two counts": table("Length,North,South", CLASSES, FEMALES, MALES),
     "tags or counts": table("No.,Length", RNG.choice(90_000, 122, replace=False), FISH),
     "a rate beside single fish": table("Length,CPUE", FISH, WEIGHTS),
+    "two length types": table("Length,Length type", [*FISH, 90, 95], ["TL"] * 122 + ["FL"] * 2),
+    "more fish, or the same": table("Length,Males,Females,Juveniles", CLASSES, MALES, FEMALES, MALES // 2),
     "two species": table("Species,Length", ["A"] * 122 + ["B"] * 3, [*FISH, 90, 95, 99]),
 }
 
@@ -114,6 +127,8 @@ def test_a_doubtful_table_is_refused_with_a_flag_that_reads_it(save, layout):
     ("rows", "measure", "message"),
     [
         (table("Length (spans)", FISH), "length", '"spans" is not a known unit'),
+        (table("Length (0.1 cm)", FISH * 10), "length", '"0.1 cm" is not a known unit'),
+        (table("Length (cm x 10)", FISH * 10), "length", '"cm x 10" is not a known unit'),
         (table("Length (kg)", FISH), "length", '"kg" cannot be its unit'),
         (table("Length (log cm)", FISH), "length", '"log" is not a known unit'),
         (table("Length", [*FISH, 999]), "length", "row 124.*999.*looks like a code"),

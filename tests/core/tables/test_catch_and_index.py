@@ -109,6 +109,27 @@ CATCHES = {
     "long, a research fleet": long("Year,Fleet,Catch", ("Longline", LL), ("Research survey", PS)),
     "long, numbered areas": long("Year,Area,Catch", ("61", LL), ("71", PS)),
     "quarters": long("Year,Quarter,Catch", ("1", LL - GN), ("2", GN), ("3", PS), ("Total", ALL)),
+    "of which": wide("Year,Longline,of which Japan,Purse seine", LL, GN, PS),
+    "a mean of fleets": wide("Year,Japan,Korea,Mean", LL, PS, ALL / 2),
+    "codes and factors": wide("Year,Japan,Korea,Gear code,Raising factor,Crew", LL, PS, GN, CPUE, OTHER),
+    "a unit in each cell": wide("Year,LL,PS", [f"{own} t" for own in LL], [f"{own}000 kg" for own in PS]),
+    "a span of years, and numbered notes": wide(
+        "Year,Catch", ALL, below=[["2011-2020", ALL.sum()], ["% change", "-4%"], "1 Provisional data"]
+    ),
+    "years still to come": wide("Year,Catch", ALL, below=[[2021, ""], [2022, ""]]),
+    "other marks": wide("Year,Catch", ALL, years=[*YEAR[:7], "*2018", "(2019)", "2020#"]),
+    "a year written once": ["Year,Fleet,Catch"]
+    + [
+        row for y, a, b in zip(YEAR, LL, PS, strict=True) for row in ([y, "LL", a], ["", "PS", b], ["", "Total", a + b])
+    ],
+    "years within headings": [["Fleet", *(f"Catch {year}" for year in YEAR)], ["LL", *LL], ["PS", *PS]],
+    "years across, FAO's flags": [
+        ["Country", *(cell for year in YEAR for cell in (f"[{year}]", "S"))],
+        ["Fiji", *(cell for own in ALL for cell in (own, "E"))],
+    ],
+    "years across, subtotals": across(
+        "Area,Gear", ("North,LL", LL - GN), (",PS", PS), (",Total", ALL - GN), ("South,LL", GN), ("Total,", ALL)
+    ),
     "one stock": wide("Year,Stock,Catch", ["north"] * 10, ALL),
 }
 
@@ -145,6 +166,14 @@ DOUBTFUL_CATCHES = {
     "two species": wide("Year,Blue shark,Mako", ALL, GN),
     "live releases": wide("Year,Retained,Discarded dead,Released alive", LL, PS, GN),
     "divided twice": wide("Year,LL,PS,North,South", LL, PS, ALL - OTHER, OTHER),
+    "another species": wide("Year,Longline (t),Purse seine (t),Tuna catch (t)", LL, PS, OTHER),
+    "Latin names": wide("Year,Prionace glauca,Isurus oxyrinchus", ALL, GN),
+    "stocks side by side": wide("Year,North stock,South stock", ALL, GN),
+    "scenarios": wide("Year,Scenario 1,Scenario 2", ALL, ALL + GN),
+    "whole and dressed": wide("Year,Landings (t ww),Landings (t dw)", ALL, np.round(ALL / 1.39)),
+    "all discards and the dead": wide("Year,Landings,Discards,Discards (dead)", LL, PS + GN, PS),
+    "two sources": long("Year,Source,Catch", ("FAO", ALL), ("Logbook", ALL + GN)),
+    "two populations": long("Year,Population,Catch", ("north", ALL), ("south", GN)),
     "two stocks": long("Year,Stock,Catch", ("north", ALL), ("south", GN)),
     "two species, long": long("Year,Species name,Gear,Catch", ("A", "LL", LL), ("A", "PS", PS), ("B", "LL", GN)),
 }
@@ -181,9 +210,16 @@ INDICES = {
             "conf.low,conf.high",
             "cpue_lwr,cpue_upr",
             "LI,LS",
+            "LL,UL",
+            "P10,P90",
+            "IC inf,IC sup",
+            "95% CI,",
             "a,b",
         )
     },
+    "an SE with the index's unit": (wide("Year,CPUE (kg/h),SE (kg/h)", CPUE, CV * CPUE), AS_SE),
+    "a heading for both": (wide("Year,CPUE (SE)", [f"{a} ({b})" for a, b in zip(CPUE, CV, strict=True)]), 0),
+    "a model's figures": (wide("Year,Japan,Nominal,Catchability,Zeta", CPUE, SURVEY, CV, 0 * CV + 2), 0),
     "limits in one cell": (wide("Year,CPUE,95% CI", CPUE, [f"{a}-{b}" for a, b in zip(LOW, HIGH, strict=True)]), 0),
     "an error in the cell": (wide("Year,CPUE", [f"{a} ± {b}" for a, b in zip(CPUE, CV, strict=True)]), 0),
     "sample sizes": (wide("Year,CPUE,N,No. of sets,Prop. positive,Sharks caught", CPUE, LL, PS, CV, GN), 0),
@@ -235,6 +271,8 @@ def test_each_error_goes_with_its_own_index(save, rows):
         wide("Year,CPUE,CPUE std", CPUE, CV),
         wide("Year,CPUE,log CPUE", CPUE, np.log(CPUE)),
         wide("Year,CPUE,Biomass", CPUE, LL),
+        wide("Year,CPUE,Zeta,Eta", CPUE, OTHER, GN),
+        wide("Year,CPUE (n/1000 hooks),CPUE (kg/1000 hooks)", CPUE, CPUE * 30 + GN),
         long("Year,Stock,CPUE", ("north", CPUE), ("south", SURVEY)),
         long("Year,Season,CPUE", ("spring", SURVEY), ("autumn", CPUE)),
     ],
@@ -299,6 +337,11 @@ def test_a_setting_overrides_the_guess_and_is_warned_of_a_total(save):
 def test_catch_keeps_its_unit_unless_the_model_names_another(save, settings, factor):
     series = fitted(save, wide("year,cpue", CPUE), wide("year,catch (kg)", ALL), **settings)
     np.testing.assert_allclose(series.catch, ALL * factor)
+
+
+def test_species_that_a_setting_names_are_pooled(save):
+    rows = long("Year,Species,Catch", ("BSH", LL), ("SMA", PS), ("FAL", GN))
+    np.testing.assert_allclose(read_catch(save(rows), Choice(where="Species=BSH,SMA"), None)[0].catch, ALL)
 
 
 def test_merged_headings_and_labels(save):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from refpoints import InputError
-from refpoints.riskbased.spreadsheet import read_life_histories
+from refpoints.riskbased.spreadsheet import read_batch, read_life_histories
 from safe.fishery_settings import Fishery
 from safe.inputs.effort import read_efforts
 
@@ -34,6 +34,17 @@ LIFE_HISTORIES = {
         "tmax,360,months,",
     ],
     "long, errors as rows": ["Parameter,Estimate", "Linf (cm),310", "Linf SE,12", "K,0.12", "t0,-2.5", "tmax,30"],
+    "headings for both": ["Linf ± SE,K (SE),t0 (95% CI),tmax", "310 ± 12,0.12 (0.02),-2.5 (-3.1 to -1.9),30"],
+    "the fit's R²": ["Linf,K,t0,tmax,R²", "310,0.12,-2.5,30,0.95"],
+    "more in cells": ["Linf,K,t0,tmax", "3100 ± 120 mm TL,0.12 yr-1,− 2.5,30"],
+    "a column of units": ["Linf,K,t0,tmax,Length unit", "3100,0.12,-2.5,30,mm"],
+    "a unit in the title": ["Table 1. Lengths are in metres.", "Linf,K,t0,tmax", "3.1,0.12,-2.5,30"],
+    "a family above": ["Species,Linf,K,t0,tmax", "Carcharhinidae,,,,", "A,310,0.12,-2.5,30"],
+    "another curve": ["Model,Linf,K,t0,tmax", "VBGF,310,0.12,-2.5,30", "Gompertz,280,0.25,,"],
+    "long, a column of statistics": [
+        "Parameter,Statistic,Value",
+        *("Linf,mean,310", "K,mean,0.12", "K,SE,0.02", "t0,mean,-2.5", "tmax,max,30"),
+    ],
     "a mean of studies": ["Study,Linf,K,t0,tmax", "A,310,0.12,,", "B,,,-2.5,30", "Mean,310,0.12,-2.5,30"],
 }
 
@@ -100,6 +111,27 @@ def test_two_ends_in_two_columns_are_a_range(save):
 def test_a_unit_that_cannot_be_converted_is_named(save, heading):
     with pytest.raises(InputError, match=r"known unit|cannot be its unit"):
         read_life_histories(save([f"{heading},tmax", "2,30"]))
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [(["L50,tmax", "999,30"], "999 looks like a code"), (["Litter size (female pups)", "3"], "female pups alone")],
+)
+def test_a_figure_that_may_mean_something_else_is_questioned(save, rows, message):
+    with pytest.raises(InputError, match=message):
+        read_life_histories(save(rows))
+
+
+def test_a_cell_keeps_its_length_type(save):
+    [history] = read_life_histories(save(["Linf,K", "310 TL,0.1", "2.6 m FL,0.1"]))
+    found = [(own.low, own.source.length_type) for own in history.values if own.parameter == "linf"]
+    assert found == [(310, "TL"), (260, "FL")]
+
+
+def test_a_row_with_no_stock_is_a_fault_of_that_row_alone(save):
+    batch = read_batch(save(["Stock,tmax", "A,30", ",20", "B,25"]))
+    assert [own.code for own in batch.settled(keep_going=True)] == ["A", "B"]
+    assert list(batch.faults) == ["row 3"]
 
 
 GEAR = {"gear": {"type": "longline", "hook_spacing_m": 40, "attraction_width_km": 1}}
