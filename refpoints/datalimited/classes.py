@@ -17,7 +17,7 @@ _ABOVE = re.compile(
     re.IGNORECASE,
 )
 _BELOW = re.compile(rf"(?:<=?|≤|under |below )\s*{_NUMBER}", re.IGNORECASE)
-_PREFIX = re.compile(r"(?:x|l|a|n|len|length|age|tl|fl)[ _.]?(?=[\d<>≥≤])", re.IGNORECASE)
+_PREFIX = re.compile(r"(?:x|l|a|n|len|length|age|tl|fl|f|m)[ _.]?(?=[\d<>≥≤])", re.IGNORECASE)
 _YOUNG_OF_YEAR = ("yoy", "young of the year", "young-of-the-year", "neonate")
 
 
@@ -57,6 +57,7 @@ def read_classes(
     below: list[int] = []
     for at, text in enumerate(texts):
         text = re.sub(r"(?i)^age[ _-]?(?=\d)", "", text)
+        text = re.sub(r"^[\[(]([\d.]+),([\d.]+)[\])]$", r"\1-\2", text)  # As R's cut() writes them.
         if found := _ABOVE.fullmatch(text):
             # Older than 10 is 11 or more.
             values[at] = number(at, found[1] or found[2]) + (measure == "age" and bool(re.match(r">[^=]|[oa]", text)))

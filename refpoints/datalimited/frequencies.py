@@ -1,5 +1,6 @@
 """Read ages or lengths: one row a fish or one a class, for one year or many, wide or long."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,7 +24,7 @@ from refpoints.core.tables import (
 from refpoints.core.tables import units as known_units
 from refpoints.core.tables.headings import Heading
 from refpoints.core.tables.reading import listed, pairs
-from refpoints.datalimited import classes, frequency_columns, pooling
+from refpoints.datalimited import classes, frequency_columns, pooling, sample_dates
 from refpoints.datalimited.findings import Year
 from refpoints.datalimited.frequency_cells import DIMENSIONS, MAX_COUNT, FrequencyCells
 from refpoints.datalimited.frequency_columns import CountFinder, HeadedColumn
@@ -92,11 +93,13 @@ class _FrequencyReader:
     ) -> None:
         self.reading, self.measure, self.options, self.chosen = reading, measure, options, chosen
         self.sex = roles.sex_named(options.sex) if roles.sex_named(options.sex) in ("female", "male") else ""
+        self.time = reading.table.require(chosen["year"][0]) if "year" in chosen else roles.time_column(reading.columns)
+        if self.time and reading.columns[self.time].role == "date":
+            sample_dates.complete(reading, self.time)
         pooling.drop_totals(reading)
         pooling.choose_sex(reading, self.sex)
         length_type = pooling.one_length_type(reading, options.length_type) if measure == "length" else ""
         self.table = reading.table
-        self.time = self.table.require(chosen["year"][0]) if "year" in chosen else roles.time_column(reading.columns)
         self.years = self.table.years(self.time) if self.time else None
         self.records: dict[Year, list[tuple[FloatArray, FloatArray]]] = defaultdict(list)
         self.cells = FrequencyCells(reading, measure, options.unit, whole=options.sample_size is None)
@@ -199,7 +202,14 @@ class _FrequencyReader:
         )
 
     def _read_classes_across(self, by_class: dict[str, str], corner: Heading | None) -> None:
-        table, columns, texts = self.table, list(by_class), list(by_class.values())
+        table = self.table
+        sexes = {column: re.match(r"(?i)([fm])[ _.]?\d", column) for column in by_class}
+        sources = [
+            HeadedColumn(column, headings.parse(found[1] if found else "", sexed=True), None)
+            for column, found in sexes.items()
+        ]
+        sources = pooling.of_sex(self.reading, self.sex, sources)
+        columns, texts = [own.column for own in sources], list(dict.fromkeys(by_class[own.column] for own in sources))
 
         def error(at: int, problem: str) -> InputError:
             return InputError(f'{table.name}, column "{columns[at]}": {problem}')
@@ -211,8 +221,8 @@ class _FrequencyReader:
         known = frozenset(frequency_columns.NAMES[self.measure])
         heading = table.heading(columns[0], known, text=f"{self.measure} ({own})" if own else self.measure)
         values = self.cells.in_base_unit(found, columns[0], corner if corner and not own else heading, "the headings")
-        for column, value in zip(columns, values, strict=True):
-            source = HeadedColumn(column, headings.parse(""), None)
+        for source in sources:
+            value = values[texts.index(by_class[source.column])]
             self._keep(self.years, np.full(len(table), value), self.cells.counts(source))
 
     # Samples

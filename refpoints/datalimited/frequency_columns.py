@@ -30,7 +30,9 @@ _ABOUT_CLASSES = vocabulary.DESCRIPTIONS | vocabulary.words(
 )
 _MORE_FISH = vocabulary.words("juvenile juveniles juv neonates yoy other others unidentified unk")
 _SAMPLING = vocabulary.words("set haul tow trip vessel station sample reader stage maturity hook")
-_NOT_FISH = vocabulary.words("pups embryos eggs ova follicles band bands ring rings annuli vertebrae")
+_NOT_FISH = vocabulary.words(
+    "pups embryos eggs ova follicles band bands ring rings annuli vertebrae cumulative cum cumul"
+)
 
 
 @dataclass(frozen=True)
@@ -130,10 +132,19 @@ class CountFinder:
             return self._without_totals(yearly)
         filled = [own for own in self.sources if np.isfinite(self.values[own.column]).any()]
         filled = [own for own in filled if not own.heading.has(_NOT_FISH) and not self._numbers_rows(own)]
+        filled = [own for own in filled if len(filled) == 1 or not self._is_sample_size(own, filled)]
         counts = [own for own in filled if self._is_bare(own)]
         if counts:
             return self._without_totals(counts, [own for own in filled if own not in counts])
         return self._unnamed(filled)
+
+    def _is_sample_size(self, own: HeadedColumn, filled: list[HeadedColumn]) -> bool:
+        """One figure on every row of a sample, beside the share of each class."""
+        time = roles.time_column(self.reading.columns)
+        years, values = self.table.text(time) if time else [""] * len(self.table), self.values[own.column]
+        shared = any(roles.topic(other.heading) == "share" for other in filled if other is not own)
+        steady = shared and len(set(zip(years, values.tolist(), strict=True))) == len(set(years)) < len(years) / 3
+        return steady and bool((values > 1).all())
 
     def _is_bare(self, own: HeadedColumn) -> bool:
         """Whether its heading says no more than that it counts fish, of some sex or year."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
-from refpoints.core.tables import Reading, TableAccount, TableSource, roles, units, vocabulary, yearly
+from refpoints.core.tables import Reading, TableAccount, TableSource, roles, sums, units, vocabulary, yearly
 from refpoints.core.tables.reading import SeriesAccount, Wanted
 from refpoints.core.tables.series import SeriesRole, Sorting
 from refpoints.core.tables.series_errors import set_aside_statistics
@@ -93,6 +93,8 @@ class _CellReader:
     def values(self) -> dict[str, list[Cell]]:
         columns, long = self.yearly.columns, bool(self.yearly.labels)
         by_heading = not long or any(own.topic == "catch" for own in columns)
+        if long and self.kind == "catch":
+            self._set_aside_yearly_totals()
         sorting = Sorting(columns, self.kind, self.reading.flags, mixed=self.mixed and by_heading)
         sort(sorting)
         for column in columns:
@@ -107,6 +109,15 @@ class _CellReader:
         if self.kind == "index":
             self._add_errors(parts)
         return self.cells
+
+    def _set_aside_yearly_totals(self) -> None:
+        """A column that repeats, on each fleet's row, the year's sum of another."""
+        years, at = np.unique(self.yearly.years, return_inverse=True)
+        columns = [own for own in self.yearly.columns if np.nansum(own.values) > 0] if years.size < at.size else []
+        yearly_sums = {own: np.bincount(at, np.nan_to_num(own.values)).astype(float)[at] for own in columns}
+        for own in columns:
+            if any(sums.is_sum(own.values, [summed]) for other, summed in yearly_sums.items() if other is not own):
+                own.set_aside("total", "the total of the year")
 
     def _long_parts(self, sorting: Sorting) -> Iterator[_Part]:
         data, by_column = sorting.data, {}
@@ -139,7 +150,9 @@ class _CellReader:
         about = SeriesAccount(
             name=own.name,
             column=column.name if own is column or not own.why else "",
-            unit=(units.label(unit, heading.multiplier) or odd) if self.kind == "catch" else heading.unit_label,
+            unit=(odd * heading.rescaled or units.label(unit, heading.multiplier) or odd)
+            if self.kind == "catch"
+            else heading.unit_label,
             why=own.why or column.why,
             question=f"{table.name}: {question}" if (question := column.question or own.question) else "",
             warning=column.warning or own.warning,
@@ -233,6 +246,11 @@ class _CellReader:
             if own < 0.2 and own < logged / 2:
                 self.reading.warn(f'the limits show "{name}" to be in the unit of the index, so it was divided by it.')
                 return True
+        elif error.role.heading.words == ("sd",) and any(own.role == "count" for own in series):
+            self.reading.warn(
+                f'"{name}" was read as the SE of the log index. If it is the SD of single samples, divide it by the '
+                "index and by the square root of their number, and call it CV."
+            )
         elif _rise_together(index.values[rows], se[rows]):
             self.reading.warn(
                 f'"{name}" was read as the SE of the log index, but it rises and falls with the index. If it is '

@@ -86,7 +86,12 @@ def refuse_slip(text: str, place: str) -> None:
     """A name that is close to a parameter's is more likely a slip than another variable."""
     heading = headings.parse(text)
     close = difflib.get_close_matches(normalise(text), [known for known in SPELLINGS if len(known) > 3], 1, 0.8)
-    if close and heading.statistic in ("", "lower", "upper") and not heading.has(("n",)):
+    if (
+        close
+        and heading.statistic in ("", "lower", "upper")
+        and not heading.has(("n",))
+        and "/" not in text.split("(")[0]
+    ):
         raise InputError(f'{place}: "{text}" is not a parameter. Did you mean "{SPELLINGS[close[0]]}"?')
 
 

@@ -65,6 +65,12 @@ def _wide_traits(rows: TraitRows) -> dict[str, Trait]:
             place = f'{table.name}, column "{column}"'
             if trait := trait_of(rows.captioned(heading, place), place):
                 traits[column] = trait
+                if heading.doubtful and not heading.unit_label and not trait.statistic and trait.unit:
+                    remarks = [word for word in heading.doubtful if word not in KNOWN]
+                    if remarks:
+                        rows.reading.warn(
+                            f'"{column}" was read in {trait.unit}: "{" ".join(remarks)}" is no known unit.'
+                        )
             else:
                 others.append(column)
     if not traits:

@@ -89,7 +89,7 @@ def test_errors_come_from_a_table_or_a_column(read):
         ({"catch": CATCH.replace("2003", "2002")}, 'row 4, column "year": 2002 is also in row 3'),
         ({"catch": CATCH.replace(",3\n", ",-3\n")}, 'catch.csv, row 4, column "PS": the catch is -3'),
         ({"catch": CATCH.replace("PS", "total")}, '"total" looks like a total, but it is not the sum'),
-        ({"catch": CATCH + "20050,1,1\n"}, "there is no row for 2005"),
+        ({"catch": CATCH + "20050,1,1\n"}, '"20050" is not a year'),
         ({"index": INDEX.replace(",7", ",0")}, 'index.csv, row 3, column "B": the index is 0'),
         ({"index": INDEX.replace(",7", ",-7")}, 'row 3, column "B": the index is -7'),
         ({"index": INDEX.replace(",7", ",seven")}, 'row 3, column "B": "seven" is not a number'),

@@ -74,7 +74,7 @@ def annotated(text: str) -> tuple[str, str] | None:
         return None
     # Brackets that hold words may hold a unit.
     if found[2][:1] in ("(", "[") and re.search(
-        r"[^\W\d]{2}|[mt%]", re.sub(r"(?i)s[ed]|to|ci|prov\w*|est\w*", "", found[2])
+        r"[^\W\d]{2}|[mt%]", re.sub(r"(?i)\d ?%|s[ed]|to|ci|prov\w*|est\w*", "", found[2])
     ):
         return None
     return found[1], found[2]

@@ -144,7 +144,8 @@ def _names_unit(text: str) -> bool:
 
 def _continues(upper: list[str], row: list[str], below: list[list[str]]) -> bool:
     """Whether the row under a header is a second row of names, and not the first row of values."""
-    unnamed = [at for at, text in enumerate(row) if text and (not upper[at] or isinstance(upper[at], Repeated))]
+    spanned = [at for at, text in enumerate(upper) if isinstance(text, Repeated) and at and upper[at - 1] == text]
+    unnamed = [at for at, text in enumerate(row) if text and (not upper[at] or at in spanned)]
     unnamed = [at for at in unnamed if any(upper[:at]) and any(under[at] for under in below)]
     open_below = [at for at, text in enumerate(upper) if text and (not row[at] or isinstance(row[at], Repeated))]
     open_below = [at for at in open_below if all(under[at] for under in below[:2])]

@@ -26,6 +26,10 @@ _PHRASES = [
             lambda found: " se " * found[0][0].isalpha(),
         ),
         (r"\+/?-|±", " se "),
+        (r"([-−] ?[\d.]+| [-−]) ?s[ed]$|(?<![\d.])([12]?\d|2\.5)(th|nd|st)? ?(percentile|quantile|pctl)", " lower "),
+        (r"\+ ?[\d.]* ?s[ed]$|(?<![\d.])([7-9]\d|97\.5)(th)? ?(percentile|quantile|pctl)", " upper "),
+        (r"\basymp\.(?=[lu]cl)", " "),
+        (r"(?<=[a-z]{2})kgs?$", " kg"),
         (r"desv\w*\.? ?(est\w*|tip\w*|padrao)\.?", " sd "),
         (r"\b(ic|lim\w*)[ ._]*(95 ?%? ?)?inf\w*", " lower "),
         (r"\b(ic|lim\w*)[ ._]*(95 ?%? ?)?sup\w*", " upper "),
@@ -99,6 +103,11 @@ class Heading:
         """The words in brackets that could be a unit."""
         return tuple(word for word in self.unread if word not in vocabulary.DESCRIPTIONS and not _ASIDE.fullmatch(word))
 
+    @property
+    def rescaled(self) -> bool:
+        """Whether words that were not understood could change the unit's size, as in "t/10"."""
+        return any(_SCALE.fullmatch(word) or word in ("10", "100") for word in self.unread)
+
     def has(self, words: Collection[str]) -> bool:
         return any(word in words for word in self.words)
 
@@ -109,7 +118,7 @@ class Heading:
         """
         wanted = f"per {units.BASES[dimension].removesuffix('s')}" if inverse else units.BASES.get(dimension, "")
         mend = f"Give it {'' if inverse else 'in '}{wanted}." if wanted else "Give it as a plain number."
-        if dimension in ("length", "time") and not inverse and (plain := self._as_measure(dimension)) is not self:
+        if dimension in ("length", "time") and (plain := self._as_measure(dimension, inverse)) is not self:
             return plain.factor(dimension)
         # Beside a known unit, other words are a remark, unless they could change its scale.
         if any(_SCALE.fullmatch(word) or word in UNITS or not (self.unit or self.per) for word in self.doubtful):
@@ -123,14 +132,14 @@ class Heading:
         size = unit.size if unit else 1.0
         return self.multiplier * (1 / size if inverse else size)
 
-    def _as_measure(self, dimension: str) -> "Heading":
-        """A length or an age has no multiplier, and "Length/mm" is in mm."""
+    def _as_measure(self, dimension: str, inverse: bool) -> "Heading":
+        """ "x 100" on a length, an age or a rate could mean either way. And "Length/mm" is in mm."""
         fraction = any(word.startswith("0.") for word in self.unread) and not self.has(_PRECISION)
         if fraction or self.multiplier != 1:
             written = next(iter(_BRACKETS.findall(self.text)), self.unit_label)
             raise ValueError(f'"{written}" is not a known unit. Use one of: {units.names(dimension)}.')
         unit = UNITS.get(self.per[0]) if len(self.per) == 1 and not self.unit and "per" not in self.words else None
-        stroked = unit and unit.dimension == dimension == "length"
+        stroked = unit and unit.dimension == dimension == "length" and not inverse
         return replace(self, unit=unit, per=()) if stroked else self
 
 

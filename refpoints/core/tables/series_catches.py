@@ -23,14 +23,32 @@ def sort_catches(sorting: Sorting) -> None:
 
 
 def _set_aside_parts(sorting: Sorting) -> None:
-    for own in sorting.data[1:]:
+    for own in sorting.data if len(sorting.data) > 1 else ():
         others = [other for other in sorting.data if other is not own]
         if own.heading.words[:2] == ("of", "which") or own.heading.words[0:1] in (("dont",), ("davon",)):
             own.set_aside("other", "a part of another series")
         elif own.topic in ("unknown", "generic") and own.heading.has(_MEANS) and is_mean(own, others):
             own.set_aside("total", "the mean of the others")
+        elif own.topic == "unknown" and (why := _not_a_catch(own, others)):
+            own.set_aside("other", why)
         elif own.heading.has(("mortality", "survival")) and np.nanmax(own.values, initial=0) <= 1:
             own.set_aside("other", "a share")
+
+
+def _not_a_catch(own: SeriesRole, others: list[SeriesRole]) -> str:
+    """What the values show a series to be, when its name says nothing and those of the others do."""
+    known = [other.amounts for other in others if other.topic in ("catch", "fleet")]
+    values = own.values[np.isfinite(own.values)]
+    if not known or values.size < 5 or own.heading.unit:
+        return ""
+    if not (values % 1).any() and values.min() > 1900 and values.max() < 2100 and (np.diff(values) >= 0).all():
+        return "years"
+    summed = np.nansum(known, axis=0)
+    if np.allclose(own.values[1:], summed[:-1]):
+        return "the catch of the year before"
+    if values.max() == 1 and summed.mean() > 100:
+        return "a flag or a share"
+    return ""
 
 
 def _question_rivals(sorting: Sorting) -> None:
@@ -162,6 +180,8 @@ def _question_catches(sorting: Sorting) -> None:
             sorting.ask_whether(own, f'"{own.name}" could be effort, or the catch of a fleet.')
         elif own in unclear and clear and len(clear) + len(unclear) == len(data) and len(unclear) <= len(clear) + 1:
             sorting.ask(own, f'Nothing says that "{own.name}" is a catch.', clear, data)
+        elif own.heading.key in ("individuals", "numbers", "pieces"):
+            sorting.ask_whether(own, f'"{own.name}" may be the same catch in numbers.')
         elif own.heading.has(_MEANS) and not all(other.heading.has(_MEANS) for other in data):
             sorting.ask_whether(own, f'"{own.name}" seems to be a mean, and not the catch of a fleet.')
         elif own.topic == "unknown" and any(other.topic != "unknown" for other in data) and own in unclear:

@@ -31,6 +31,10 @@ def sort_indices(sorting: Sorting) -> None:
         copied = next((other for other in others if _repeats(own, other)), None)
         if others and own.topic != "index" and np.isfinite(own.values).sum() > 4 and not np.nanstd(own.values) > 1e-12:
             own.set_aside("other", "the same in every year")
+        elif _is_log(own) and any(
+            np.allclose(np.exp(own.values.clip(max=99)), one.values, 0.02, equal_nan=True) for one in others
+        ):
+            own.set_aside("other", "the log of an index")
         elif copied:
             own.set_aside("other", f"{copied.name} on another scale")
         elif is_mean(own, others):
@@ -55,7 +59,7 @@ def _set_aside_limits(sorting: Sorting, three: list[SeriesRole]) -> None:
 
 
 def _question_index(sorting: Sorting, own: SeriesRole, others: list[SeriesRole]) -> None:
-    if own.heading.words[:1] in (("log",), ("ln",)) or own.heading.has(("log10", "logcpue", "lncpue")):
+    if _is_log(own):
         sorting.ask(own, f'"{own.name}" looks like the log of an index. Give the index itself.', others, [own])
     if not others or sorting.labelled:
         return
@@ -92,6 +96,14 @@ def _question_index(sorting: Sorting, own: SeriesRole, others: list[SeriesRole])
         sorting.ask_whether(own, f'Nothing says that "{own.name}" is an index, and it has only whole numbers.')
     elif own.topic == "unknown" and any(other.topic != "unknown" for other in others):
         own.warning = f'"{own.name}" was taken as an index, though its name does not say that it is one.'
+
+
+def _is_log(own: SeriesRole) -> bool:
+    heading = own.heading
+    logged = not {"log", "ln"}.isdisjoint((*heading.words[:1], *heading.unread))
+    return (logged and not heading.has(("normal", "book", "books", "delta", "link", "linear"))) or heading.has(
+        ("log10", "logcpue", "lncpue")
+    )
 
 
 def _looks_like_counts(own: SeriesRole, others: list[SeriesRole]) -> bool:

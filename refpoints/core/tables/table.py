@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from functools import cached_property
 from itertools import compress
 from typing import Self
@@ -12,12 +13,13 @@ import numpy as np
 
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError, nearest
-from refpoints.core.tables import cells, dates, headings
+from refpoints.core.tables import cells, dates, headings, vocabulary
 from refpoints.core.tables.headings import Heading
 from refpoints.core.tables.problems import report
 
 _MOST_LISTED = 20
 """Of the cells of one column that have the same problem."""
+_LAST_YEAR = 9_000
 _THREE_PLACES = re.compile(r"[1-9]\d?\.\d{3}")
 
 
@@ -225,11 +227,15 @@ class Table:
         """Models may count their years from 1. A year that cannot be read is 0 while problems are gathered."""
         text = self.cells[column][row]
         value = next(iter(cells.readings(text).values()), math.nan)
-        if value.is_integer() and abs(value) < 2**31:
+        if value.is_integer() and abs(value) < _LAST_YEAR:
             return int(value)
+        if 10_000 < value < 75_000 and self.heading(column).has(vocabulary.DATE):
+            day = date(1899, 12, 30) + timedelta(value)
+            self.note(row, column, "serial", f"{text} was read as a spreadsheet's number for the date {day}.")
+            return day.year
         if cells.is_gap(text):
             problem = "the cell is empty. Give the year on every row."
-        elif math.isfinite(value):
+        elif math.isfinite(value) and not value.is_integer():
             problem = f"{text} is not a whole number. Give the year alone."
         elif re.fullmatch(r"\d{4} ?(-|–|/|to) ?\d{2,4}", text):
             problem = f'"{text}" spans several years. Give each year a row of its own.'

@@ -14,11 +14,12 @@ YEAR = (
     *("year", "yr", "years", "yy", "yyyy", "yearc", "calendaryear", "fishingyear", "ano", "anio", "annee", "jahr"),
     *("tahun", "年", "年度", "年份", "catchyear", "sampleyear", "surveyyear", "financialyear", "fiscalyear", "fyear"),
     *("fy", "fishyear", "yearofcapture", "captureyear", "samplingyear", "yearcaught", "landingyear"),
+    *("startyear", "endyear"),
 )
 LOOSE_YEAR = ("time", "season", "fishingseason", "period", "temporada")
 """Names of a column of years, if its values are years."""
 DATE = words("date dates datetime timestamp fecha")
-PERIOD = words("month mm mon mes mois quarter qtr qt trimester trimestre semester season week day dd period")
+PERIOD = words("month mm mon mes mois quarter qtr qt trimester trimestre semester season seas week day dd period")
 STOCK = words(
     "stock stocks stockid stockname stockcode species speciesname speciescode speciesid sp spp spcode sppcode taxon "
     "commonname scientificname sciname latinname especie espece faocode"
@@ -65,7 +66,8 @@ DESCRIPTIONS = words(
     "observed estimated measured recorded reported approx approximate rounded nearest to mid midpoint midpoints point "
     "class classes bin bins group interval bound limit edge decimal cell centre center corner wgs84 whole final "
     "von bertalanffy vb vbgf vertebral vertebrae band bands pairs ring rings annuli natural stretched straight curved "
-    "total standard length width fishing fished nominal raised all sea at deployed metric"
+    "total standard length width fishing fished nominal raised all sea at deployed metric "
+    "theoretical empirical calculated validated"
 )
 """Words in brackets that describe a measure and cannot be its unit."""
 

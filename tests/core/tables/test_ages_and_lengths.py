@@ -82,6 +82,13 @@ LAYOUTS = {
         RNG.integers(1, 30, 122),
         RNG.integers(1, 4, 122),
     ),
+    "R's classes": table(["Length", "n"], [f"[{own},{own + 10})" for own in CLASSES], COUNTS),
+    "counts with shares": table("Length,n", CLASSES, [f"{own} ({own / 122:.0%})" for own in COUNTS]),
+    "sexes and classes across": [
+        ["Year", *(f"{sex}{own}" for sex in "FM" for own in CLASSES)],
+        [2020, *FEMALES, *MALES],
+    ],
+    "a date left out": table("Date,Length", ["15-Mar-20"] * 121 + [""], FISH),
     "a stroke": table("Length/mm,n", CLASSES * 10, COUNTS),
     "a column of units": table("Length,Unit", [*FISH[:60] * 10, *FISH[60:]], ["mm"] * 60 + ["cm"] * 62),
     "numbered, under Count": table("Count,Length", NUMBERS + (NUMBERS > 40), FISH),
@@ -129,6 +136,9 @@ def test_a_doubtful_table_is_refused_with_a_flag_that_reads_it(save, layout):
         (table("Length (spans)", FISH), "length", '"spans" is not a known unit'),
         (table("Length (0.1 cm)", FISH * 10), "length", '"0.1 cm" is not a known unit'),
         (table("Length (cm x 10)", FISH * 10), "length", '"cm x 10" is not a known unit'),
+        (table("Length,Cumulative frequency", CLASSES, np.cumsum(COUNTS)), "length", 'Add a column "count"'),
+        (table("Length,Proportion,n", CLASSES, COUNTS / 122, [122] * 10), "length", "does not hold counts"),
+        (table("Year,Length", [2020] * 121 + [9999], FISH), "length", '"9999" is not a year'),
         (table("Length (kg)", FISH), "length", '"kg" cannot be its unit'),
         (table("Length (log cm)", FISH), "length", '"log" is not a known unit'),
         (table("Length", [*FISH, 999]), "length", "row 124.*999.*looks like a code"),
@@ -166,10 +176,11 @@ def test_a_plus_is_a_group_only_on_the_oldest_age(save, ages, plus):
     assert (found.samples[None].values.tolist(), found.plus) == ([0, 1, 2, 3, 4], plus)
 
 
-@pytest.mark.parametrize("layout", ["sexes", "sexes down"])
+@pytest.mark.parametrize("layout", ["sexes", "sexes down", "sexes and classes across"])
 def test_sexes_are_pooled_with_a_warning_unless_one_is_chosen(save, layout):
     assert any("pooled" in note and "--sex female" in note for note in read(save, LAYOUTS[layout]).notes)
-    assert read(save, LAYOUTS[layout], sex="female").samples[None].counts.tolist() == FEMALES.tolist()
+    [females] = read(save, LAYOUTS[layout], sex="female").samples.values()
+    assert females.counts.tolist() == FEMALES.tolist()
 
 
 @pytest.mark.parametrize(
@@ -179,6 +190,8 @@ def test_sexes_are_pooled_with_a_warning_unless_one_is_chosen(save, layout):
         ("Set date", "15/06/2005", "2/1/2020"),
         ("Season", "2005/06", "2020/21"),
         ("Sampling year", 2005, 2020),
+        ("Date", "15/06/05", "2-Jan-20"),
+        ("Date", 38518, 43832),
         ("When", "Jun 2005", "Jan 2020"),
     ],
 )

@@ -122,6 +122,17 @@ def test_a_figure_that_may_mean_something_else_is_questioned(save, rows, message
         read_life_histories(save(rows))
 
 
+def test_three_header_rows_with_merged_cells(save):
+    rows = [
+        ["Species", "Growth", "", "", "Longevity"],
+        ["", "L∞", "K", "t0", ""],
+        ["", "(mm)", "(/yr)", "(yr)", "(months)"],
+        ["A", 3100, 0.12, -2.5, 360],
+    ]
+    [history] = read_life_histories(save(rows, merges=["A1:A3", "B1:D1", "E1:E2"]))
+    assert {own.parameter: own.low for own in history.values} == TRAITS
+
+
 def test_a_cell_keeps_its_length_type(save):
     [history] = read_life_histories(save(["Linf,K", "310 TL,0.1", "2.6 m FL,0.1"]))
     found = [(own.low, own.source.length_type) for own in history.values if own.parameter == "linf"]
