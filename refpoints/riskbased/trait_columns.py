@@ -131,7 +131,7 @@ def stacked(reading: Reading, described: set[str | None]) -> StackedTable | None
                 'column, "value", with a column "stock" or "study" beside it.'
             )
         added["stock" if all(is_species) else "study"] = rest
-    kept = {name: texts * len(columns) for name, texts in table.cells.items() if name not in columns}
+    kept = {name: [*texts] * len(columns) for name, texts in table.cells.items() if name not in columns}
     if any(normalise(name) in added for name in kept):
         return None
     cells = kept | {role: [text for text in texts for _ in range(len(table))] for role, texts in added.items()}

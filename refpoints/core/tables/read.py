@@ -2,18 +2,19 @@
 
 import os
 from collections import Counter, deque
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, compress, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
 import numpy as np
 
+from refpoints.core.arrays import IntArray
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.files import PathLike
-from refpoints.core.tables import cells, dates, footers, vocabulary
+from refpoints.core.tables import cells, dates, footers, packed, vocabulary
 from refpoints.core.tables.header import Header, find_header
 from refpoints.core.tables.sources import Sheet, file_sheets, frame_sheet
 from refpoints.core.tables.table import Table
@@ -56,17 +57,20 @@ def read_table(
     max_bytes: int = MAX_BYTES,
     name: str = "the table",
     head: int | None = None,
+    join: bool = False,
+    section: Callable[[Iterator[Row]], Iterator[Row]] | None = None,
 ) -> Table:
     """Read CSV, TSV, Excel or OpenDocument, plain, gzipped or zipped, or a DataFrame (called `name` in messages).
 
     `expect` lists likely column names: they pick out the header below a title, and the right sheet or archive member
     unless `sheet` names it. `keep` names or tests the columns to hold in memory. `numeric_header` allows a header
-    with nothing but numbers in it, such as years. With `head`, only about that many rows are read.
+    with nothing but numbers in it, such as years. With `head`, only about that many rows are read. With `join`, an
+    archive or a folder may hold the table as a file for each date. `section` picks its rows out of a longer text.
     """
     is_path = isinstance(source, str | os.PathLike)
     if is_path:
         name = str(source)
-        sheets = file_sheets(Path(source), max_bytes)
+        sheets = file_sheets(Path(source), max_bytes, join=join and sheet is None)
     elif hasattr(source, "itertuples"):
         sheets = [frame_sheet(source, name)]
     else:
@@ -76,6 +80,8 @@ def read_table(
         sheets = [item for item in sheets if item.label.casefold() == sheet.casefold()]
         if not sheets:
             raise InputError(f'{name}: there is no sheet "{sheet}". {suggest(sheet, labels)}')
+    if section:
+        sheets = [replace(item, rows=partial(_section_of, item, section), content=b"") for item in sheets]
     expected = frozenset(map(cells.normalise, expect))
     found = [candidate for item in sheets if (candidate := _candidate(item, expected, numeric_header or not is_path))]
     if not found:
@@ -88,7 +94,12 @@ def read_table(
     if len(found) > 1:
         notes += (f'{name} holds {len(found)} tables. Only "{best[0].sheet.label}" was read.',)
     chosen = best[0] if head is None else replace(best[0], rest=islice(best[0].rest, head))
-    return _Collector(chosen, _column_test(keep), notes).table(max_rows)
+    collector = _Collector(chosen, _column_test(keep), notes)
+    return (collector.packed_table(max_rows) if head is None else None) or collector.table(max_rows)
+
+
+def _section_of(sheet: Sheet, section: Callable[[Iterator[Row]], Iterator[Row]]) -> Iterator[Row]:
+    return section(sheet.rows())
 
 
 def _column_test(keep: Collection[str] | Callable[[str], bool] | None) -> Callable[[str], bool]:
@@ -132,6 +143,13 @@ class _Collector:
         if (at := found.header.units_row) is not None:
             self._drop(found.head[at][0], "a row of units", "taken for a row of units, which belong to the headings.")
 
+    def packed_table(self, max_rows: int) -> Table | None:
+        columns = packed.read_packed(self.found.sheet, self.first_rows, len(self.names), self.kept, max_rows)
+        if columns is None:
+            return None
+        self.unnamed_values = any(any(self._first_cells(at)) for at, name in enumerate(self.names) if not name)
+        return self._finished(columns, self.first_rows[0][0] + np.arange(len(next(iter(columns.values())))))
+
     def table(self, max_rows: int) -> Table:
         worded: set[str] = set()
 
@@ -151,14 +169,17 @@ class _Collector:
         self._drop_summaries(worded)
         if not self.numbers:
             raise InputError(f"{self.name}: there are column names but no rows below them.")
+        return self._finished(self.columns, np.array(self.numbers))
+
+    def _finished(self, columns: Mapping[str, Sequence[str]], numbers: IntArray) -> Table:
         if self.unnamed_values:
             self.notes.append(f"{self.name}: a column with no name was left out.")
         header = self.found.header
         return Table(
             self.name,
             tuple(filter(None, self.names)),
-            self.columns,
-            np.array(self.numbers),
+            columns,
+            numbers,
             self.found.sheet.separator,
             tuple(self.notes),
             units={column: header.units[at] for at, column in self.kept.items() if at in header.units},
@@ -166,6 +187,9 @@ class _Collector:
             captions=tuple(self.captions),
             dropped=tuple(sorted(self.dropped)),
             merged={column: frozenset(rows) for column, rows in self.merged.items()},
+            first_cells={
+                own: self._first_cells(at) for at, own in enumerate(self.names) if own and at not in self.kept
+            },
         )
 
     def _names(self) -> list[str]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError, suggest
-from refpoints.core.tables import cells, headings
+from refpoints.core.tables import cells, headings, packed
 from refpoints.core.tables.headings import Heading
 from refpoints.core.tables.problems import report
 from refpoints.core.tables.roles import ColumnRole, Role, roles
@@ -149,7 +149,7 @@ class Reading:
 
     def distinct(self, column: str) -> list[str]:
         """The different values of a column of labels, in any letter case."""
-        texts = dict.fromkeys(self.table.text(column))
+        texts = self.table.distinct(column)
         return list({text.casefold(): text for text in texts if text and text not in ("-", ".")}.values())
 
     def require_one_stock(self) -> None:
@@ -263,9 +263,12 @@ def matching(values: Sequence[object], wanted: Sequence[object], place: str) -> 
     def key(value: object) -> str:
         return cells.clean(str(value)).casefold().removesuffix(".0")
 
-    keys = {value: key(value) for value in dict.fromkeys(values)}
+    long = values if isinstance(values, packed.PackedColumn) else None
+    keys = {value: key(value) for value in (dict.fromkeys(values) if long is None else packed.distinct(long))}
     for one in wanted:
         if key(one) not in keys.values():
             raise InputError(f'{place}: nothing is "{one}". {suggest(str(one), map(str, keys))}')
     chosen = set(map(key, wanted))
+    if long is not None:
+        return packed.looked_up(long, {str(value): own in chosen for value, own in keys.items()}, bool)
     return np.array([keys[value] in chosen for value in values], bool)

@@ -1,5 +1,6 @@
 """What a column is, judged from its heading and its values together."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -87,7 +88,7 @@ def _role(table: Table, column: str) -> Role:
     return "value"
 
 
-def _some(texts: list[str]) -> list[str]:
+def _some(texts: Sequence[str]) -> list[str]:
     return [text for text in list(dict.fromkeys(texts))[:_LOOKED_AT] if not cells.is_gap(text)]
 
 

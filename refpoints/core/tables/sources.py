@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_DATE_IN_NAME = re.compile(r"(?:19|20)\d\d(?:[-_]?\d\d){0,2}")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -37,10 +38,17 @@ class Sheet:
     rows: Callable[[], Iterator[Row]]
     separator: str | None = None
     notes: tuple[str, ...] = ()
+    content: bytes = field(default=b"", repr=False)
+    """The whole of a text in UTF-8."""
 
 
-def file_sheets(path: Path, max_bytes: int) -> list[Sheet]:
+def file_sheets(path: Path, max_bytes: int, *, join: bool = False) -> list[Sheet]:
     """The tables in a file. Its kind is told by its content, since extensions are often wrong."""
+    if join and path.is_dir():
+        files = sorted(own for own in path.iterdir() if own.suffix.lower() in _TEXT_SUFFIXES and own.is_file())
+        if sum(own.stat().st_size for own in files) > max_bytes:
+            raise too_large(str(path), max_bytes)
+        return _members({own.name: read_bytes(own, max_bytes) for own in files}, str(path), join=True)
     content, name = read_bytes(path, max_bytes), str(path)
     try:
         if content.startswith(b"\x1f\x8b"):
@@ -52,16 +60,35 @@ def file_sheets(path: Path, max_bytes: int) -> list[Sheet]:
                 if sum(member.file_size for member in archive.infolist()) > max_bytes:
                     raise too_large(name, max_bytes)
                 if _WORKBOOK_MEMBERS.isdisjoint(archive.namelist()):
-                    return [
-                        _text_sheet(archive.read(member), member, f"{name} ({member})")
+                    members = {
+                        member: archive.read(member)
                         for member in archive.namelist()
                         if member.lower().endswith(_TEXT_SUFFIXES) and not member.startswith("__MACOSX")
-                    ]
+                    }
+                    return _members(members, name, join=join)
             return _worksheets(content, name)
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile):
         problem = "the archive cannot be opened: it is damaged, cut short or has a password"
         raise InputError(f"{name}: {problem}. Unpack it, or save it again.") from None
     return _worksheets(content, name) if content.startswith(_OLD_EXCEL) else [_text_sheet(content, path.name, name)]
+
+
+def _members(members: dict[str, bytes], name: str, *, join: bool) -> list[Sheet]:
+    """With `join`, files that have one first line, and names that differ only in a date, are one table."""
+    series: dict[tuple[str, bytes], list[str]] = {}
+    for member in sorted(members) if join else members:
+        first_line = members[member][:10_000].partition(b"\n")[0]
+        dated = join and b"\0" not in first_line
+        series.setdefault((_DATE_IN_NAME.sub("", member) if dated else member, first_line), []).append(member)
+    sheets = []
+    for (_, first_line), (label, *later) in series.items():
+        content = members.pop(label)
+        if later:
+            bodies = (members.pop(member)[len(first_line) + 1 :].removesuffix(b"\n") for member in later)
+            content = b"\n".join([content.removesuffix(b"\n"), *filter(None, bodies)])
+            label = f"{label} and {len(later):,} later files, joined"
+        sheets.append(_text_sheet(content, label, f"{name} ({label})"))
+    return sheets
 
 
 def frame_sheet(frame: "pd.DataFrame", name: str) -> Sheet:
@@ -114,7 +141,9 @@ def _text_sheet(content: bytes, label: str, name: str) -> Sheet:
             problem = "a cell is too long, or holds a line break. Look for a quotation mark left open."
             raise InputError(f"{name}, row {number + 1}: {problem}") from None
 
-    return Sheet(label, name, rows, separator, (note,) if note else ())
+    return Sheet(
+        label, name, rows, separator, (note,) if note else (), content if encoding in ("utf-8", "utf-8-sig") else b""
+    )
 
 
 def _separator(head: list[str]) -> str:

@@ -2,18 +2,17 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
-from itertools import compress
 from typing import Self
 
 import numpy as np
 
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError, nearest
-from refpoints.core.tables import cells, dates, headings, vocabulary
+from refpoints.core.tables import cells, dates, headings, packed, vocabulary
 from refpoints.core.tables.headings import Heading
 from refpoints.core.tables.problems import report
 
@@ -30,7 +29,7 @@ class Table:
     name: str
     header: tuple[str, ...]
     """Every column of the file, whether or not its cells were kept."""
-    cells: dict[str, list[str]]
+    cells: Mapping[str, Sequence[str]]
     row_numbers: IntArray
     separator: str | None
     """None for a workbook or a DataFrame."""
@@ -46,6 +45,8 @@ class Table:
     """The number of each row that is not data, and what it is."""
     merged: Mapping[str, frozenset[int]] = field(default_factory=dict)
     """By column, the numbers of the rows that repeat a merged cell."""
+    first_cells: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The top of each column that was not kept."""
     cell_notes: dict[tuple[str, str], str] = field(default_factory=dict)
     """Guesses made in reading cells, by column and kind. They gather as the cells are read."""
 
@@ -57,7 +58,7 @@ class Table:
         return list(self.cells)
 
     def rows(self, wanted: BoolArray) -> Self:
-        kept = {column: list(compress(texts, wanted)) for column, texts in self.cells.items()}
+        kept = {column: packed.chosen(texts, wanted) for column, texts in self.cells.items()}
         return replace(self, cells=kept, row_numbers=self.row_numbers[wanted])
 
     def heading(
@@ -113,8 +114,16 @@ class Table:
         """Record a guess about a cell. The first of its kind speaks for the column."""
         self.cell_notes.setdefault((column, kind), f"{self.place(row, column)}: {text}")
 
-    def text(self, column: str) -> list[str]:
+    def text(self, column: str) -> Sequence[str]:
         return self.cells[column]
+
+    def distinct(self, column: str) -> list[str]:
+        """Its different texts, in the order in which they first stand."""
+        return packed.distinct(self.cells[column])
+
+    def among(self, column: str, texts: Collection[str]) -> BoolArray:
+        """Which rows have one of these texts."""
+        return packed.looked_up(self.cells[column], {text: text in texts for text in self.distinct(column)}, bool)
 
     def number(self, row: int, column: str, text: str | None = None, *, codes: bool = False) -> float:
         """One cell, or `text` taken from it, as a number. NaN for a gap, which with `codes` may be written -999."""
@@ -141,10 +150,16 @@ class Table:
 
     def numbers(self, column: str, *, required: bool = False, codes: bool = False) -> FloatArray:
         """A column as numbers. A gap is NaN, or an error if `required`. With `codes`, -999 and the like are gaps."""
-        texts = self.cells[column]
+        values = packed.decimals(self.cells[column])
+        values = self._numbers(column, codes) if values is None or (codes and (values <= -99).any()) else values.copy()
+        if required:
+            self.refuse(np.isnan(values), column, "the cell is empty. Fill it in, or remove the row.")
+        return values
+
+    def _numbers(self, column: str, codes: bool) -> FloatArray:
         parsed: dict[str, float] = {}
         unusual = []
-        for text in dict.fromkeys(texts):
+        for text in self.distinct(column):
             try:
                 parsed[text] = value = self._parse(text, column)
                 if codes and value <= -99:
@@ -159,10 +174,7 @@ class Table:
                 parsed[text], failures = math.nan, failures + 1
                 if failures <= _MOST_LISTED:
                     report(error)
-        values = np.fromiter(map(parsed.__getitem__, texts), float, len(texts))
-        if required:
-            self.refuse(np.isnan(values), column, "the cell is empty. Fill it in, or remove the row.")
-        return values
+        return packed.looked_up(self.cells[column], parsed, float)
 
     def glance(self, column: str) -> FloatArray:
         """A column as numbers, with NaN for whatever is not one. For judging what the column is, and not for use."""
@@ -191,7 +203,7 @@ class Table:
     def years(self, column: str) -> IntArray:
         """A column of years, which may be written as 2021*, as seasons such as 2010/11, or as dates."""
         texts = self.cells[column]
-        labels = {text: dates.year_label(text) for text in dict.fromkeys(texts)}
+        labels = {text: dates.year_label(text) for text in self.distinct(column)}
         dated = any(label and label.form == "date" for label in labels.values())
         years: dict[str, int] = {}
         first_rows: dict[str, int] = {}
@@ -206,7 +218,7 @@ class Table:
                 self.note(first_rows[text], column, label.form, f'"{text}" was read as {label.year}, {taken}.')
             else:
                 years[text] = self._plain_year(first_rows[text], column)
-        return np.fromiter(map(years.__getitem__, texts), np.int64, len(texts))
+        return packed.looked_up(texts, years, np.int64)
 
     def first_rows(self, column: str) -> dict[str, int]:
         """Where each different text of a column first stands."""
@@ -274,7 +286,7 @@ class Table:
     def _may_group_thousands(self, column: str) -> bool:
         """Whether a column's only points are in cells like 1.120, among whole numbers like 840."""
         if column not in self._grouping:
-            texts = set(self.cells[column])
+            texts = self.distinct(column)
             pointed = [text for text in texts if "." in text and cells.readings(text)]
             # Where the point is surely the decimal mark, only a last 0 shows that the writer kept three places.
             kept = self.separator not in (",", None) or any(text.endswith("0") for text in pointed)
@@ -289,7 +301,8 @@ class Table:
     @cached_property
     def _marks(self) -> set[str]:
         # A workbook's real numbers say nothing about how the user typed its text cells.
-        return cells.decimal_marks({t for column in self.cells.values() for t in column if self.separator or "," in t})
+        texts = {text for column in self.cells for text in self.distinct(column) if self.separator or "," in text}
+        return cells.decimal_marks(texts)
 
     @property
     def _proven_mark(self) -> str | None:
