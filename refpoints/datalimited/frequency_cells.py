@@ -19,6 +19,7 @@ from refpoints.core.tables.problems import report
 from refpoints.datalimited import classes, frequency_columns
 from refpoints.datalimited.frequency_columns import NEEDS_COUNTS, HeadedColumn
 
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,](?!000)\d{3}")
 MAX_COUNT = 1e12
 _MOST = {"age": 600, "length": 25_000}
 """In years and cm."""
@@ -138,6 +139,11 @@ class FrequencyCells:
         if whole and (source.heading.per or source.heading.unit_label == "%"):
             raise InputError(f'{table.name}: the column "{column}" does not hold counts. {NEEDS_COUNTS}')
         table.refuse_merged(column)
+        texts = table.text(column)
+        if whole and any(len(text) == 3 and text.isdigit() for text in set(texts)):
+            # Among counts such as 820, the 1,300 that a spreadsheet writes cannot be 1.3.
+            plain = {text: re.sub(r"[.,]", "", text) for text in set(texts) if _THOUSANDS.fullmatch(text)}
+            table = replace(table, cells={column: [plain.get(text, text) for text in texts]})
         shares = not whole and any(text.endswith("%") for text in set(table.text(column)))
         counts = np.nan_to_num(table.shares(column) if shares else table.amounts(column))
         table.refuse((counts < 0) | (counts > MAX_COUNT), column, "{} cannot be a number of fish.")

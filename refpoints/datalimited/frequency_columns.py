@@ -134,6 +134,10 @@ class CountFinder:
         filled = [own for own in filled if not own.heading.has(_NOT_FISH) and not self._numbers_rows(own)]
         filled = [own for own in filled if len(filled) == 1 or not self._is_sample_size(own, filled)]
         counts = [own for own in filled if self._is_bare(own)]
+        if [own.heading.words for own in counts] == [("total",)] and not self._in_classes():
+            raise self._question(
+                f'"{counts[0].column}" could count the fish, or be a measure of each.', [counts[0].column]
+            )
         if counts:
             return self._without_totals(counts, [own for own in filled if own not in counts])
         return self._unnamed(filled)

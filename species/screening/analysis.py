@@ -88,9 +88,12 @@ def screen(
     grounds = read_grounds(chosen)
     plans = [plan(scenario, chosen.fishery, grounds) for scenario in chosen.scenario]
     shared = Screening(chosen.fishery, grounds, plans, _current(chosen, grounds), seed, draws, interval, risk)
+    read = list(grounds.read)
     for species, stock, history in found:
         with batch.attempt(stock):
-            batch.sound.append(screen_species(shared, species, stock, history, _occurrence(ranges, species, stock)))
+            occurrence = _occurrence(ranges, species, stock)
+            batch.sound.append(screen_species(shared, species, stock, history, occurrence))
+            read += [own for own in (*(history.read if history else ()), *occurrence.read) if own not in read]
     screened = sorted(batch.settled(keep_going), key=_urgency)
     warnings = [*[defaults.AS_PUBLISHED] * as_published, *grounds.notes, *(note for one in plans for note in one.notes)]
     warnings += [*remarks, *(note for one in screened for note in one.notes), *_doubted(screened)]
@@ -113,7 +116,7 @@ def screen(
         },
         warnings=tuple(dict.fromkeys(warnings + notes)),
         notes=tuple(notes),
-        inputs=chosen.model_dump(mode="json", exclude_none=True) | {"read": grounds.read},
+        inputs=chosen.model_dump(mode="json", exclude_none=True) | {"read": read},
         settings={"draws": draws, "interval": interval, "risk": risk, "as_published": as_published},
         seed=seed,
         f_basis="instantaneous",
@@ -140,7 +143,7 @@ def _occurrence(ranges: RangeReader, species: Species, stock: str) -> Occurrence
     if species.region is None:
         return occurrence
     region, notes = read_area(species.region, f'region of "{stock}"')
-    return Occurrence(shapes.polygonal(occurrence.shape & region), occurrence.density, (*occurrence.notes, *notes))
+    return replace(occurrence, shape=shapes.polygonal(occurrence.shape & region), notes=(*occurrence.notes, *notes))
 
 
 def _current(chosen: ScreeningSettings, grounds: Grounds) -> BoolArray:

@@ -112,7 +112,8 @@ def readings(text: str) -> dict[str, float]:
         found[","] = float(text.replace(",", "."))
     elif _GROUPED["."].fullmatch(text):
         found[","] = float(text.replace(".", "").replace(",", "."))
-    return found
+    # Nothing that is measured is this large, and sums of it would overflow.
+    return {mark: value for mark, value in found.items() if abs(value) < 1e100}
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:

@@ -115,6 +115,8 @@ def _holds_units(row: list[str], below: list[list[str]]) -> bool:
         and not cells.is_gap(text)
         and not isinstance(text, Repeated)
     ]
+    if not above and not row[0] and all(map(cells.is_gap, row)):
+        return True  # Dashes say that the columns have no units.
     if not above or any(cells.readings(text) and text.strip("'0") not in ("", "1") for text in row):
         return False
     known = [text for text in above if _names_unit(text)]
@@ -150,7 +152,9 @@ def _continues(upper: list[str], row: list[str], below: list[list[str]]) -> bool
     open_below = [at for at, text in enumerate(upper) if text and (not row[at] or isinstance(row[at], Repeated))]
     open_below = [at for at in open_below if all(under[at] for under in below[:2])]
     first = next(at for at, text in enumerate(upper) if text)
-    if not unnamed and all(_names_unit(text) or text == name for text, name in zip(row, upper, strict=True) if text):
+    if not unnamed and all(
+        _names_unit(text) or text == name or cells.is_gap(text) for text, name in zip(row, upper, strict=True) if text
+    ):
         return False
     open_below += [first] * (row[first] == upper[first] and row != upper)
     if any(map(cells.holds_number, row)):

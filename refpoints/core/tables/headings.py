@@ -47,6 +47,7 @@ _PHRASES = [
         (r"10 ?\^ ?[-−](\d)", r" x0\1 "),
         (r"sample[ _]size", " samplesize "),
         (r"both sexes|sexes combined|combined sexes|\b(m ?[+&/] ?f|f ?[+&/] ?m)\b", " bothsexes "),
+        (r"\blong[ _-](?=lines?\b)", "long"),
         (r"pre.caudal", " precaudal "),
         (r"short tons?", " shorttons "),
         (r"(?<![a-z])(metric|decimal)[ _](?=ton|deg)", " "),

@@ -112,7 +112,7 @@ def _column_test(keep: Collection[str] | Callable[[str], bool] | None) -> Callab
 
 
 def _candidate(sheet: Sheet, expected: frozenset[str], numeric_header: bool) -> _Candidate | None:
-    rows = (row for row in sheet.rows() if "".join(row[1]).strip())
+    rows = (row for row in sheet.rows() if (text := "".join(row[1]).strip()) and not text.startswith("```"))
     head = list(islice(rows, _HEAD_ROWS))
     if not head:
         return None

@@ -142,7 +142,12 @@ def _topic(heading: Heading, words: tuple[str, ...]) -> Topic:
     if has(vocabulary.MAYBE_EFFORT) and dimension != "weight":
         alone = all(word in vocabulary.MAYBE_EFFORT | vocabulary.COUNTING for word in heading.name)
         return "effort" if alone else "maybe effort"
-    if not vocabulary.OTHER.isdisjoint(heading.name) and not (dimension == "weight" and has(vocabulary.FLEETS)):
+    aged = heading.name[:1] == ("age",) and any(map(str.isdigit, heading.name))
+    if (
+        not vocabulary.OTHER.isdisjoint(heading.name)
+        and not aged
+        and not (dimension == "weight" and has(vocabulary.FLEETS))
+    ):
         return "other"
     if has(vocabulary.FLEETS) or heading.sex:
         return "fleet"

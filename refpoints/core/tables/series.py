@@ -41,6 +41,17 @@ class SeriesRole:
         own = self.heading
         return frozenset({*own.name, *own.group, *own.unread, own.sex} - {""})
 
+    @property
+    def is_acronym(self) -> bool:
+        """Such as NSW or IBTS, which are more likely a place or a survey than a variable."""
+        return self.name.isupper() and self.name.isalpha() and 2 < len(self.name) < 8
+
+    @property
+    def species(self) -> frozenset[str]:
+        """Those that it is named for. "Tuna longline" is a fleet, which is named for its target."""
+        fleet = self.heading.has(vocabulary.GEARS | {"fishery", "fleet", "boats", "vessels"})
+        return self.identity & vocabulary.SPECIES - (vocabulary.TARGETS if fleet else frozenset())
+
     @cached_property
     def amounts(self) -> FloatArray:
         """In tonnes or fish, where the heading has a unit."""

@@ -63,7 +63,9 @@ def _question_rivals(sorting: Sorting) -> None:
             sorting.ask(own, problem, [own], data)
         elif "stock" in own.identity & other.identity:
             sorting.ask(own, f'"{own.name}" and "{other.name}" may be different stocks.', [own], data)
-        elif words & vocabulary.TARGETS or ({"target", "catch"} == words and other.topic == "fleet"):
+        elif words & (own.species | {"species"}) & vocabulary.TARGETS or (
+            {"target", "catch"} == words and other.topic == "fleet"
+        ):
             sorting.ask_whether(own, f'"{own.name}" may be the catch of another species.')
         elif words == {"dead"} and other.identity <= own.identity and other.heading.has(vocabulary.DISCARDS):
             rest = [one for one in data if one is not other]
@@ -162,7 +164,7 @@ def _question_catches(sorting: Sorting) -> None:
         first, second = ([own.amounts for own in some] for some in (data[:at], data[at:]))
         if sums.is_sum(np.nansum(first, axis=0), second) and not sums.proportional(first[0], second[0]):
             sorting.ask(data[at], "The table seems to give the same catch twice.", data[:at], data[at:])
-    species = {own.identity & vocabulary.SPECIES for own in data} - {frozenset()}
+    species = {own.species for own in data} - {frozenset()}
     if len(species) > 1 and not sorting.pooled:
         sorting.ask(data[0], f"{listed([own.name for own in data])} are not of one species.", data[:1], data)
     clear = [own for own in data if own.topic == "catch" or own.heading.has(vocabulary.GEARS)]
@@ -178,7 +180,13 @@ def _question_catches(sorting: Sorting) -> None:
             continue
         elif own.topic == "maybe effort" and any(other.topic != "maybe effort" for other in data):
             sorting.ask_whether(own, f'"{own.name}" could be effort, or the catch of a fleet.')
-        elif own in unclear and clear and len(clear) + len(unclear) == len(data) and len(unclear) <= len(clear) + 1:
+        elif (
+            own in unclear
+            and not own.is_acronym
+            and clear
+            and len(clear) + len(unclear) == len(data)
+            and len(unclear) <= len(clear) + 1
+        ):
             sorting.ask(own, f'Nothing says that "{own.name}" is a catch.', clear, data)
         elif own.heading.key in ("individuals", "numbers", "pieces"):
             sorting.ask_whether(own, f'"{own.name}" may be the same catch in numbers.')

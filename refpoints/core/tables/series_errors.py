@@ -74,6 +74,8 @@ def _is_count(sorting: Sorting, own: SeriesRole, others: list[SeriesRole]) -> bo
     words = set(own.heading.words) - vocabulary.FILLERS
     if not words & (_COUNTS - {"obs", "size"}) or (own.values % 1 > 0).any() or own.heading.per:
         return False
+    if own.name == "NO" and any(len(other.name) == 2 and other.name.isupper() for other in others):
+        return False  # Norway.
     if words <= _COUNTS:
         return sorting.kind == "index" or not sorting.labelled
     # "JPN n" beside "JPN". Among catches it would be the same catch in numbers, which is a matter of units.

@@ -64,7 +64,11 @@ def _question_index(sorting: Sorting, own: SeriesRole, others: list[SeriesRole])
     if not others or sorting.labelled:
         return
     named = [other for other in others if other.topic == "index"]
-    plain = [other for other in named if not other.identity - PLAIN or other.heading.key == "surveyindex"]
+    plain = [
+        other
+        for other in named
+        if not other.identity - PLAIN or (other.heading.key == "surveyindex" and not own.is_acronym)
+    ]
     has_catch = any(other.topic == "catch" for other in sorting.series)
     twins = [other for other in others if own.identity - PLAIN == other.identity - PLAIN]
     if twins and own.heading.has(vocabulary.STANDARDISED) and not twins[0].heading.has(vocabulary.STANDARDISED):
@@ -92,7 +96,7 @@ def _question_index(sorting: Sorting, own: SeriesRole, others: list[SeriesRole])
     ):
         if any(other.topic in ("index", "fleet") for other in others):
             sorting.ask_whether(own, f'Nothing says that "{own.name}" is an index.')
-    elif own.topic == "unknown" and _looks_like_counts(own, others):
+    elif own.topic == "unknown" and not own.is_acronym and _looks_like_counts(own, others):
         sorting.ask_whether(own, f'Nothing says that "{own.name}" is an index, and it has only whole numbers.')
     elif own.topic == "unknown" and any(other.topic != "unknown" for other in others):
         own.warning = f'"{own.name}" was taken as an index, though its name does not say that it is one.'

@@ -279,7 +279,7 @@ class Table:
             return cells.parse_number(text, self._proven_mark)
         if "," not in text and (self.separator in (",", None) or "." not in text):
             # Most cells are plain decimals, and a file can hold a million different ones.
-            plain = text.isascii() and len(text) < 300 and text.replace(".", "", 1).isdigit()
+            plain = text.isascii() and len(text) < 100 and text.replace(".", "", 1).isdigit()
             return float(text) if plain else cells.parse_number(text, ".")
         return cells.parse_number(text, self._decimal_mark)
 

@@ -116,7 +116,8 @@ RESCALED = words("scaled rescaled relative rel normalised normalized")
 GEARS = words(
     "longline longlines longliners ll line lines purse seine seines seiners ps gillnet gillnets gill gn net nets "
     "driftnet setnet trawl trawls trawlers tw handline handlines hl troll trolling pole baitboat bb harpoon trap "
-    "traps pots hook rod ringnet dredge trammel palangre cerco arrastre enmalle senne chalut filet espinhel gear gears"
+    "traps pots hook rod ringnet dredge trammel jig jigging jiggers spear "
+    "spears beach tangle dropline palangre cerco arrastre enmalle senne chalut filet espinhel gear gears"
 )
 FLEETS = GEARS | words(
     "fleet fleets fishery fisheries other others misc miscellaneous unknown unspecified unclassified nei rest otros "
@@ -129,7 +130,13 @@ FLEETS = GEARS | words(
     "portugal portuguese france french italy usa us uk eu hawaii canada mexico brazil uruguay argentina chile peru "
     "ecuador colombia venezuela panama australia zealand nz indonesia philippines vietnam india lanka iran pakistan "
     "oman africa namibia morocco senegal ghana fiji tonga samoa vanuatu kiribati png jpn twn kor chn esp prt fra bra "
-    "ury mex aus nzl idn phl zaf can jp"
+    "ury mex aus nzl idn phl zaf can jp iceland norway sweden denmark faroes ireland scotland england wales belgium "
+    "netherlands germany poland russia ussr greece turkey malta cyprus croatia tunisia libya algeria egypt israel "
+    "mauritania guinea gambia liberia ivoire nigeria gabon angola mozambique tanzania kenya somalia madagascar "
+    "mauritius seychelles reunion comoros maldives yemen emirates bangladesh myanmar thailand malaysia belize "
+    "guatemala honduras nicaragua salvador rica cuba trinidad barbados grenada bermuda guyana suriname solomon "
+    "marshall micronesia palau nauru tuvalu cook polynesia caledonia alaska california oregon washington florida "
+    "queensland victoria tasmania azores madeira canary acoustic aerial bruv bruvs"
 )
 TARGETS = words(
     "tuna tunas swordfish billfish albacore yellowfin skipjack swo alb yft bet skj teleosts finfish species"

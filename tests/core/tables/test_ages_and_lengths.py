@@ -157,6 +157,11 @@ def test_a_heap_of_99_among_real_lengths_is_questioned(save):
     assert any("exactly 99" in note for note in read(save, table("Length", [*range(80, 130)] * 2 + [99] * 30)).notes)
 
 
+def test_counts_may_have_a_thousands_separator(save):
+    sample = read(save, table(["Age", "n"], [1, 2, 3], ["1,300", 820, 400]), "age").samples[None]
+    assert sample.counts.tolist() == [1300, 820, 400]
+
+
 def test_the_unit_flag_overrides_the_heading(save):
     assert read(save, table("Length (spans)", FISH * 10), unit="mm").samples[None].values.tolist() == CLASSES.tolist()
 

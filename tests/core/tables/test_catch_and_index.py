@@ -4,9 +4,12 @@ import re
 import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
+import xlsxwriter
 
 from refpoints import InputError
+from refpoints.core.tables.write import to_csv
 from refpoints.datalimited.series import Choice, read_catch, read_catch_and_index
 from refpoints.production.series import select
 from refpoints.production.settings import Selection
@@ -113,6 +116,11 @@ CATCHES = {
         "Year,Decade,Japan,Korea,Closed,Lag", YEAR // 10 * 10, LL, PS, (YEAR > 2015) * 1, ["", *ALL[:-1]]
     ),
     "long, with the year's total": long("Year,Fleet,Landings,Total landings", ("LL", LL, ALL), ("PS", PS, ALL)),
+    **{
+        names: wide(f"Year,{names}", LL, PS)
+        for names in ("Long line,Set net", "NO,DK", "Tuna longline,Swordfish fishery", "Longline,NSW", "Age 0,Adults")
+    },
+    "dashes for units, in a fence": ["```", "Year,Catch", *wide(",-", ALL), "```"],
     "of which": wide("Year,Longline,of which Japan,Purse seine", LL, GN, PS),
     "a mean of fleets": wide("Year,Japan,Korea,Mean", LL, PS, ALL / 2),
     "codes and factors": wide("Year,Japan,Korea,Gear code,Raising factor,Crew", LL, PS, GN, CPUE, OTHER),
@@ -372,3 +380,25 @@ def test_merged_headings_and_labels(save):
 def test_a_merged_catch_is_not_counted_twice(save):
     with pytest.raises(InputError, match=r"row 4.*merged"):
         read_catch(save(wide(["Year", "Catch"], [5, 6, "", *ALL[3:]]), merges=["B3:B4"]), Choice(), None)
+
+
+def test_a_gap_in_aligned_text_does_not_shift_the_next_value(save):
+    rows = ["year  logbook  observer"]
+    rows += [f"{year}  {a if year < 2016 else '':>7}  {b:>8}" for year, a, b in zip(YEAR, CPUE, SURVEY, strict=True)]
+    np.testing.assert_array_equal(fitted(save, rows).index, [np.where(YEAR < 2016, CPUE, np.nan), SURVEY])
+
+
+def test_a_stray_far_cell_does_not_fill_the_sheet(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "catch.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A1", ["Year", *YEAR])
+        sheet.write_column("B1", ["Catch", *ALL])
+        # Filled out, this sheet would have 17 billion cells.
+        sheet.write("XFD1048576", " ")
+    np.testing.assert_allclose(read_catch(tmp_path / "catch.xlsx", Choice(), None)[0].catch, ALL)
+
+
+@pytest.mark.parametrize("name", ["+150 cm", "=A1", "-north", "@sea", "Japan, early", "ヨゴレ"])
+def test_a_name_that_we_write_is_read_back(save, name):
+    written = to_csv(pd.DataFrame({"year": YEAR, name: CPUE}))
+    assert fitted(save, written.splitlines()).indices == (name,)

@@ -34,6 +34,7 @@ LIFE_HISTORIES = {
         "tmax,360,months,",
     ],
     "long, errors as rows": ["Parameter,Estimate", "Linf (cm),310", "Linf SE,12", "K,0.12", "t0,-2.5", "tmax,30"],
+    "dashes for units": ["Species,Linf,K,t0,tmax", ",mm,-,-,-", "A,3100,0.12,-2.5,30"],
     "headings for both": ["Linf ± SE,K (SE),t0 (95% CI),tmax", "310 ± 12,0.12 (0.02),-2.5 (-3.1 to -1.9),30"],
     "the fit's R²": ["Linf,K,t0,tmax,R²", "310,0.12,-2.5,30,0.95"],
     "more in cells": ["Linf,K,t0,tmax", "3100 ± 120 mm TL,0.12 yr-1,− 2.5,30"],
