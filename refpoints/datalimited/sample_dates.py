@@ -25,7 +25,7 @@ def complete(reading: Reading, column: str) -> None:
         undated[:] = False
     elif undated.any():
         reading.warn(f'{undated.sum():,} rows with no "{column}" were left out, since their year is not known.')
-    reading.table = replace(table, cells=table.cells | {column: [full[text] for text in table.text(column)]})
+    reading.table = replace(table, cells={**table.cells, column: [full[text] for text in table.text(column)]})
     reading.keep(~undated, "no date")
 
 

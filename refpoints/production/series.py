@@ -53,6 +53,13 @@ def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, 
     scaled, unit = _in_one_unit(removed, settings, name, notes, flags)
     years, catch = _catch(scaled, settings, name, notes)
     chosen = _chosen(_without(cells.get("index", ()), removed, settings), settings, "use_indices", name)
+    if cells.get("index") and not chosen and settings.use_indices is None:
+        reasons = _reasons(cells["index"])
+        unused = "".join(f" It has only: {text.partition(': ')[2]}." for text in left_out(reasons))
+        mend = f'Add a column "cpue",{" give --index FILE," * flags} or name one with'
+        raise InputError(
+            f"{name}: there is no index beside the catch.{unused} {mend} {setting('use_indices', ['NAME'], flags=flags)}."
+        )
     notes += _choice_notes(cells, removed, chosen, settings)
     observed = _observations(chosen, settings, years, name, notes)
     indices = tuple(dict.fromkeys(cell.series for cell in observed))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -100,6 +101,7 @@ def sex_named(text: str) -> str:
     return short.get(word) or vocabulary.SEXES.get(word, "")
 
 
+@lru_cache(2**12)
 def topic(heading: Heading) -> Topic:
     """What a column of numbers is about. Its own words count before those of a heading above it."""
     own = tuple(word for word in heading.words if word not in heading.group or word in heading.name)

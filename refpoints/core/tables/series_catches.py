@@ -240,5 +240,7 @@ def _has_catch_unit(own: SeriesRole) -> bool:
 
 
 def _accumulates(own: SeriesRole, yearly: FloatArray) -> bool:
+    if not (own.amounts[1:] >= own.amounts[:-1]).all():
+        return False
     running = np.nancumsum(yearly)
     return bool(np.count_nonzero(np.nan_to_num(yearly)) > 3 and np.allclose(own.amounts, running, rtol=0.002))

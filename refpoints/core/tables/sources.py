@@ -163,7 +163,9 @@ def _separator(head: list[str]) -> str:
     if best == "," and len(lines) > 1 and "," not in lines[0] and all(cells.readings(x.strip()) for x in lines[1:]):
         return ";"  # One column of numbers with decimal commas.
     # Gaps make the rows of aligned text differ in their number of cells.
-    spaced = max(agreement(" "), sum(sum(map(cells.holds_number, line.split()[:50])) > 1 for line in lines))
+    numbers = [sum(map(cells.holds_number, line.split()[:50])) for line in lines]
+    # Text with no numbers in it, such as a list of species, is one column.
+    spaced = max(agreement(" "), sum(count > 1 for count in numbers)) * (3 * sum(map(bool, numbers)) >= len(lines))
     if agreement(best) <= len(lines) // 4 and spaced > max(1, len(lines) // 2):
         return " "
     return best if agreement(best) else ","

@@ -69,7 +69,8 @@ def _likely_parts(total: FloatArray, others: Sequence[FloatArray]) -> Iterator[l
 def _step(values: FloatArray) -> float:
     """The last place that the figures are given to."""
     finite = values[np.isfinite(values)]
-    return next((step for step in (1, 0.1, 0.01, 0.001) if np.allclose(finite / step, np.round(finite / step), 0)), 0)
+    steps = (step for step in (1, 0.1, 0.01, 0.001) if (np.abs(finite / step - np.rint(finite / step)) <= 1e-8).all())
+    return next(steps, 0)
 
 
 def proportional(one: FloatArray, other: FloatArray) -> bool:

@@ -1,6 +1,7 @@
 """What people do to a table by year to make it easy on the eye, undone."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,7 +26,7 @@ def with_units_in_headings(table: Table) -> Table:
         unit = UNITS.get(min(written).casefold()) if len(written) == 1 else None
         if unit and unit.dimension in ("weight", "number") and table.heading(column).unit in (None, unit):
             bare = [parts[text][0] if text in parts else text for text in texts]
-            table = replace(table, cells=table.cells | {column: bare}, units={column: unit.name, **table.units})
+            table = replace(table, cells={**table.cells, column: bare}, units={column: unit.name, **table.units})
     return table
 
 
@@ -45,8 +46,8 @@ def with_years_as_headings(table: Table) -> Table:
     )
 
 
-def filled_down(texts: list[str]) -> list[str]:
-    filled = texts[:1]
+def filled_down(texts: Sequence[str]) -> list[str]:
+    filled = list(texts[:1])
     for text in texts[1:]:
         filled.append(text or filled[-1])
     return filled
@@ -63,7 +64,7 @@ def fill_years_down(reading: Reading) -> None:
     habit = 3 * len(blank) >= len(texts) or all(any(footers.is_total(own[row]) for own in labels) for row in blank)
     if habit and len(set(zip(years, *labels, strict=True))) == len(years):
         reading.warn(f'each empty cell of "{time}" was taken as the year above it.')
-        reading.table = replace(table, cells=table.cells | {time: years})
+        reading.table = replace(table, cells={**table.cells, time: years})
 
 
 def drop_spans(reading: Reading, time: str) -> None:

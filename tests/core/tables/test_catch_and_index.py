@@ -355,6 +355,11 @@ def test_catch_keeps_its_unit_unless_the_model_names_another(save, settings, fac
     np.testing.assert_allclose(series.catch, ALL * factor)
 
 
+def test_an_index_table_with_no_index_is_not_fitted_as_if_there_were_no_table(save):
+    with pytest.raises(InputError, match=r"no index.*landings, a catch"):
+        fitted(save, wide("year,landings,discards", CPUE, SURVEY))
+
+
 def test_species_that_a_setting_names_are_pooled(save):
     rows = long("Year,Species,Catch", ("BSH", LL), ("SMA", PS), ("FAL", GN))
     np.testing.assert_allclose(read_catch(save(rows), Choice(where="Species=BSH,SMA"), None)[0].catch, ALL)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from refpoints import InputError
+from refpoints.core.tables import read_table
 from refpoints.riskbased.spreadsheet import read_batch, read_life_histories
 from safe.fishery_settings import Fishery
 from safe.inputs.effort import read_efforts
@@ -132,6 +133,11 @@ def test_three_header_rows_with_merged_cells(save):
     ]
     [history] = read_life_histories(save(rows, merges=["A1:A3", "B1:D1", "E1:E2"]))
     assert {own.parameter: own.low for own in history.values} == TRAITS
+
+
+def test_a_list_of_names_is_not_split_at_its_spaces(save):
+    rows = ["Scientific name", "Raja clavata", "Squalus blainville"]
+    assert read_table(save(rows)).cells == {rows[0]: rows[1:]}
 
 
 def test_a_cell_keeps_its_length_type(save):
