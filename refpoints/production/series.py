@@ -10,7 +10,7 @@ from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.tables import TableAccount, headings, normalise, units, vocabulary
 from refpoints.core.tables.problems import going_on, report
-from refpoints.core.tables.reading import SeriesAccount, Wanted, left_out, listed, setting
+from refpoints.core.tables.reading import SeriesAccount, Wanted, left_out, listed, rejoined, setting
 from refpoints.production.settings import Selection
 from refpoints.production.tables import Cell, log_sd
 
@@ -56,10 +56,9 @@ def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, 
     if cells.get("index") and not chosen and settings.use_indices is None:
         reasons = _reasons(cells["index"])
         unused = "".join(f" It has only: {text.partition(': ')[2]}." for text in left_out(reasons))
-        mend = f'Add a column "cpue",{" give --index FILE," * flags} or name one with'
-        raise InputError(
-            f"{name}: there is no index beside the catch.{unused} {mend} {setting('use_indices', ['NAME'], flags=flags)}."
-        )
+        mend = f'Add a column "cpue",{" give --index FILE," * flags} or name one with '
+        mend += setting("use_indices", ["NAME"], flags=flags)
+        raise InputError(f"{name}: there is no index beside the catch.{unused} {mend}.")
     notes += _choice_notes(cells, removed, chosen, settings)
     observed = _observations(chosen, settings, years, name, notes)
     indices = tuple(dict.fromkeys(cell.series for cell in observed))
@@ -131,7 +130,7 @@ def _chosen(cells: Sequence[Cell], settings: Selection, key: str, name: str) -> 
             if question:
                 report(InputError(question))
     else:
-        names = [series for one in wanted for series in _named(one, abouts, f'{name}, key "{key}"')]
+        names = [series for one in rejoined(wanted, abouts) for series in _named(one, abouts, f'{name}, key "{key}"')]
     if key == "use_catches" and not any(abouts.values()):
         names = [series for series in names if normalise(series) not in _TOTALS_WITHOUT_ACCOUNT] or names
     by_series: dict[str, list[Cell]] = {series: [] for series in names}

@@ -1,7 +1,7 @@
 """How a table is read for an analysis: the rows that are chosen, the use of each column, and the account of both."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
@@ -130,7 +130,8 @@ class Reading:
 
     def turn(self, table: Table) -> None:
         """Go on with the same cells, laid out in another way."""
-        self.table, self.columns, self._uses = table, roles(table), {}
+        self.table, self.columns = table, roles(table)
+        self._uses = {column: self._uses[column] for column in self.chosen_by}
 
     def keep(self, rows: BoolArray, why: str) -> None:
         if not rows.all():
@@ -142,6 +143,7 @@ class Reading:
         for name, wanted in where.items():
             column = self.table.find(name) if optional else self.table.require(name)
             if column:
+                wanted = rejoined(wanted, self.table.text(column))
                 rows = matching(self.table.text(column), wanted, f'{self.table.name}, column "{column}"')
                 self.chosen_by[column] = f"{column} is {' or '.join(wanted)}"
                 self.keep(rows, f"{column} is not {' or '.join(wanted)}")
@@ -203,7 +205,9 @@ class Reading:
 
     def account(self) -> TableAccount:
         unused, columns = self.unused(), []
-        for name in dict.fromkeys([*self.table.header, *self.columns]):
+        for name in dict.fromkeys(
+            [*(own for own in self.chosen_by if own not in self.columns), *self.table.header, *self.columns]
+        ):
             own = self.columns.get(name)
             use, unit = self._uses.get(name) or (f"{LEFT_OUT}: {unused.get(name, '')}".removesuffix(": "), "")
             role, unit = (own.role, unit or own.heading.unit_label * (own.role != "year")) if own else ("other", "")
@@ -242,6 +246,17 @@ def _toml(values: Sequence[str]) -> str:
 def split_names(text: str) -> list[str]:
     """Names with commas between them. A comma within brackets is part of a name."""
     return [name.strip() for name in re.split(r",(?![^(]*\))", text) if name.strip()]
+
+
+def rejoined(pieces: Sequence[str], known: Iterable[str]) -> list[str]:
+    """Names that were split at their commas, with those put together again that have a comma of their own."""
+    names = list(pieces)
+    for whole in sorted({own for own in known if "," in own}, key=len, reverse=True) if len(names) > 1 else ():
+        parts = [part.casefold() for part in split_names(whole)]
+        for at in range(len(names)) if len(parts) > 1 else ():
+            if [name.casefold() for name in names[at : at + len(parts)]] == parts:
+                names[at : at + len(parts)] = [whole]
+    return names
 
 
 def pairs(given: Where | None, key: str) -> dict[str, list[str]]:

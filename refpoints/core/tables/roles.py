@@ -73,6 +73,8 @@ def _role(table: Table, column: str) -> Role:
         return "other" if heading.has(("class", "birth", "cohort", "born")) else "year"
     if heading.has(vocabulary.DATE) or (yearly and not numeric and not heading.has(vocabulary.REMARK)):
         return "year" if yearly and all(label.form == "season" for label in labels) else "date"
+    if name == "stock" and numeric and len(texts) > max(4, len(table) / 2) and footers.is_numeric(texts):
+        return "value"  # The size of the stock.
     for role, names in (("stock", vocabulary.STOCK), ("sex", vocabulary.SEX), ("unit", vocabulary.UNIT)):
         if name in names:
             return role  # type: ignore[return-value]
@@ -139,7 +141,7 @@ def _topic(heading: Heading, words: tuple[str, ...]) -> Topic:
         return "other"
     if has(vocabulary.INDEX):
         return "index"
-    if has(vocabulary.BIOMASS):
+    if has(vocabulary.BIOMASS) or heading.key == "stock":
         return "biomass"
     if has(vocabulary.MAYBE_EFFORT) and dimension != "weight":
         alone = all(word in vocabulary.MAYBE_EFFORT | vocabulary.COUNTING for word in heading.name)

@@ -141,7 +141,23 @@ class Table:
         """A cell that may be written as a percentage, or is one because `percent` says so."""
         text = self.cells[column][row]
         value = self.number(row, column, text.removesuffix("%").rstrip(), codes=True)
+        if percent and not text.endswith("%") and self._only_fractions(column):
+            # A spreadsheet shows 21%, and stores 0.21.
+            if self.heading(column).statistic == "cv":
+                self.note(row, column, "percent", f"no CV is over 1, so {text} was read as {value:.0%}, and so on.")
+                return value
+            mend = 'If the cells are formatted as percentages, remove "%" from the heading.'
+            self.note(row, column, "percent", f"{text} was read as {value:g}%. {mend}")
         return value / 100 if percent or text.endswith("%") else value
+
+    def _only_fractions(self, column: str) -> bool:
+        if column not in self._fractions:
+            self._fractions[column] = bool(0 < np.nanmax(self.glance(column), initial=0) <= 1)
+        return self._fractions[column]
+
+    @cached_property
+    def _fractions(self) -> dict[str, bool]:
+        return {}
 
     def shares(self, column: str) -> FloatArray:
         unit = self.heading(column).unit

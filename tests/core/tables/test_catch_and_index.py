@@ -121,6 +121,7 @@ CATCHES = {
         for names in ("Long line,Set net", "NO,DK", "Tuna longline,Swordfish fishery", "Longline,NSW", "Age 0,Adults")
     },
     "dashes for units, in a fence": ["```", "Year,Catch", *wide(",-", ALL), "```"],
+    "the size of the stock": wide("Year,Catch,Stock", ALL, LL * 10),
     "of which": wide("Year,Longline,of which Japan,Purse seine", LL, GN, PS),
     "a mean of fleets": wide("Year,Japan,Korea,Mean", LL, PS, ALL / 2),
     "codes and factors": wide("Year,Japan,Korea,Gear code,Raising factor,Crew", LL, PS, GN, CPUE, OTHER),
@@ -209,6 +210,7 @@ INDICES = {
     },
     "a CV": (wide("Year,Index,CPUE (CV)", CPUE, CV), AS_SE),
     "a CV in percent": (wide("Year,CPUE,CV (%)", CPUE, CV * 100), AS_SE),
+    "a CV formatted as a percentage": (wide("Year,CPUE,CV (%)", CPUE, CV), AS_SE),
     "a CV with signs": (wide("Year,CPUE,C.V.", CPUE, [f"{cv:.0%}" for cv in CV]), AS_SE),
     "an SE and a CV": (wide("Year,CPUE,SE,CV", CPUE, CV * CPUE, CV), AS_SE),
     "an SE in the index's unit": (
@@ -358,6 +360,18 @@ def test_catch_keeps_its_unit_unless_the_model_names_another(save, settings, fac
 def test_an_index_table_with_no_index_is_not_fitted_as_if_there_were_no_table(save):
     with pytest.raises(InputError, match=r"no index.*landings, a catch"):
         fitted(save, wide("year,landings,discards", CPUE, SURVEY))
+
+
+@pytest.mark.parametrize(
+    ("rows", "choice"),
+    [
+        (across("Stock", ("north", ALL), ("south", GN)), {"where": "Stock=north"}),
+        (long("Year,Stock,Catch", ("Mako, north", ALL), ("Mako", GN)), {"where": "Stock=Mako, north"}),
+        (wide(["Year", "Japan, early", "Korea", "Zeta"], LL, PS, GN), {"use_catches": "Japan, early,Korea"}),
+    ],
+)
+def test_a_flag_chooses_in_any_layout_and_by_any_name(save, rows, choice):
+    np.testing.assert_allclose(read_catch(save(rows), Choice(**choice), None)[0].catch, ALL)
 
 
 def test_species_that_a_setting_names_are_pooled(save):
