@@ -1,6 +1,7 @@
 """A self-contained HTML page, built block by block. All text is escaped."""
 
 import base64
+import hashlib
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -19,7 +20,8 @@ if TYPE_CHECKING:
 
     from refpoints.core.result import Result
 
-_MAX_ROWS_SHOWN = 500
+_MAX_ROWS_SHOWN, _MAX_ROWS_SEARCHED = 500, 5_000
+_FEW_ROWS = 30
 _SUBSCRIPTED = re.compile(r"\b(F|B|SB|SPR)_(msm|lim|crash|precautionary|msy|MSY|MER|0)\b")
 
 
@@ -83,11 +85,11 @@ class Page:
     def bullets(self, items: Iterable[str]) -> None:
         self._blocks.append({"kind": "bullets", "lines": list(items)})
 
-    def table(self, frame: pd.DataFrame, caption: str = "") -> None:
-        """A table, without the columns that are empty throughout."""
-        if len(frame) > _MAX_ROWS_SHOWN:
-            caption += f" The first {_MAX_ROWS_SHOWN} of {len(frame):,} rows; the files beside this page hold all."
-            frame = frame.head(_MAX_ROWS_SHOWN)
+    def table(self, frame: pd.DataFrame, caption: str = "", *, searchable: bool = False) -> None:
+        """A table, without the columns that are empty throughout. A `searchable` one can also be sorted."""
+        if len(frame) > (most := _MAX_ROWS_SEARCHED if searchable else _MAX_ROWS_SHOWN):
+            caption += f" The first {most:,} of {len(frame):,} rows; the files beside this page hold all."
+            frame = frame.head(most)
         if len(frame):
             frame = frame.loc[:, (frame.astype(object).where(frame.notna(), "") != "").any()]
         rows = plain_rows(frame)
@@ -95,7 +97,12 @@ class Page:
         cells = list(zip(*(display_column(column) for column in zip(*rows, strict=True)), strict=True))
         self._blocks.append(
             {"kind": "table", "columns": list(frame.columns), "rows": cells, "numeric": numeric, "caption": caption}
+            | {"searchable": searchable}
         )
+
+    def table_of_stocks(self, frame: pd.DataFrame, caption: str = "") -> None:
+        """A table with a row for each stock, which is searchable if it is long."""
+        self.table(frame, caption, searchable=len(frame) > _FEW_ROWS)
 
     def figure(self, figure: "Figure", name: str, caption: str) -> None:
         """Embed a figure, and keep it as `name`.png beside the page."""
@@ -111,8 +118,15 @@ class Page:
         self._blocks.append({"kind": "figure", "data": data, "caption": caption, "width": width})
 
     def render(self, footer: str = "") -> str:
-        environment = jinja2.Environment(loader=jinja2.PackageLoader("refpoints.reporting"), autoescape=True)
+        loader = jinja2.PackageLoader("refpoints.reporting")
+        environment = jinja2.Environment(loader=loader, autoescape=True)
         environment.filters["notation"] = _notation
         if self._pending_alert:
             self._blocks.insert(0, {"kind": "text", "text": self._pending_alert, "style": "alert"})
-        return environment.get_template("page.html").render(title=self._title, blocks=self._blocks, footer=footer)
+        # The page's policy allows this one script, by its hash, so no text in a table can ever run.
+        wanted = any(block.get("searchable") for block in self._blocks)
+        script = loader.get_source(environment, "tables.js")[0].replace("\r\n", "\n") if wanted else ""
+        digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+        return environment.get_template("page.html").render(
+            title=self._title, blocks=self._blocks, footer=footer, script=Markup(script), script_hash=digest
+        )
