@@ -18,6 +18,7 @@ nav:
       - python.md
   - Life history:
       - life-history.md
+      - relatives.md
       - steepness.md
   - Current F without an assessment:
       - safe.md

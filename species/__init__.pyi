@@ -5,3 +5,5 @@ from .library.catalogue import load as load
 from .library.catalogue import stocks as stocks
 from .library.templates import write_template as write_template
 from .screening.analysis import screen as screen
+from .traits.analysis import predict_traits as predict_traits
+from .traits.refit import fit_traits as fit_traits

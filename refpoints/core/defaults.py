@@ -10,6 +10,7 @@ MAX_DRAWS = 1_000_000
 
 LEFT_OUT = "left_out"
 """The key of a result's diagnostics that holds the cause for each stock that a batch did not answer for."""
+FILL_HINT = "For a shark or ray, --fill-from-relatives on estimate, report, table or screen predicts what is missing."
 AS_PUBLISHED = "As published: the intervals leave out most of the error, and serve only to reproduce the paper."
 
 

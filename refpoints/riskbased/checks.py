@@ -1,6 +1,7 @@
 """Impossible life-history values, which are errors, and likely slips, which are warnings."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import cast
 
@@ -25,8 +26,15 @@ _WORDS = {
         "DW": "dw wd discwidth",
     },
     "status": {"measured": "measured", "borrowed": "borrowed", "assumed": "assumed"},
+    "reproductive_mode": {
+        "": "",
+        "oviparous": "oviparous oviparity egg eggs egglaying egglayer",
+        "viviparous": "viviparous viviparity ovoviviparous ovoviviparity live livebearing livebearer "
+        "placental aplacental",
+    },
     "group": {
-        "chondrichthyan": "chondrichthyan chondrichthyes elasmobranch elasmobranchii shark ray skate chimaera",
+        "chondrichthyan": "chondrichthyan chondrichthyes elasmobranch elasmobranchii shark ray skate chimaera "
+        "sharks rays skates chimaeras batoid batoids",
         "teleost": "teleost teleostei bonyfish actinopterygii",
     },
 }
@@ -61,6 +69,11 @@ def as_status(text: str, place: str) -> Status:
 
 def as_group(text: str, place: str) -> Group:
     return cast(Group, standard_word("group", text, place))
+
+
+def as_reproductive_mode(text: str, place: str) -> str:
+    """Oviparous or viviparous. What follows the first word, as in "viviparous (placental)", is passed over."""
+    return standard_word("reproductive_mode", re.split(r"[\s_,(-]+", text.strip())[0], place)
 
 
 def comparable(one: Value, other: Value) -> bool:
@@ -121,7 +134,7 @@ def _check_lengths(values: Sequence[Value]) -> None:
         least, most = spans[value.source.length_type]
         if value.parameter == "length_birth" and value.centre >= least:
             raise InputError(f"{value.place}: length at birth ({value}) is not below L∞ ({least:g}). Give both in cm.")
-        if value.parameter != "linf" and value.low >= most:
+        if value.parameter not in ("linf", "max_length") and value.low >= most:
             raise InputError(f"{value.place}: {value.parameter} ({value}) is above L∞ ({most:g}). Give both in cm.")
         if value.parameter == "linf" and value.low > 5 * shortest:
             raise InputError(f"{value.place}: L∞ is {value}, but another study has {shortest:g}. Give both in cm.")

@@ -1,5 +1,6 @@
 """The options by which a command takes a life history or a current F."""
 
+from pathlib import Path
 from typing import Annotated, TypeAlias
 
 import typer
@@ -18,6 +19,16 @@ AsPublishedOption: TypeAlias = Annotated[
 KeepGoingOption: TypeAlias = Annotated[
     bool, typer.Option("--keep-going", help="Answer for the sound stocks, list the others, and exit with status 4.")
 ]
+FillOption: TypeAlias = Annotated[
+    bool,
+    typer.Option("--fill-from-relatives", help="Predict missing traits from relatives. A scientific name is enough."),
+]
+TraitModelOption: TypeAlias = Annotated[
+    Path | None, typer.Option(metavar="PATH", help="Predict with this model, from `traits --fit`.")
+]
+MaxLengthOption: TypeAlias = Annotated[
+    float | None, typer.Option(help="The species' maximum length in cm, which narrows what is predicted.")
+]
 AgeCaptureOption: TypeAlias = Annotated[float | None, typer.Option(help="The gear takes fish from this age, in years.")]
 LengthCaptureOption: TypeAlias = Annotated[float | None, typer.Option(help="Or from this length, in cm.")]
 SelectivityOption: TypeAlias = Annotated[
@@ -28,7 +39,9 @@ SelectivityOption: TypeAlias = Annotated[
         "Write age for length to give it by age.",
     ),
 ]
-GearLengthOption: TypeAlias = Annotated[str | None, typer.Option(help="How those lengths are measured: TL, FL or PCL.")]
+GearLengthOption: TypeAlias = Annotated[
+    str | None, typer.Option(help="How the lengths are measured: TL, FL, PCL or DW.")
+]
 SurvivalOption: TypeAlias = Annotated[
     str | None,
     typer.Option(metavar="SHARE", help="The share of pups that reach age 1 unfished: 0.6, or a distribution."),

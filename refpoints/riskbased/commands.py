@@ -42,6 +42,9 @@ def estimate(
     sensitivity: Annotated[
         bool, typer.Option("--sensitivity", help="Rank the inputs by their share of F_lim's variance.")
     ] = False,
+    fill_from_relatives: shared.FillOption = False,
+    max_length: shared.MaxLengthOption = None,
+    trait_model: shared.TraitModelOption = None,
     as_published: shared.AsPublishedOption = False,
     keep_going: shared.KeepGoingOption = False,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
@@ -74,13 +77,19 @@ def estimate(
         include_spr=include_spr,
         spr=spr or (),
         sensitivity=sensitivity,
+        fill_from_relatives=fill_from_relatives,
+        trait_model=trait_model,
+        max_length=max_length,
         as_published=as_published,
         keep_going=keep_going,
         sheet=sheet,
     )
     shown = ""
     if format is Format.table:
-        parts = ["".join(terminal_verdicts(result)), to_text(with_ages(result.rows, result.diagnostics["ages"]))]
+        rows = with_ages(result.rows, result.diagnostics["ages"]).drop(columns="predicted", errors="ignore")
+        parts = ["".join(terminal_verdicts(result)), to_text(rows)]
+        if "predicted" in result.tables:
+            parts.append(f"Predicted from relatives, for females\n{to_text(result.tables['predicted'].round(3))}")
         if "variance" in result.tables:
             parts.append(f"Share of the variance of F_lim\n{to_text(result.tables['variance'])}")
         shown = "\n".join(filter(None, parts))

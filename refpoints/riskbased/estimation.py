@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from refpoints.core import defaults
+from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.summary import figures, summary_frame
 from refpoints.core.types import Record, SummaryRow, UncertainValue
@@ -18,10 +19,13 @@ from refpoints.riskbased.draw_store import DrawStore
 from refpoints.riskbased.evidence import grade_evidence
 from refpoints.riskbased.gear import ALL_AGES, SelectivitySpec, chosen_gear
 from refpoints.riskbased.history import LifeHistory
-from refpoints.riskbased.limits import NO_GROWTH, limit_row, safeguards
-from refpoints.riskbased.methods import POINTS, StockDraws, draw_stock
+from refpoints.riskbased.limits import FILLED, NO_GROWTH, limit_row, safeguards
+from refpoints.riskbased.methods import EGG_SURVIVAL, POINTS, StockDraws, draw_stock
 from refpoints.riskbased.options import Options, estimator_weights
 from refpoints.riskbased.own_options import current_f_of, given_survival, with_own_options
+from refpoints.riskbased.relatives.accounts import beside_limit, genera, predicted_rows
+from refpoints.riskbased.relatives.filling import chosen_model, filled, with_max_length
+from refpoints.riskbased.relatives.model import TraitModelSource
 from refpoints.riskbased.sampling import Streams
 from refpoints.riskbased.sensitivity import response_curves, variance_shares
 from refpoints.riskbased.stock import published_size
@@ -48,6 +52,9 @@ def estimate(
     include_spr: bool = False,
     spr: Sequence[float] = (),
     sensitivity: bool = False,
+    fill_from_relatives: bool = False,
+    trait_model: TraitModelSource | None = None,
+    max_length: float | None = None,
     as_published: bool = False,
     keep_going: bool = False,
     sheet: str | None = None,
@@ -66,7 +73,7 @@ def estimate(
         selectivity: A logistic curve, `{"length_50": 120, "length_95": 150}`, or a dome, `{"length_peak": 170,
             "sd_below": 30, "sd_above": 50}`, in cm; or either with `age` for `length`, in years. "all" sets aside a
             gear in the stock's file.
-        length_type: How the gear's lengths are measured: TL, FL, PCL, SL or DW.
+        length_type: How the gear's lengths and `max_length` are measured: TL, FL, PCL, SL or DW.
         first_year_survival: The share of pups that reach age 1 unfished, as a number or a distribution.
         estimators: The estimators of M, by name, with weights if wanted. By default all count equally.
         sex: Whose values give M and the empirical points: female, male or both. Reproduction always uses females'.
@@ -74,13 +81,17 @@ def estimate(
         include_spr: Pool SPR with the other three methods.
         spr: Further percentages of SPR at which to give F.
         sensitivity: Add the tables `variance` and `response`.
+        fill_from_relatives: Predict the traits that are missing from relatives. A scientific name is then a stock.
+        trait_model: The file or folder of a model from `species.fit_traits`, in place of the one that ships.
+        max_length: The species' maximum length (cm), which narrows what is predicted. For one stock.
         as_published: Follow the paper, without our corrections. Its intervals are too narrow for advice.
         keep_going: Answer for the sound stocks, and list the others in `diagnostics["left_out"]`.
         sheet: The sheet of a workbook.
 
     Returns:
         Rows and draws of M and the points, per year, by each estimator and method and `combined`. The table `limits`
-        has each stock's combined F_lim with its ages, its chance of passing F_crash and its grade of evidence.
+        has each stock's combined F_lim with its ages, its chance of passing F_crash and its grade of evidence. The
+        table `predicted` has any traits that were predicted, with what measuring each would gain.
 
     Examples:
         >>> import refpoints
@@ -95,7 +106,12 @@ def estimate(
     defaults.check_interval(interval)
     defaults.check_risk(risk)
     defaults.check_seed(seed)
-    gear = chosen_gear(age_first_capture, length_first_capture, selectivity, length_type)
+    model = chosen_model(fill_from_relatives, trait_model)
+    if max_length is not None and not model:
+        raise InputError("max_length serves only to predict from relatives. Add --fill-from-relatives.")
+    by_length = length_first_capture is not None or "length" in str(selectivity)
+    of_gear = length_type if by_length or max_length is None else None
+    gear = chosen_gear(age_first_capture, length_first_capture, selectivity, of_gear)
     options = Options(
         estimator_weights(estimators), as_sex(sex, "sex"), independent_growth, include_spr, tuple(spr), gear
     )
@@ -103,14 +119,16 @@ def estimate(
     if current_f is not None:
         # A fault here is the run's, and not each stock's.
         categories.current_draws(current_f, draws, "combined", seed, [])
-    batch = read_stocks(stocks, sheet=sheet)
+    batch = read_stocks(stocks, sheet=sheet, model=model)
     batch.settled(keep_going=True)
-    histories = batch.each()
+    histories = with_max_length(batch.each(), max_length, length_type)
     as_published = as_published or all(history.as_published for history in histories)
-    found = _Estimates(Streams(seed, draws), DrawStore(len(histories), options, draws), interval, risk)
+    found = _Estimates(Streams(seed, draws), DrawStore(len(histories), options, draws), interval, risk, bool(model))
     for history in histories:
         with batch.attempt(history.code):
             history, own = with_own_options(replace(history, as_published=as_published), options, survival)
+            if model:
+                history = filled(history, model, own.gear.length_type if own.gear else "")
             found.add(history, own, sensitivity, current_f_of(history) if current_f is None else current_f)
             batch.sound.append(history)
     described = ("name", "scientific_name", "group")
@@ -122,17 +140,28 @@ def estimate(
         )
     rows, ages = summary_frame(found.rows), found.diagnostics["ages"]
     settings = {"draws": draws, "interval": interval, "risk": risk, "as_published": as_published}
+    tables = {name: pd.DataFrame(table) for name, table in found.tables.items() if table}
+    credit = {}
+    if model:
+        predicted = {history.code: ", ".join(history.predicted) for history in batch.sound}
+        rows, credit = rows.assign(predicted=rows["stock"].map(predicted)), {"trait_model": model.credit}
+        settings["fill_from_relatives"] = True
+        if "predicted" in tables:
+            tables["relatives"] = genera(model).copy()
+            if len(inputs) > 1:
+                found.warnings.insert(0, remarks.rest_on_relatives([code for code, own in predicted.items() if own]))
     result = Result(
         analysis="reference_points",
         # Where every limit is for all ages the rows keep the standard columns, and the table `limits` says so.
         rows=with_ages(rows, ages) if any(own.get("combined", ALL_AGES) != ALL_AGES for own in ages.values()) else rows,
         draws=found.store.dataset(floored=not as_published),
-        tables={name: pd.DataFrame(table) for name, table in found.tables.items() if table},
+        tables=tables,
         diagnostics=dict(found.diagnostics),
         warnings=(*([defaults.AS_PUBLISHED] if as_published else []), *dict.fromkeys(found.warnings)),
         notes=tuple(dict.fromkeys(found.notes)),
         inputs={"stocks": inputs, "read": list({id(own): own for one in batch.sound for own in one.read}.values())}
-        | ({} if current_f is None else {"current_f": current_f}),
+        | ({} if current_f is None else {"current_f": current_f})
+        | credit,
         settings=settings | options.record(),
         seed=seed,
         f_basis="instantaneous",
@@ -148,6 +177,7 @@ class _Estimates:
     store: DrawStore
     interval: float
     risk: float
+    filling: bool
     rows: list[SummaryRow] = field(default_factory=list)
     tables: dict[str, list[SummaryRow]] = field(default_factory=lambda: defaultdict(list))
     diagnostics: dict[str, Record] = field(default_factory=lambda: defaultdict(dict))
@@ -173,14 +203,18 @@ class _Estimates:
             self.diagnostics[name][code] = getattr(drawn, name)
         self.warnings += history.notes
         if not drawn.pooled:
-            lacking = remarks.skipped(drawn)
-            self.warnings.append(f"{code}: no reference point can be estimated from what is known. Skipped: {lacking}.")
+            lacking = f"{remarks.skipped(drawn)}.{remarks.fill_hint(history)}"
+            self.warnings.append(f"{code}: no reference point can be estimated from what is known. Skipped: {lacking}")
             return
         combined, evidence = drawn.points["combined"], grade_evidence(drawn)
         guards = safeguards(combined["F_lim"], combined["F_crash"], self.risk)
         limit = figures(np.maximum(combined["F_lim"], 0), self.interval)
         sized = published_size(history)
         beside = {"published size": sized.get("size", ""), "gear alone": remarks.gear_alone(drawn)}
+        if history.prediction:
+            beside |= self._predicted(history, drawn)
+        elif self.filling:
+            beside |= dict.fromkeys(("predicted from", "measure first", FILLED), "")
         self.tables["limits"].append(
             limit_row(code, limit, drawn.ages["combined"], guards, evidence.grade, evidence.why) | beside
         )
@@ -199,6 +233,15 @@ class _Estimates:
         if sensitivity:
             self.tables["variance"] += variance_shares(history, options, self.streams, drawn)
             self.tables["response"] += response_curves(history, options, self.streams, drawn, self.interval)
+
+    def _predicted(self, history: LifeHistory, drawn: StockDraws) -> dict[str, str]:
+        """Record what was predicted, and return what goes beside the limit."""
+        traits, limit = drawn.females.parameters.predicted, drawn.points["combined"]["F_lim"]
+        self.tables["predicted"] += (rows := predicted_rows(history, traits, limit, self.interval))
+        facts = beside_limit(history, rows, drawn.skipped.get("euler_lotka") == EGG_SURVIVAL)
+        self.diagnostics["relatives"][history.code] = facts
+        source = facts["relatives"] if rows else ""
+        return {"predicted from": source, "measure first": facts["measure_first"], FILLED: facts["verdict"]}
 
     def _rows(self, drawn: StockDraws, least: float) -> Iterator[SummaryRow]:
         for estimator, values in drawn.animals.mortality.items():

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from refpoints.core.arrays import FloatArray
+from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.riskbased import mortality
 from refpoints.riskbased.sampling import Draws, Streams
 from refpoints.riskbased.scatter import M_SCATTER
@@ -33,21 +33,32 @@ def lognormal(rng: np.random.Generator, mean: float, sd: float, size: int) -> Fl
 def _on_line(name: str, draws: Draws, *coefficients: FloatArray) -> FloatArray:
     needs, equation = ESTIMATORS[name]
     inputs = [draws.values[need] for need in needs]
-    return _chen(np.stack(inputs), draws.notes) if name == "chen" else equation(*inputs, *coefficients)
+    return _chen(np.stack(inputs), draws) if name == "chen" else equation(*inputs, *coefficients)
 
 
-def _chen(inputs: FloatArray, notes: list[str]) -> FloatArray:
-    # Most draws repeat one of a few curves, and this is the only estimator with a sum over ages.
-    _, first, back = np.unique(inputs[0], return_index=True, return_inverse=True)
-    if not np.array_equal(inputs[:, first][:, back], inputs):
-        first = np.argsort(inputs[2], kind="stable")
-        back = np.argsort(first)
+def _distinct(inputs: FloatArray, may_repeat: bool) -> tuple[IntArray, IntArray]:
+    """The draws to work out, and where each draw is among them. Only this estimator has a sum over ages."""
+    if may_repeat:
+        # Most draws repeat one of a few curves.
+        _, first, back = np.unique(inputs[0], return_index=True, return_inverse=True)
+        if np.array_equal(inputs[:, first][:, back], inputs):
+            return first, back
+    first = np.argsort(inputs[2], kind="stable" if may_repeat else None)
+    back = np.empty_like(first)
+    back[first] = np.arange(first.size)
+    return first, back
+
+
+def _chen(inputs: FloatArray, draws: Draws) -> FloatArray:
+    first, back = _distinct(inputs, may_repeat="max_age" not in draws.predicted)
     m, capped = np.empty(first.size), np.empty(first.size, bool)
     # In order of maximum age, so that a few very old draws do not lengthen every sum.
     for block in np.array_split(np.arange(first.size), 1 + first.size // 2000):
         m[block], capped[block] = mortality.chen_with_cap(*inputs[:, first[block]])
     if capped.any():
-        notes.append(f"Chen's M runs away at old ages in {capped[back].mean():.0%} of draws, and was capped there.")
+        draws.notes.append(
+            f"Chen's M runs away at old ages in {capped[back].mean():.0%} of draws, and was capped there."
+        )
     return m[back]
 
 

@@ -12,6 +12,7 @@ from refpoints.riskbased.sampling import oldest_age
 
 _AGES = {"age_maturity": "age at maturity", "max_age": "maximum age"}
 _INPUTS = _AGES | {"k": "growth", "litter_size": "litter size", "reproductive_cycle": "cycle", "m": "M"}
+_INPUTS |= {"linf": "growth", "length_birth": "size at birth", "annual_fecundity": "fecundity"}
 _INPUTS |= {"first_year_survival": "first-year survival"} | dict.fromkeys(RATES, "r")
 _ENOUGH_STUDIES = 3
 # Ratios of the largest to the smallest.
@@ -33,6 +34,8 @@ class EvidenceGrade:
 def grade_evidence(stock: StockDraws) -> EvidenceGrade:
     history = stock.females.history
     used = [value for value in history.of(*_INPUTS) if value.parameter != "max_age" or value is oldest_age(history)]
+    # A curve is judged by its K, unless another part of it is predicted.
+    used = [v for v in used if v.parameter not in ("linf", "length_birth") or v.source.status == "predicted"]
     grave, lesser = _not_own(used, _AGES), _not_own(used, {k: v for k, v in _INPUTS.items() if k not in _AGES})
     rates = [float(np.median(stock.all_ages_r(method))) for method in stock.pooled if method != "spr"]
     if len(rates) < 2:
@@ -51,7 +54,7 @@ def grade_evidence(stock: StockDraws) -> EvidenceGrade:
 
 
 def _not_own(values: list[Value], names: dict[str, str]) -> list[str]:
-    found: dict[str, dict[str, None]] = {"males'": {}, "borrowed": {}, "assumed": {}}
+    found: dict[str, dict[str, None]] = {"predicted": {}, "males'": {}, "borrowed": {}, "assumed": {}}
     for value in values:
         if value.parameter in names and value.source.status != "measured":
             found["males'" if value.source.sex == "male" else value.source.status][names[value.parameter]] = None

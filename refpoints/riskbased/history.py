@@ -2,21 +2,22 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.tables import TableAccount
-from refpoints.riskbased.parameters import GROWTH, PARAMETERS
+from refpoints.riskbased.parameters import CLUES, GROWTH, PARAMETERS
+from refpoints.riskbased.relatives.prediction import Prediction
 
 if TYPE_CHECKING:
     from refpoints.core.distributions import Distribution
 
 Sex: TypeAlias = Literal["female", "male", "both"]
 Group: TypeAlias = Literal["chondrichthyan", "teleost"]
-Status: TypeAlias = Literal["measured", "borrowed", "assumed"]
+Status: TypeAlias = Literal["measured", "borrowed", "assumed", "predicted"]
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,22 @@ class Published:
     upper: float | None = None
 
 
+@dataclass(frozen=True)
+class Clues:
+    """What is known of a stock that serves only to predict its traits from relatives."""
+
+    names: tuple[str, ...] = ()
+    """Its names in a table's other columns, one of which may be scientific."""
+    genus: str = ""
+    family: str = ""
+    order: str = ""
+    reproductive_mode: str = ""
+    values: tuple[Value, ...] = ()
+
+    def of(self, parameter: str) -> list[Value]:
+        return [value for value in self.values if value.parameter == parameter]
+
+
 @dataclass(frozen=True, kw_only=True)
 class LifeHistory:
     code: str
@@ -113,6 +130,13 @@ class LifeHistory:
     """The account of the table that it came from, if any."""
     as_published: bool = False
     """Whether every analysis is to draw from it as Zhou et al. (2019) do, without our corrections."""
+    clues: Clues = Clues()
+    prediction: Prediction | None = field(default=None, compare=False, repr=False)
+    """What the values whose status is "predicted" are drawn from."""
+
+    @property
+    def predicted(self) -> list[str]:
+        return [value.parameter for value in self.values if value.source.status == "predicted"]
 
     def of(self, *parameters: str) -> list[Value]:
         return [value for value in self.values if value.parameter in parameters]
@@ -124,8 +148,19 @@ class LifeHistory:
             | vars(value.source)
             | {"length_type": value.source.length_type if parameter.is_length else ""}
             for name, parameter in PARAMETERS.items()
-            for value in self.of(name)
+            for value in (*self.of(name), *self.clues.of(name))
         ]
+
+
+History = TypeVar("History", bound=LifeHistory)
+
+
+def with_clues_apart(history: History) -> History:
+    """As read, with the values that no method takes moved to its clues."""
+    if not history.of(*CLUES):
+        return history
+    clues = replace(history.clues, values=(*history.clues.values, *history.of(*CLUES)))
+    return replace(history, values=tuple(v for v in history.values if v.parameter not in CLUES), clues=clues)
 
 
 def of_length_type(history: LifeHistory, kind: str) -> LifeHistory:

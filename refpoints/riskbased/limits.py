@@ -7,6 +7,8 @@ import numpy as np
 from refpoints.core.arrays import FloatArray
 
 NO_GROWTH, CRASH_CHANCE, PRECAUTIONARY = "P(no growth)", "P(limit>F_crash)", "F_precautionary"
+FILLED = "from relatives"
+"""The column of the table `limits` that says in sentences what was predicted."""
 
 
 def crash_chance(limit: float, f_crash: FloatArray, weights: FloatArray | None = None) -> float:

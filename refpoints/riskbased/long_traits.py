@@ -11,7 +11,7 @@ from refpoints.core.tables import cells, headings
 from refpoints.core.tables.problems import going_on
 from refpoints.core.tables.reading import listed
 from refpoints.riskbased.history import Value
-from refpoints.riskbased.trait_columns import KNOWN, Trait, trait_of
+from refpoints.riskbased.trait_columns import Trait, trait_of
 from refpoints.riskbased.trait_rows import COLUMNS, TraitRows, qualified, without_misfit_unit
 
 
@@ -53,11 +53,11 @@ def _named(rows: TraitRows, row: int) -> str:
 
 def _long_trait(rows: TraitRows, row: int, text: str, unit: str, *, sexed: bool) -> Trait | None:
     place = rows.place(row, "parameter")
-    heading = headings.parse(f"{text} ({unit})" if unit else text, KNOWN, sexed=sexed)
+    heading = headings.parse(f"{text} ({unit})" if unit else text, rows.known, sexed=sexed)
     above = rows.table.heading(rows.columns["value"] or "", frozenset({"value"}))
     if above.unit and not heading.unit_label:
-        heading = without_misfit_unit(replace(heading, unit=above.unit))
-    trait = trait_of(rows.captioned(heading, place), rows.place(row, "unit") if unit else place)
+        heading = without_misfit_unit(replace(heading, unit=above.unit), rows.spellings)
+    trait = trait_of(rows.captioned(heading, place), rows.place(row, "unit") if unit else place, rows.spellings)
     if trait is None:
         rows.unknown(text, place)
     elif trait.statistic and not (trait.statistic == "upper" and trait.parameter == "max_age"):

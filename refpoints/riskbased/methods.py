@@ -21,6 +21,7 @@ POINTS = ("F_msm", "F_lim", "F_crash")
 # The mean and standard error of F_msm/M, Eqn 3.
 _RATIO = {"chondrichthyan": (0.41, 0.09), "teleost": (0.87, 0.05)}
 _SPR_PROXIES = (60, 40, 10)
+EGG_SURVIVAL = "first_year_survival from laying to age 1, since it lays eggs and many never hatch"
 
 
 @dataclass
@@ -62,7 +63,7 @@ def draw_stock(history: LifeHistory, options: Options, streams: Streams, *, with
     no_m = [] if females.mortality else ["M"]
     lacking = {
         "empirical": [] if stock.animals.mortality else ["M"],
-        "euler_lotka": no_m + females.parameters.lacking("age_maturity", "litter_size", "reproductive_cycle"),
+        "euler_lotka": no_m + _euler_lotka_lacks(females),
         "literature_r": [] if "r" in values else ["r, lambda or r_z_msy"],
         "spr": no_m + spr_lacks(females, gear),
     }
@@ -94,6 +95,14 @@ def draw_stock(history: LifeHistory, options: Options, streams: Streams, *, with
     return stock
 
 
+def _euler_lotka_lacks(females: Animals) -> list[str]:
+    parameters, prediction = females.parameters, females.history.prediction
+    if prediction and prediction.lays_eggs and parameters.lacking("first_year_survival"):
+        return [EGG_SURVIVAL]
+    litters = ("litter_size", "reproductive_cycle") if parameters.lacking("annual_fecundity") else ()
+    return parameters.lacking("age_maturity", *litters)
+
+
 def _draw_sexes(history: LifeHistory, options: Options, streams: Streams) -> StockDraws:
     chosen, notes = values_for(history, options.sex)
     animals = females = draw_animals(chosen, options, streams)
@@ -106,10 +115,15 @@ def _draw_sexes(history: LifeHistory, options: Options, streams: Streams) -> Sto
 
 def _add_demographic_points(stock: StockDraws, gear: StockGear | None) -> None:
     values, m = stock.females.parameters.values, stock.females.mortality["combined"]
-    age, fecundity = (
-        values["age_maturity"],
-        demography.annual_fecundity(values["litter_size"], values["reproductive_cycle"]),
-    )
+    age, prediction = values["age_maturity"], stock.females.history.prediction
+    if "annual_fecundity" in values:
+        fecundity = demography.annual_fecundity(values["annual_fecundity"], 1)
+    else:
+        fecundity = demography.annual_fecundity(values["litter_size"], values["reproductive_cycle"])
+    if prediction and prediction.lays_eggs:
+        stock.doubts.append(
+            "it lays eggs, so first_year_survival was taken as the share of eggs laid that reach age 1."
+        )
     if "first_year_survival" in values:
         # It takes the place of a year at M, or of the part of a year before maturity.
         fecundity = fecundity * (values["first_year_survival"] * np.exp(m)) ** np.minimum(age, 1)

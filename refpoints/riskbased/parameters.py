@@ -77,13 +77,32 @@ _CATALOGUE = (
     Parameter("steepness", "Beverton-Holt steepness", "", (0.2, 0.999), (0.2, 0.999), "h"),
     Parameter("age_first_capture", "age at first capture", "years", (0, 200), (0, 60), "tc ageatfirstcapture"),
     Parameter("first_year_survival", "survival from birth to age 1", "", (1e-9, 1), (0.05, 1), "s0 pupsurvival"),
+    Parameter(
+        "max_length",
+        "maximum length",
+        "cm",
+        (1, 2500),
+        (8, 2100),
+        "lmax lengthmax maxlen maximumlength maxsize maximumsize",
+    ),
+    Parameter(
+        "annual_fecundity",
+        "pups or eggs a year, of both sexes",
+        "pups",
+        (0.01, 1e8),
+        (0.1, 400),
+        "eggsperyear pupsperyear",
+    ),
 )
 PARAMETERS = {parameter.name: parameter for parameter in _CATALOGUE}
-SPELLINGS = {
+CLUES = ("max_length", "annual_fecundity")
+"""These serve only where traits are predicted from relatives."""
+SPELLINGS_WITH_CLUES = {
     spelling: parameter.name
     for parameter in _CATALOGUE
     for spelling in (normalise(parameter.name), *parameter.spellings.split())
 }
+SPELLINGS = {spelling: name for spelling, name in SPELLINGS_WITH_CLUES.items() if name not in CLUES}
 GROWTH = ("linf", "k", "t0")
 RATES = ("r", "lambda", "r_z_msy")
 
@@ -92,6 +111,6 @@ def parameter_named(text: str) -> str | None:
     """The parameter that a heading such as "L∞ (cm)" or "tmax_years" stands for."""
     name = normalise(text)
     for suffix in ("", "cm", "years", "year", "yrs", "yr", "peryear"):
-        if name.endswith(suffix) and (found := SPELLINGS.get(name.removesuffix(suffix))):
+        if name.endswith(suffix) and (found := SPELLINGS_WITH_CLUES.get(name.removesuffix(suffix))):
             return found
     return None

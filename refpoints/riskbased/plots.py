@@ -124,12 +124,15 @@ def limits_by_stock(result: Result) -> Figure:
     figure, axes = new_figure(height=1.4 + 0.26 * len(rows))
     positions = np.arange(len(rows))
     axes.hlines(positions, rows["lower"], rows["upper"], color=BLUE)
-    axes.plot(rows["estimate"], positions, "o", color=BLUE, label="Median and interval")
+    filled = np.array(rows["predicted"] != "") if "predicted" in rows else np.zeros(len(rows), bool)
+    for own, face, label in ((~filled, BLUE, "Median and interval"), (filled, "white", "With predicted traits")):
+        if own.any():
+            axes.plot(rows["estimate"][own], positions[own], "o", color=BLUE, markerfacecolor=face, label=label)
     if "published" in result.tables:
         cited = result.tables["published"].query("method == 'combined' and quantity == 'F_lim'").set_index("stock")
         means = cited["published mean"].reindex(rows["stock"]).astype(float)
         axes.plot(means, positions, "x", color=ORANGE, mew=2, label="Published mean")
     axes.set_yticks(positions, [literal(stock[:40]) for stock in rows["stock"]])
     axes.set(xlabel=f"Combined {symbol('F_lim')} (per year)", ylim=(len(rows) - 0.4, -0.6))
-    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
     return figure

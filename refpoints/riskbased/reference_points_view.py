@@ -9,6 +9,8 @@ from refpoints.core.result import Result
 from refpoints.reporting.page import Page
 from refpoints.reporting.wording import rounded, with_interval
 from refpoints.riskbased import plots
+from refpoints.riskbased.relatives.sections import describe_prediction
+from refpoints.riskbased.remarks import rest_on_relatives
 from refpoints.riskbased.risk_view import describe_categories
 from refpoints.riskbased.verdicts import describe_limits, meanings, verdict, with_ages
 
@@ -56,7 +58,9 @@ def _figures(rows: pd.DataFrame, result: Result) -> pd.DataFrame:
 
 
 def _describe_many(result: Result, page: Page) -> None:
-    combined = result.rows.query("method == 'combined'")
+    combined = result.rows.query("method == 'combined'").drop(columns="predicted", errors="ignore")
+    if "predicted" in result.tables:
+        page.alert(rest_on_relatives(result.tables["predicted"]["stock"].unique().tolist()))
     if (combined["quantity"] == "F_lim").any():
         caption = f"The combined F_lim, least productive first, for up to {plots.MAX_STOCKS_DRAWN} stocks."
         describe_limits(result, page)
@@ -66,7 +70,8 @@ def _describe_many(result: Result, page: Page) -> None:
 
 
 def _describe_one(result: Result, page: Page, stock: str) -> None:
-    rows = with_ages(result.rows, result.diagnostics.get("ages", {stock: {}})).drop(columns="stock")
+    rows = with_ages(result.rows, result.diagnostics.get("ages", {stock: {}}))
+    rows = rows.drop(columns=["stock", "predicted"], errors="ignore")
     points = rows[rows["quantity"].str.fullmatch(r"F_\w+|F.*%SPR|SPR_MER|P\((no growth|limit>F_crash)\)")]
     combined = points[points["method"] == "combined"].set_index("quantity")
     if len(combined):
@@ -83,11 +88,15 @@ def _describe_one(result: Result, page: Page, stock: str) -> None:
         if (rows["quantity"] == "P(low)").any():
             page.heading("Risk")
             describe_categories(result, page)
+        describe_prediction(result, page, stock)
         page.heading("Reference points by method")
         page.figure(plots.densities(result, stock), "reference points", f"Combined pools these equally: {pooled}.")
         page.table(_figures(points, result), "F is per year. For SPR the three points are F60%, F40% and F10%.")
     else:
-        page.alert("No reference point can be estimated: too little is known. Data quality lists what is missing.")
+        page.alert(
+            "No reference point can be estimated: too little is known. Data quality lists what is missing. "
+            + defaults.FILL_HINT
+        )
     if "published" in result.tables:
         page.heading("Beside the published results")
         cited = result.tables["published"].drop(columns="stock").round(3)
@@ -131,6 +140,9 @@ def _describe_inputs(result: Result, page: Page, stock: str) -> None:
     quality = counts.groupby("parameter", sort=False, as_index=False).agg(
         values=("value", "size"), studies=("study", "nunique"), borrowed=("borrowed", "sum"), assumed=("assumed", "sum")
     )
+    if len(predicted := values.loc[values["status"] == "predicted", "parameter"]):
+        quality["predicted"] = quality["parameter"].isin(predicted)
+        quality.loc[quality["predicted"], ["values", "studies"]] = 0
     page.table(quality, "How much is known of each parameter. A borrowed value comes from another stock or ocean.")
     page.heading("Inputs and sources")
     if result.settings["sex"] != "both":

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from refpoints.core.defaults import FILL_HINT
 from refpoints.core.types import SummaryRow
-from refpoints.reporting.wording import rounded
+from refpoints.reporting.wording import listed, rounded
 from refpoints.riskbased.evidence import EvidenceGrade
 from refpoints.riskbased.gear import ALL_AGES
 from refpoints.riskbased.history import LifeHistory
@@ -14,6 +15,8 @@ from refpoints.riskbased.methods import StockDraws
 from refpoints.riskbased.selected_points import HIGHEST_F
 from refpoints.riskbased.verdicts import precaution_sentence
 
+ON_RELATIVES = "The limit rests on traits that were predicted from relatives, and not measured"
+
 
 def doubts(drawn: StockDraws, guards: Mapping[str, float], evidence: EvidenceGrade, risk: float) -> Iterator[str]:
     """Of a stock that has a limit."""
@@ -21,7 +24,17 @@ def doubts(drawn: StockDraws, guards: Mapping[str, float], evidence: EvidenceGra
     yield from doubts_about_risk(guards, risk)
     if evidence.grade == "poor":
         lacking = f" Euler-Lotka needs {drawn.skipped['euler_lotka']}." if "euler_lotka" in drawn.skipped else ""
-        yield f"the evidence for its limit is poor: {evidence.why}.{lacking}"
+        hint = fill_hint(drawn.females.history) if lacking else ""
+        yield f"the evidence for its limit is poor: {evidence.why}.{lacking}{hint}"
+
+
+def fill_hint(history: LifeHistory) -> str:
+    """To follow a sentence on what is missing."""
+    return "" if history.prediction or history.group != "chondrichthyan" else f" {FILL_HINT}"
+
+
+def rest_on_relatives(stocks: Sequence[str]) -> str:
+    return f"{ON_RELATIVES}: {listed(stocks, 6)}."
 
 
 def doubts_about_risk(guards: Mapping[str, float], risk: float) -> Iterator[str]:
@@ -45,9 +58,12 @@ def skipped(drawn: StockDraws) -> str:
 
 
 def routine_notes(history: LifeHistory, drawn: StockDraws, compared: Sequence[SummaryRow]) -> Iterator[str]:
+    if not history.prediction and history.clues.values:
+        names = dict.fromkeys(value.parameter for value in history.clues.values)
+        yield f"values of {' and '.join(names)} serve only with --fill-from-relatives."
     if drawn.skipped:
         yield f"skipped {skipped(drawn)}."
-    for status in ("borrowed", "assumed"):
+    for status in ("borrowed", "assumed", "predicted"):
         if names := dict.fromkeys(value.parameter for value in history.values if value.source.status == status):
             yield f"values of {', '.join(names)} are {status}."
     if "spr" in drawn.ages and drawn.ages["spr"] != drawn.ages["combined"]:

@@ -11,11 +11,12 @@ from refpoints.riskbased.checks import comparable
 from refpoints.riskbased.growth import t0_from_birth
 from refpoints.riskbased.history import LifeHistory, Sex, Value
 from refpoints.riskbased.parameters import GROWTH, PARAMETERS, RATES
+from refpoints.riskbased.relatives.prediction import Prediction
 from refpoints.riskbased.scatter import as_rate, error_sd, with_error
 
 # Only females have these, and a population has one rate of increase, so a filter by sex leaves them alone.
 _SEXLESS = {"litter_size", "reproductive_cycle", "first_year_survival", "steepness", *RATES}
-_SEXLESS |= {"age_first_capture", "selectivity_length", "selectivity_slope"}
+_SEXLESS |= {"annual_fecundity", "age_first_capture", "selectivity_length", "selectivity_slope"}
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Draws:
 
     values: dict[str, FloatArray] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    predicted: dict[str, FloatArray] = field(default_factory=dict)
+    """Every trait that was predicted from relatives, whether or not `values` needed it."""
 
     def lacking(self, *names: str) -> list[str]:
         return [name for name in names if name not in self.values]
@@ -75,6 +78,28 @@ def _as_borrowed(value: Value) -> Value:
 
 
 def draw_parameters(history: LifeHistory, streams: Streams, *, independent_growth: bool = False) -> Draws:
+    own = replace(history, values=tuple(value for value in history.values if value.source.status != "predicted"))
+    draws = _draw_own(own, streams, independent_growth)
+    if history.prediction and history.predicted:
+        _add_predicted(draws, history.prediction, history.predicted, streams)
+    return draws
+
+
+def _add_predicted(draws: Draws, prediction: Prediction, names: list[str], streams: Streams) -> None:
+    """Drawn together, and with no study's error on top: the prediction holds all of their error."""
+    values = draws.values
+    draws.predicted, moved = prediction.draw(values, streams("predicted"), streams.size)
+    values |= {name: draws.predicted[name] for name in names}
+    curve = ("length_birth", "linf", "k")
+    if "t0" not in values and not draws.lacking(*curve) and set(curve) & set(names):
+        # Where both lengths are the stock's own, they may come from different studies.
+        birth = np.minimum(values["length_birth"], 0.99 * values["linf"])
+        values["t0"] = t0_from_birth(birth, values["linf"], values["k"])
+    if moved >= 0.001:
+        draws.notes.append(f"in {moved:.1%} of draws a predicted value was moved, to give a possible animal.")
+
+
+def _draw_own(history: LifeHistory, streams: Streams, independent_growth: bool) -> Draws:
     draws, errors = Draws(), not history.as_published
     for name in PARAMETERS:
         if name not in (*GROWTH, *RATES, "max_age") and (values := history.of(name)):

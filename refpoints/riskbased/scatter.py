@@ -23,7 +23,8 @@ BETWEEN_STUDIES, BETWEEN_REGIONS = 0.31, 0.32
 RATE_SPREAD = 0.052
 """The SD of published r, per year, both within and between regions. It is added, since r can be 0 or less."""
 
-_WITH_STUDY_ERROR = ("age_maturity", "litter_size", "reproductive_cycle", "first_year_survival", "m", *RATES)
+_WITH_STUDY_ERROR = {"age_maturity", "litter_size", "reproductive_cycle", "first_year_survival", "m", *RATES}
+_WITH_STUDY_ERROR |= {"annual_fecundity"}
 # These reach the combined points only through M, whose scatter already holds the error of a stock's own study.
 _ONLY_IF_BORROWED = ("max_age", "k")
 _SHARES = (np.arange(20) + 0.5) / 20

@@ -57,6 +57,7 @@ def stock_gear(females: Animals, options: Options, streams: Streams, doubts: lis
     elif any(name not in values for name in GROWTH):
         problem = f"a gear's lengths need a growth curve{f' in {gear.length_type}' * bool(gear.length_type)}"
         problem += ": linf, k, and t0 or length_birth. Add one, or give the gear by age"
+        problem += "" if history.prediction else ". --fill-from-relatives predicts a curve that is missing"
     elif np.median(gear.middle) >= np.median(values["linf"]):
         problem = f"the gear's length, {np.median(gear.middle):g} cm, is not below L∞. Give both in cm"
     else:

@@ -31,6 +31,7 @@ def variance_shares(history: LifeHistory, options: Options, streams: Streams, ba
     """
     measured = dict.fromkeys("growth" if name in GROWTH else name for name in base.animals.parameters.values)
     labels = {name: _INPUT_SOURCES.get(name) or PARAMETERS[name].meaning for name in measured} | _MODEL_SOURCES
+    labels |= {"predicted": "what is predicted from relatives"} if history.predicted else {}
 
     def limit(*redrawn: str) -> FloatArray:
         drawn = draw_stock(history, options, replace(streams, redrawn=frozenset(redrawn)), with_spr=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import fields, replace
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from refpoints.core.toml import read_toml
 from refpoints.core.types import Record
 from refpoints.riskbased import checks
 from refpoints.riskbased.blocks import checked
-from refpoints.riskbased.history import LifeHistory, Published, Source, Value, written_value
+from refpoints.riskbased.history import LifeHistory, Published, Source, Value, with_clues_apart, written_value
 from refpoints.riskbased.parameters import PARAMETERS, parameter_named
 from refpoints.riskbased.spreadsheet import read_batch
 from refpoints.riskbased.stock import Assessment, Stock
@@ -25,14 +26,33 @@ CODES = (
 # The library is data, which every layer may read.
 _LIBRARY = Path(__file__).parents[2] / "species" / "library" / "stocks"
 
+_SLIP = 0.9
 _TOP: dict[str, type] = dict.fromkeys(("code", "name", "scientific_name", "group", "stock", "life_history"), str)
+_TOP |= dict.fromkeys(("family", "order", "reproductive_mode"), str)
 _TOP |= {"aliases": list, "study": list, "assessment": list, "published": dict, "analyses": dict}
 _SOURCE: dict[str, type] = {field.name: str for field in fields(Source)}
 
 
-def named_stock(stock: PathLike) -> Stock:
-    """A stock file, or a library stock by any of its names."""
-    return _read(Path(stock)) if Path(stock).suffix.lower() == ".toml" else _from_library(_library_file(str(stock)))
+def named_stock(stock: PathLike, *, with_clues: bool = False) -> Stock:
+    """A stock file, or a library stock by any of its names. `with_clues` is as for `read_batch`."""
+    if Path(stock).suffix.lower() == ".toml":
+        return _read(Path(stock), with_clues)
+    return _from_library(_library_file(str(stock)))
+
+
+def library_codes(scientific_name: str, *, or_misspelt: bool = False) -> list[str]:
+    """The library's stocks of a species."""
+    codes, key = _codes_by_species(), _key(scientific_name)
+    close = get_close_matches(key, codes, 1, _SLIP) if or_misspelt else []
+    return codes.get(next(iter(close), key), [])
+
+
+@cache
+def _codes_by_species() -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for stock in map(named_stock, CODES):
+        found.setdefault(_key(stock.scientific_name), []).append(stock.code)
+    return found
 
 
 def _library_file(name: str) -> Path:
@@ -65,15 +85,18 @@ def _from_library(path: Path) -> Stock:
     return _read(path)
 
 
-def _read(path: Path) -> Stock:
+def _read(path: Path, with_clues: bool = False) -> Stock:
     content = checked(read_toml(path), _TOP, str(path))
     base = _from_library(_library_file(content["stock"])) if "stock" in content else Stock(code=path.stem, values=())
     code = content.get("code", base.code)
     groups, notes = [base.values], list(base.notes)
-    group, read = base.group, base.read
+    group, read, clues, latin = base.group, base.read, base.clues, base.scientific_name
     if "life_history" in content:
-        table = _from_table(path.parent / content["life_history"].replace("\\", "/"), code, content.get("name", ""))
-        groups.append(table.values)
+        names = (code, content.get("name", ""), *[content.get("scientific_name", "")] * with_clues)
+        table = _from_table(path.parent / content["life_history"].replace("\\", "/"), names, with_clues)
+        groups.append((*table.values, *table.clues.values))
+        if with_clues:
+            clues, latin = replace(table.clues, values=()), latin or table.scientific_name
         notes += table.notes
         group, read = table.group, (*read, *table.read)
     groups.append(tuple(_studies(content.get("study", []), path)))
@@ -85,13 +108,17 @@ def _read(path: Path) -> Stock:
         group = checks.as_group(content["group"], f'{path}, key "group"')
     blocks = enumerate(content.get("assessment", []), 1)
     assessments = [Assessment.parse(block, f"{path}, assessment {number}") for number, block in blocks]
-    return Stock(
+    clues = replace(clues, family=content.get("family", clues.family), order=content.get("order", clues.order))
+    if mode := content.get("reproductive_mode"):
+        clues = replace(clues, reproductive_mode=checks.as_reproductive_mode(mode, f'{path}, key "reproductive_mode"'))
+    stock = Stock(
+        clues=clues,
         assessments=tuple(sorted([*assessments, *base.assessments], key=lambda assessment: -assessment.year)),
         analyses=content.get("analyses", {}),
         path=path,
         code=code,
         name=content.get("name", base.name),
-        scientific_name=content.get("scientific_name", base.scientific_name),
+        scientific_name=content.get("scientific_name", latin),
         aliases=tuple(map(str, content.get("aliases", base.aliases))),
         group=group,
         values=tuple(values),
@@ -99,10 +126,11 @@ def _read(path: Path) -> Stock:
         read=read,
         published=tuple(_published(content["published"], path)) if "published" in content else base.published,
     )
+    return with_clues_apart(stock)
 
 
-def _from_table(path: Path, *names: str) -> LifeHistory:
-    batch = read_batch(path)
+def _from_table(path: Path, names: tuple[str, ...], with_clues: bool) -> LifeHistory:
+    batch = read_batch(path, with_clues=with_clues)
     if found := batch.named(names, lambda history: (history.code,)):
         return found
     if len(histories := batch.all_sound()) > 1:

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from refpoints.core.errors import InputError
 from refpoints.core.tables import Reading, Table, headings, normalise, vocabulary
 from refpoints.core.tables.headings import Heading
-from refpoints.riskbased.parameters import PARAMETERS, SPELLINGS
+from refpoints.riskbased.parameters import PARAMETERS, SPELLINGS, SPELLINGS_WITH_CLUES
 
 KNOWN = frozenset(SPELLINGS)
 _DESCRIPTIONS = frozenset(
@@ -37,14 +38,14 @@ class Trait:
     statistic: str
 
 
-def trait_of(heading: Heading, place: str) -> Trait | None:
+def trait_of(heading: Heading, place: str, spellings: Mapping[str, str] = SPELLINGS) -> Trait | None:
     """The parameter that a heading such as "L∞ (mm TL)" or "tmax_years" stands for, or None if it names none."""
     words = [word for word in heading.name if word not in _DESCRIPTIONS]
-    parameter = SPELLINGS.get("".join(words))
-    if parameter is None and len(found := {SPELLINGS.get(word) for word in words}) == 1:
+    parameter = spellings.get("".join(words))
+    if parameter is None and len(found := {spellings.get(word) for word in words}) == 1:
         parameter = found.pop()
     # In "Age (max)" and "r (max)" the word is part of the name.
-    if parameter is None and heading.statistic == "upper" and (parameter := SPELLINGS.get(f"{''.join(words)}max")):
+    if parameter is None and heading.statistic == "upper" and (parameter := spellings.get(f"{''.join(words)}max")):
         heading = replace(heading, statistic="")
     if parameter is None:
         return None
@@ -62,13 +63,16 @@ def trait_of(heading: Heading, place: str) -> Trait | None:
 
 
 def _factor(heading: Heading, parameter: str, place: str) -> float:
+    # Its unit, pups or eggs a year, is in its name.
+    if parameter == "annual_fecundity" and set(heading.per) <= {"year", "yr", "y", "female"}:
+        return 1.0
     dimension, inverse = _DIMENSIONS[PARAMETERS[parameter].unit]
     # A word with a capital is an author or a place, unless it is a plural, as units are.
     names = {word.casefold() for word in re.findall(r"\b[A-Z][^\W\d]*[^s\W\d]\b", heading.text)}
     unread = [
         word
         for word in heading.unread
-        if SPELLINGS.get(word) != parameter and word not in _DESCRIPTIONS | _NO_UNIT | names | {"et", "al"}
+        if SPELLINGS_WITH_CLUES.get(word) != parameter and word not in _DESCRIPTIONS | _NO_UNIT | names | {"et", "al"}
     ]
     heading = replace(heading, unread=tuple(unread), per=() if heading.per == ("litter",) else heading.per)
     if heading.unit and SPELLINGS.get(heading.unit.name[0]) == parameter and heading.has((heading.unit.name[0],)):
@@ -82,17 +86,17 @@ def _factor(heading: Heading, parameter: str, place: str) -> float:
     return factor
 
 
-def refuse_slip(text: str, place: str) -> None:
+def refuse_slip(text: str, place: str, spellings: Mapping[str, str] = SPELLINGS) -> None:
     """A name that is close to a parameter's is more likely a slip than another variable."""
     heading = headings.parse(text)
-    close = difflib.get_close_matches(normalise(text), [known for known in SPELLINGS if len(known) > 3], 1, 0.8)
+    close = difflib.get_close_matches(normalise(text), [known for known in spellings if len(known) > 3], 1, 0.8)
     if (
         close
         and heading.statistic in ("", "lower", "upper")
         and not heading.has(("n",))
         and "/" not in text.split("(")[0]
     ):
-        raise InputError(f'{place}: "{text}" is not a parameter. Did you mean "{SPELLINGS[close[0]]}"?')
+        raise InputError(f'{place}: "{text}" is not a parameter. Did you mean "{spellings[close[0]]}"?')
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +14,8 @@ from refpoints.core.tables.headings import Heading
 from refpoints.riskbased import checks, trait_columns
 from refpoints.riskbased.batches import Batch
 from refpoints.riskbased.history import LifeHistory, Source
-from refpoints.riskbased.parameters import GROWTH, PARAMETERS
-from refpoints.riskbased.trait_columns import KNOWN, Trait, trait_of
+from refpoints.riskbased.parameters import GROWTH, PARAMETERS, SPELLINGS, SPELLINGS_WITH_CLUES, parameter_named
+from refpoints.riskbased.trait_columns import Trait, trait_of
 
 COLUMNS = {
     "parameter": ("parameter", "param", "trait", "variable", "parameters", "parameter name", "symbol"),
@@ -32,6 +32,12 @@ COLUMNS = {
     "group": ("group",),
     "scientific_name": ("scientific_name", "latin name"),
 }
+CLUE_COLUMNS = {
+    "genus": ("genus",),
+    "family": ("family",),
+    "order": ("order",),
+    "reproductive_mode": ("reproductive_mode", "reproduction"),
+}
 # A table may have several of these; the first that it has is used.
 STOCK = ("stock", "code", "species", "common name", "name", "scientific_name", "taxon", "population", "shark")
 STUDY = ("study", "reference", "citation", "source", "author", "authors", "ref")
@@ -42,8 +48,10 @@ _CYCLES = {"annual": "1", "biennial": "2", "triennial": "3"}
 
 
 class TraitRows:
-    def __init__(self, table: Table, default_stock: str) -> None:
-        self.reading = Reading(table)
+    def __init__(self, table: Table, default_stock: str, with_clues: bool = False) -> None:
+        self.reading, self.with_clues = Reading(table), with_clues
+        self.spellings = SPELLINGS_WITH_CLUES if with_clues else SPELLINGS
+        self.known = frozenset(self.spellings)
         self.columns = self._described()
         no_values = self.columns["parameter"] and not (self.columns["value"] or self.columns["low"])
         if no_values and (long := trait_columns.stacked(self.reading, set(self.columns.values()))):
@@ -63,6 +71,7 @@ class TraitRows:
         """The column of each kind that describes the values, or holds them in a long table."""
         reading, table = self.reading, self.reading.table
         columns = {role: table.find(*names) for role, names in COLUMNS.items() if role != "parameter"}
+        columns |= {role: table.find(*names) for role, names in CLUE_COLUMNS.items() if self.with_clues}
         columns["parameter"] = next(filter(None, map(table.find, COLUMNS["parameter"])), None)
         for role, side in (("low", "lower"), ("high", "upper")):
             bare = [
@@ -131,7 +140,7 @@ class TraitRows:
 
     def captioned(self, heading: Heading, place: str) -> Heading:
         """The heading of a length, with the unit that the title or a footnote gives to lengths if it has none."""
-        trait = None if heading.unit_label or heading.doubtful else trait_of(heading, place)
+        trait = None if heading.unit_label or heading.doubtful else trait_of(heading, place, self.spellings)
         is_length = trait and PARAMETERS[trait.parameter].unit == "cm"
         return self.reading.captioned(heading, "length", r"lengths?\b|sizes?\b") if is_length else heading
 
@@ -142,8 +151,8 @@ class TraitRows:
         written = parts[1] if parts else beside * (PARAMETERS[trait.parameter].unit == "cm")
         if not written or not column:
             return trait
-        place, heading = self.table.place(row, column), headings.parse(f"{trait.parameter} ({written})", KNOWN)
-        own = trait_of(heading, place if parts else self.place(row, "unit")) or trait
+        place, heading = self.table.place(row, column), headings.parse(f"{trait.parameter} ({written})", self.known)
+        own = trait_of(heading, place if parts else self.place(row, "unit"), self.spellings) or trait
         if parts and (heading.unread or heading.statistic or not (heading.unit_label or own.length_type)):
             raise InputError(f'{place}: "{written}" is not a unit. Type the number alone, or leave the cell empty.')
         if (heading.unit_label and trait.factor not in (1, own.factor)) or (
@@ -188,10 +197,11 @@ class TraitRows:
     def unknown(self, text: str, place: str) -> None:
         if not text.isascii() and any("not UTF-8" in note for note in self.table.notes):
             raise InputError(f"{place}: this name is garbled, since the file is not UTF-8. Save it as CSV UTF-8.")
-        trait_columns.refuse_slip(text, place)
-        self.reading.warnings.append(
-            f'{place}: "{text}" is not a parameter and was left out. {suggest(text, PARAMETERS)}'
-        )
+        trait_columns.refuse_slip(text, place, self.spellings)
+        is_clue = parameter_named(text) or any(text.casefold() in names for names in CLUE_COLUMNS.values())
+        names = dict.fromkeys(self.spellings.values())
+        hint = "It serves only with --fill-from-relatives." if is_clue and not self.with_clues else suggest(text, names)
+        self.reading.warnings.append(f'{place}: "{text}" is not a parameter and was left out. {hint}')
 
 
 def qualified(source: Source, sex: str, length_type: str) -> Source:
@@ -203,10 +213,10 @@ def qualified(source: Source, sex: str, length_type: str) -> Source:
     )
 
 
-def without_misfit_unit(heading: Heading) -> Heading:
+def without_misfit_unit(heading: Heading, spellings: Mapping[str, str]) -> Heading:
     """A unit over several parameters, as in "Growth (mm)", is for those that can have it."""
     try:
-        trait_of(heading, "")
+        trait_of(heading, "", spellings)
     except InputError:
         return replace(heading, unit=None)
     return heading

@@ -9,7 +9,7 @@ import pandas as pd
 from refpoints.core.result import Result
 from refpoints.core.tables.write import printable, to_text
 from refpoints.reporting.wording import chance, rounded, with_interval
-from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
+from refpoints.riskbased.limits import CRASH_CHANCE, FILLED, NO_GROWTH, PRECAUTIONARY
 
 if TYPE_CHECKING:
     from refpoints.reporting.page import Page
@@ -49,7 +49,7 @@ def verdict(limit: pd.Series, interval: float, risk: float) -> str:
     precaution = precaution_sentence(limit[PRECAUTIONARY], risk, limit[NO_GROWTH])
     evidence = f" The evidence is {limit['evidence']}: {limit['why']}." if limit["evidence"] else ""
     size = limit["published size"] and f"The stock was {limit['published size']}."
-    parts = (limit_sentence(limit, interval), limit.get("gear alone"), precaution + evidence, size)
+    parts = (limit_sentence(limit, interval), limit.get("gear alone"), precaution + evidence, limit.get(FILLED), size)
     return " ".join(filter(None, parts))
 
 
@@ -62,7 +62,7 @@ def with_ages(rows: pd.DataFrame, ages: Mapping[str, Mapping[str, str]]) -> pd.D
 def readable_limits(result: Result, name: str = "limits") -> pd.DataFrame:
     half = 50 * result.settings["interval"]
     names = {"estimate": "F_lim", "lower": f"{50 - half:g}%", "upper": f"{50 + half:g}%"}
-    table = result.tables[name].drop(columns="gear alone", errors="ignore")
+    table = result.tables[name].drop(columns=["gear alone", FILLED], errors="ignore")
     return table.round(3).round({CRASH_CHANCE: 2, NO_GROWTH: 2}).rename(columns=names)
 
 
@@ -77,7 +77,7 @@ def describe_limits(result: Result, page: "Page") -> None:
     if len(limits := result.tables["limits"]) == 1:
         page.paragraph(verdict(limits.iloc[0], result.settings["interval"], result.settings["risk"]))
     else:
-        page.table(readable_limits(result), f"The limits, per year. {meanings(result.settings['risk'])}")
+        page.table_of_stocks(readable_limits(result), f"The limits, per year. {meanings(result.settings['risk'])}")
 
 
 def meanings(risk: float) -> str:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from refpoints.core.defaults import FILL_HINT
 from refpoints.core.errors import InputError
 from refpoints.core.tables import roles
 from refpoints.core.tables.problems import going_on
 from refpoints.riskbased.history import Source, Value
 from refpoints.riskbased.parameters import GROWTH
-from refpoints.riskbased.trait_columns import KNOWN, Trait, trait_of
+from refpoints.riskbased.trait_columns import Trait, refuse_slip, trait_of
 from refpoints.riskbased.trait_rows import TraitRows, qualified, without_misfit_unit
 
 
@@ -57,30 +58,37 @@ def _wide_traits(rows: TraitRows) -> dict[str, Trait]:
     table, traits, others = rows.table, {}, []
     for column in rows.reading.unused():
         with going_on():
-            heading = table.heading(column, KNOWN)
+            heading = table.heading(column, rows.known)
             if heading.group and heading.statistic and not heading.name:
                 heading = replace(heading, name=heading.group)
-            if heading.unit and column in table.groups and not table.heading(column, KNOWN, alone=True).unit_label:
-                heading = without_misfit_unit(heading)
+            if heading.unit and column in table.groups and not table.heading(column, rows.known, alone=True).unit_label:
+                heading = without_misfit_unit(heading, rows.spellings)
             place = f'{table.name}, column "{column}"'
-            if trait := trait_of(rows.captioned(heading, place), place):
+            if trait := trait_of(rows.captioned(heading, place), place, rows.spellings):
                 traits[column] = trait
                 if heading.doubtful and not heading.unit_label and not trait.statistic and trait.unit:
-                    remarks = [word for word in heading.doubtful if word not in KNOWN]
+                    remarks = [word for word in heading.doubtful if word not in rows.known]
                     if remarks:
                         rows.reading.warn(
                             f'"{column}" was read in {trait.unit}: "{" ".join(remarks)}" is no known unit.'
                         )
             else:
                 others.append(column)
-    if not traits:
+    if not traits and not (rows.with_clues and rows.columns["stock"]):
+        names = 'A list of names needs the heading "stock".' if rows.with_clues else FILL_HINT
         raise InputError(
             f'{table.name}: there is no column "parameter", and none is named for one, such as linf, k or '
-            f"max_age. Its columns are: {', '.join(table.header[:30])}."
+            f"max_age. Its columns are: {', '.join(table.header[:30])}. {names}"
         )
+    # A list of species has many columns that are not traits. The account of what was read names them.
+    texts = rows.reading.of_role("label", "remark", "stock") if rows.with_clues else []
     for column in others:
         with going_on():
-            rows.unknown(column, f'{table.name}, column "{column}"')
+            place = f'{table.name}, column "{column}"'
+            if column in texts or (rows.with_clues and column.casefold().endswith("code")):
+                refuse_slip(column, place, rows.spellings)
+            else:
+                rows.unknown(column, place)
     paired = {column for pair in _ranges(traits) for column in pair}
     for column, trait in traits.items():
         if trait.statistic == "upper" and trait.parameter == "max_age" and column not in paired:

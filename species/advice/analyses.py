@@ -15,6 +15,7 @@ from refpoints.core.result import Result, load
 from refpoints.core.settings import in_plain_words
 from refpoints.core.types import Record, UncertainValue
 from refpoints.riskbased.own_options import GEAR_KEYS
+from refpoints.riskbased.relatives.model import TraitModel
 from refpoints.riskbased.stock import Stock
 from species.advice.fingerprint import fingerprint
 
@@ -23,7 +24,7 @@ FITS = ("grid", "age", "production")
 _DATA_LIMITED = ("catch_curve", "lengths", "catch_only", "index_proxy")
 _KINDS = (*FITS, "safe", *_DATA_LIMITED)
 _MAX_STORED = 40
-_SET_BY_RUN = ("sensitivity", "draws", "risk", "keep_going")
+_SET_BY_RUN = ("sensitivity", "draws", "risk", "keep_going", "fill_from_relatives", "trait_model", "max_length")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class ReportOptions:
     out: Path | None = None
     """An earlier report's folder, whose results can be reused."""
     tell: Callable[[str], None] | None = None
+    model: TraitModel | None = None
+    """Predicts what the limit from life history lacks. The other analyses get only the stock's own values."""
 
     def __post_init__(self) -> None:
         defaults.check_draws(self.draws)
@@ -78,6 +81,7 @@ def run_analyses(
     } | given
     stock = replace(stock, as_published=run.as_published or options.get("as_published", False))
     shared: Record = {"seed": run.seed, "draws": run.draws, "interval": run.interval, "risk": run.risk}
+    shared |= {"fill_from_relatives": bool(run.model), "trait_model": run.model}
     points = refpoints.estimate(
         replace(stock, analyses={}), current_f=current_f, sensitivity=sensitivity, **shared, **options
     )

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from refpoints.core.defaults import FILL_HINT
 from refpoints.reporting.wording import chance, listed
 from refpoints.riskbased.gear import ALL_AGES
 from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
+from refpoints.riskbased.relatives.accounts import EGGS_ARE_NOT_PUPS
+from refpoints.riskbased.remarks import ON_RELATIVES
 from species.advice.status import LIFE_HISTORY, NAMES, MethodStatus, published_status
 from species.advice.stock_advice import StockAdvice
 
@@ -18,6 +21,8 @@ _HEADLINES = {
     "lower bound": "F is a lower bound, since public effort data leave some fishing out",
     "gear": "The limit allows for the gear only in part",
     "no limit": "Too little is known for any limit",
+    "predicted": ON_RELATIVES,
+    "eggs": "Eggs are not pups, so Euler-Lotka was left out for these egg-layers",
     "no growth": "Only no fishing holds the chance of passing F_lim to the chosen risk",
     "poor": "The evidence for the limit is poor",
     "unconfirmed": "The assessment's acceptance for advice is not confirmed",
@@ -48,7 +53,7 @@ def headlines(found: Iterable[Caution]) -> Iterator[str]:
         stocks.get(caution.kind, {})[caution.stock] = None
     for kind, own in stocks.items():
         if own:
-            yield f"{_HEADLINES[kind]}: {listed(list(own))}."
+            yield f"{_HEADLINES[kind]}: {listed(list(own))}." + f" {FILL_HINT}" * (kind == "no limit")
 
 
 def _side(status: MethodStatus) -> int:
@@ -99,6 +104,12 @@ def _of_limit(advice: StockAdvice) -> Iterator[tuple[str, str]]:
     if limit.tier is None:
         yield "no limit", ""
         return
+    if limit.tier == 3 and advice.relatives.get("predicted"):
+        text = "If this species is unlike its relatives, the predicted traits and the limit will be wrong."
+        sized = "max_length" in advice.relatives["known"] or advice.findings.stock.of("linf")
+        yield "predicted", text + " Its maximum length was not given, and would help: add max_length." * (not sized)
+    if limit.tier == 3 and EGGS_ARE_NOT_PUPS in advice.relatives.get("verdict", ""):
+        yield "eggs", ""
     if limit.guards.get(PRECAUTIONARY) == 0:
         doubt = f"In {chance(limit.guards[NO_GROWTH])} of draws the life history cannot replace itself even unfished"
         yield "no growth", f"{doubt}. Either the stock can bear almost no fishing, or its M or reproduction is wrong."

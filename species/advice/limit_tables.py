@@ -6,7 +6,7 @@ from refpoints.core.result import Result
 from refpoints.core.tables.write import to_text
 from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
 from refpoints.riskbased.verdicts import paragraph, readable_limits
-from species.advice.tiers import UNCITED_AGES
+from species.advice.tiers import NOT_ASSESSED, UNCITED_AGES
 
 TIERS = {
     1: "an assessment with a trusted stock-recruit relation. The limit is its F_msy.",
@@ -33,6 +33,7 @@ def readable(result: Result) -> pd.DataFrame:
         *("status", "status period", "current F", "F/limit", "F/F_crash", "P(F>limit)", "risk"),
         *("depletion", "SB/SB_msy", "biomass period", "published status", "reason", "F60%SPR source", "status source"),
     ]
+    columns += [name for name in ("predicted", "predicted from", "measure first") if name in rows]
     shares = [CRASH_CHANCE, NO_GROWTH, "P(F>limit)", "F/limit", "F/F_crash", "SB/SB_msy", _BESIDE[1]]
     rows = rows[columns].round(3).round(dict.fromkeys(shares, 2))
     return rows.assign(quantity=rows["quantity"].where(rows["tier"].notna(), "")).rename(columns=names)
@@ -94,7 +95,7 @@ def as_text(result: Result) -> str:
         cited = {"Source": row["source"] * (row["tier"] != 3), "Status": row["status source"] if own else ""}
         f60 = row["F60%SPR source"] and f"{row['F60%SPR']:.3f}, from {row['F60%SPR source']}"
         cited |= {"F60%SPR": f60, "Published, against other points": row["published status"]}
-        if row["reason"] != "It has no assessment." or any(cited.values()):
+        if row["reason"] not in NOT_ASSESSED or any(cited.values()):
             sources.append(
                 paragraph(
                     " ".join([f"{row['stock']}: {row['reason']}", *(f"{k}: {v}." for k, v in cited.items() if v)])

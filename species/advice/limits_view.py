@@ -57,7 +57,7 @@ def describe(result: Result, page: Page) -> None:
     limits = limits_part(table)
     limits["stock"] = (limits.pop("name") + " (" + limits["stock"] + ")").where(table["name"] != "", table["stock"])
     missing = f" {NO_VALUE}" * bool((table["value"].isna() & table["tier"].notna()).any())
-    page.table(limits, f"F is per year. Limits from different sources measure F in different ways.{missing}")
+    page.table_of_stocks(limits, f"F is per year. Limits from different sources measure F in different ways.{missing}")
     if len(beside := beside_part(result)):
         page.table(beside, f"{BESIDE}. They cannot be compared with the assessed values above.")
     page.paragraph(meanings(result.settings.get("risk", defaults.RISK)))

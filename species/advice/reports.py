@@ -15,6 +15,8 @@ from refpoints.core.types import Record, SummaryRow, UncertainValue
 from refpoints.riskbased.batches import with_left_out
 from refpoints.riskbased.gear import SelectivitySpec
 from refpoints.riskbased.limits import limit_row
+from refpoints.riskbased.relatives.filling import chosen_model
+from refpoints.riskbased.relatives.model import TraitModelSource
 from refpoints.riskbased.stocks import StockSource
 from species.advice.analyses import ReportOptions, run_analyses
 from species.advice.cautions import Caution, cautions, headlines
@@ -39,6 +41,9 @@ def report(
     selectivity: SelectivitySpec | None = None,
     length_type: str | None = None,
     first_year_survival: UncertainValue | None = None,
+    fill_from_relatives: bool = False,
+    trait_model: TraitModelSource | None = None,
+    max_length: float | None = None,
     as_published: bool = False,
     seed: int = defaults.SEED,
     draws: int = defaults.DRAWS,
@@ -56,8 +61,11 @@ def report(
         age_first_capture: The age (years) from which the gear takes fish.
         length_first_capture: The length (cm) from which the gear takes fish.
         selectivity: A logistic or domed curve, as for `refpoints.estimate`.
-        length_type: How the gear's lengths are measured: TL, FL, PCL, SL or DW.
+        length_type: How the gear's lengths and `max_length` are measured: TL, FL, PCL, SL or DW.
         first_year_survival: The share of pups that reach age 1 unfished, as a number or a distribution.
+        fill_from_relatives: Predict the traits that are missing from relatives. A scientific name is then a stock.
+        trait_model: The file or folder of a model from `species.fit_traits`, in place of the one that ships.
+        max_length: The species' maximum length (cm), which narrows what is predicted. For one stock.
         as_published: Draw the life history as the paper does, without our corrections.
         seed: The same seed gives the same result.
         draws: How many random draws.
@@ -76,15 +84,20 @@ def report(
     References:
         Zhou et al. (2019), §2.3 and §2.7.
     """
-    stocks = catalogue.as_stocks(stock).all_sound()
+    model = chosen_model(fill_from_relatives, trait_model)
+    stocks = catalogue.as_stocks(stock, model).all_sound()
     if len(stocks) > 1:
         raise InputError(
             f"{stock if isinstance(stock, str | Path) else 'the table'} holds {len(stocks)} stocks, and a report is "
             'on one. Use `table` for all, or a stock file with life_history = "..." and the code of one.'
         )
-    given: Record = {"age_first_capture": age_first_capture, "length_first_capture": length_first_capture}
+    given: Record = {
+        "age_first_capture": age_first_capture,
+        "length_first_capture": length_first_capture,
+        "max_length": max_length,
+    }
     given |= {"selectivity": selectivity, "length_type": length_type, "first_year_survival": first_year_survival}
-    run = ReportOptions(seed, draws, interval, risk, as_published, None if out is None else Path(out), progress)
+    run = ReportOptions(seed, draws, interval, risk, as_published, None if out is None else Path(out), progress, model)
     analyses = stocks[0].analyses | ({} if current_f is None else {"current_f": current_f})
     gathered = _Gathered(limit_named(limit), run)
     findings = run_analyses(replace(stocks[0], analyses=analyses), run, given, sensitivity=True)
@@ -102,6 +115,8 @@ def table(
     *,
     limit: str = "F_lim",
     risk: float = defaults.RISK,
+    fill_from_relatives: bool = False,
+    trait_model: TraitModelSource | None = None,
     as_published: bool = False,
     keep_going: bool = False,
     seed: int = defaults.SEED,
@@ -115,6 +130,8 @@ def table(
         stocks: One or several library names, stock files or life-history tables. By default, the whole library.
         limit: The life-history point that is the limit in tier 3: F_lim, or the more precautionary F_msm.
         risk: The chance of passing F_lim that `F_precautionary` allows.
+        fill_from_relatives: Predict the traits that are missing from relatives. A scientific name is then a stock.
+        trait_model: The file or folder of a model from `species.fit_traits`, in place of the one that ships.
         as_published: Draw the life history as the paper does, without our corrections.
         keep_going: Answer for the sound stocks, and list the others in `diagnostics["left_out"]`.
         seed: The same seed gives the same result.
@@ -133,8 +150,10 @@ def table(
     References:
         Zhou et al. (2019), §2.3 and §2.7.
     """
-    gathered = _Gathered(limit_named(limit), ReportOptions(seed, draws, interval, risk, as_published, None, progress))
-    batch = catalogue.as_stocks(catalogue.stocks() if stocks is None else stocks)
+    model = chosen_model(fill_from_relatives, trait_model)
+    run = ReportOptions(seed, draws, interval, risk, as_published, None, progress, model)
+    gathered = _Gathered(limit_named(limit), run)
+    batch = catalogue.as_stocks(catalogue.stocks() if stocks is None else stocks, model)
     for stock in batch.each():
         with batch.attempt(stock.code):
             # Once the run is bound to stop, the other stocks are only checked: a fit can take minutes.
@@ -185,6 +204,7 @@ class _Gathered:
         # The cautions stand for the life history's own doubts about its limit.
         decisive = {
             *stock.notes,
+            *advice.relatives.get("doubts", ()),
             *(f"{code}: {text}" for text in points.diagnostics["doubts"][code]),
             defaults.AS_PUBLISHED,
         }
@@ -218,7 +238,8 @@ class _Gathered:
             notes=tuple(text for text, decisive in warnings.items() if not decisive),
             inputs={"stocks": self.inputs} | ({"read": self.read} if self.read else {}),
             settings={"limit": self.limit, "draws": run.draws, "interval": run.interval}
-            | {"risk": run.risk, "as_published": run.as_published},
+            | {"risk": run.risk, "as_published": run.as_published}
+            | ({"fill_from_relatives": True} if run.model else {}),
             seed=run.seed,
             converged=self.converged,
         )

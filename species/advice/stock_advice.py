@@ -5,7 +5,7 @@ from typing import Self
 
 from refpoints.core.result import Result
 from refpoints.core.summary import FIGURES
-from refpoints.core.types import SummaryRow
+from refpoints.core.types import Record, SummaryRow
 from refpoints.riskbased.evidence import EvidenceGrade
 from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
 from species.advice.analyses import StockResults
@@ -43,6 +43,11 @@ class StockAdvice:
     @property
     def code(self) -> str:
         return self.findings.stock.code
+
+    @property
+    def relatives(self) -> Record:
+        """What was predicted for the limit from life history. Empty if nothing was."""
+        return self.findings.points.diagnostics.get("relatives", {}).get(self.code, {})
 
     @property
     def sized(self) -> MethodStatus | None:
@@ -96,6 +101,18 @@ class StockAdvice:
             "published depletion": cited.estimate("SB/SB0"),
             "life-history limit": beside and beside.figures.get("estimate"),
             f"life-history {CRASH_CHANCE}": beside and beside.guards.get(CRASH_CHANCE),
+            **self._predicted(),
+        }
+
+    def _predicted(self) -> Record:
+        """For the limit from life history, whether or not that leads."""
+        if not self.findings.points.settings.get("fill_from_relatives"):
+            return {}
+        names = ", ".join(self.relatives.get("predicted", ()))
+        return {
+            "predicted": names,
+            "predicted from": names and self.relatives["relatives"],
+            "measure first": names and self.relatives["measure_first"],
         }
 
     def _summed_up(self) -> str:

@@ -10,11 +10,14 @@ from refpoints.core.result import Result
 from refpoints.core.summary import FIGURES
 from refpoints.riskbased.evidence import EvidenceGrade
 from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY, crash_chance, precautionary_f
+from refpoints.riskbased.remarks import fill_hint
 from refpoints.riskbased.stock import Assessment
 from species.advice.analyses import FITS, StockResults
 from species.advice.status import LIFE_HISTORY, NAMES, MethodStatus, published_status, weighted
 
 LIMITS = ("F_lim", "F_msm")
+# A species that is known only by its name may well have been assessed somewhere.
+NOT_ASSESSED = ("It has no assessment.", "No assessment of it was given. Look for one.")
 UNCITED_AGES = "the ages fished, which are not cited"
 
 
@@ -198,6 +201,7 @@ def life_history_limit(
     points, code = findings.points, findings.stock.code
     if "limits" not in points.tables:
         reason = "No limit can be set: M needs a maximum age, an age at maturity or a growth curve, and no r is known."
+        reason += fill_hint(findings.stock)
         return TieredLimit(tier=None, method="combined", quantity=limit, reason=reason)
     figures = {name: max(value, 0.0) for name, value in _figures(points, limit, "combined").items()}
     guards = {name: float(points.tables["limits"].loc[0, name]) for name in (PRECAUTIONARY, CRASH_CHANCE, NO_GROWTH)}
@@ -209,12 +213,12 @@ def life_history_limit(
         tier=3,
         method="combined",
         quantity=limit,
-        reason="So the limit rests on life history." if fallen else "It has no assessment.",
+        reason="So the limit rests on life history." if fallen else NOT_ASSESSED["predicted" in points.tables],
         figures=figures,
         guards=guards,
         basis="instantaneous",
         ages=points.diagnostics["ages"][code]["combined"],
-        source="Life history",
+        source="Life history, with predicted traits" if "predicted" in points.tables else "Life history",
         evidence=EvidenceGrade(evidence["grade"], tuple(evidence["reasons"])),
         status=status or MethodStatus(),
     )

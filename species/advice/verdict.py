@@ -41,7 +41,15 @@ def limit_verdict(advice: StockAdvice) -> str:
     if limit.tier is None:
         return limit.reason
     if limit.figures:
-        return _stated(limit, settings["interval"], settings["risk"], "The recommended limit is", _gear_alone(advice))
+        filled = advice.relatives.get("verdict", "") if limit.tier == 3 else ""
+        opening = (
+            "As a first guide, the limit is"
+            if filled and limit.evidence.grade == "poor"
+            else "The recommended limit is"
+        )
+        return (
+            f"{_stated(limit, settings['interval'], settings['risk'], opening, _gear_alone(advice))} {filled}".rstrip()
+        )
     text = f"The limit is the F_msy of the {limit.year} assessment, of which only ratios are cited."
     if over := limit.status.estimate("F/F_msy"):
         change = f"{abs(1 / over - 1):.0%} {'below' if over > 1 else 'above'}"
@@ -49,6 +57,7 @@ def limit_verdict(advice: StockAdvice) -> str:
     if advice.life_history.tier:
         opening = "For an F measured in another way, such as by SAFE, life history gives"
         text += f" {_stated(advice.life_history, settings['interval'], settings['risk'], opening)}"
+        text += f" {advice.relatives.get('verdict', '')}".rstrip()
     return text
 
 

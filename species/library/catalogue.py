@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from refpoints.core.files import PathLike
 from refpoints.riskbased.batches import Batch
+from refpoints.riskbased.relatives.model import TraitModel
 from refpoints.riskbased.stock import Stock
 from refpoints.riskbased.stock_files import CODES, named_stock
 from refpoints.riskbased.stocks import StockSource, read_stocks
@@ -46,7 +47,7 @@ def stocks() -> list[Stock]:
     return list(map(named_stock, CODES))
 
 
-def as_stocks(sources: StockSource | Sequence[StockSource]) -> Batch[Stock]:
-    """Library stocks, stock files and life-history tables, all as stocks."""
-    batch = read_stocks(sources)
+def as_stocks(sources: StockSource | Sequence[StockSource], model: TraitModel | None = None) -> Batch[Stock]:
+    """Library stocks, stock files and life-history tables, all as stocks. `model` is as for `read_stocks`."""
+    batch = read_stocks(sources, model=model)
     return Batch([one if isinstance(one, Stock) else Stock(**vars(one)) for one in batch.sound], batch.faults)

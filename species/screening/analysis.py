@@ -1,7 +1,9 @@
 """Many species ranked by the risk that the same fisheries pose to them."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,14 +12,21 @@ import xarray as xr
 from refpoints.core import defaults
 from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError
+from refpoints.core.files import PathLike
 from refpoints.core.result import Result
 from refpoints.core.summary import LEAST, summary_frame
+from refpoints.core.tables import TableSource
 from refpoints.core.types import Record, SettingsSource, SummaryRow
 from refpoints.reporting.wording import listed
 from refpoints.riskbased.batches import Batch, with_left_out
 from refpoints.riskbased.categories import PROBABILITIES
+from refpoints.riskbased.estimation import estimate
 from refpoints.riskbased.limits import NO_GROWTH, PRECAUTIONARY
 from refpoints.riskbased.methods import POINTS
+from refpoints.riskbased.relatives.filling import chosen_model
+from refpoints.riskbased.relatives.model import TraitModelSource
+from refpoints.riskbased.remarks import rest_on_relatives
+from refpoints.riskbased.stocks import TABLE_SUFFIXES
 from safe.fishery_settings import TOTAL
 from safe.geometry import shapes
 from safe.inputs.polygons import read_area
@@ -26,31 +35,39 @@ from safe.overview import median_category
 from safe.settings import check_unique
 from safe.stocks import HistoryReader, label
 from safe.study import Grounds, check_size, read_grounds, spans
+from species.screening.histories import FillingReader
 from species.screening.one_species import Screened, Screening, screen_species
+from species.screening.ranking import ranked
 from species.screening.scenarios import plan
 from species.screening.settings import BASE, ScreeningSettings, Species, read_sound_species
 
 _MAPS_KEPT = 18
+_BESIDE_RANK = (NO_GROWTH, "evidence", "published size", "predicted from")
 
 
 def screen(
-    settings: SettingsSource,
+    settings: SettingsSource | TableSource,
     *,
     seed: int = defaults.SEED,
     draws: int = defaults.DRAWS,
     interval: float = defaults.INTERVAL,
     risk: float = defaults.RISK,
+    fill_from_relatives: bool = False,
+    trait_model: TraitModelSource | None = None,
     as_published: bool = False,
     keep_going: bool = False,
 ) -> Result:
     """Rank species by current F over F_lim, with F from SAFE, in the base case and any scenarios.
 
     Args:
-        settings: A TOML file, or a dict with its keys.
+        settings: A TOML file, or a dict with its keys. Or a life-history table or list of names, which has no F
+            and is ranked by F_lim, lowest first.
         seed: The same seed gives the same result.
         draws: How many random draws.
         interval: The share of the draws between `lower` and `upper`.
         risk: The chance of passing F_lim that `F_precautionary` allows.
+        fill_from_relatives: Predict the traits that are missing from relatives. A scientific name is then a stock.
+        trait_model: The file or folder of a model from `species.fit_traits`, in place of the one that ships.
         as_published: Draw the reference points as the paper does, without our corrections.
         keep_going: Rank the sound species, and list the others in `diagnostics["left_out"]`.
 
@@ -70,11 +87,17 @@ def screen(
     defaults.check_interval(interval)
     defaults.check_risk(risk)
     defaults.check_seed(seed)
+    model = chosen_model(fill_from_relatives, trait_model)
+    if isinstance(settings, pd.DataFrame) or (isinstance(settings, str | os.PathLike) and _is_list(settings)):
+        options: Record = {"seed": seed, "draws": draws, "interval": interval, "risk": risk, "keep_going": keep_going}
+        return ranked(
+            estimate(settings, fill_from_relatives=bool(model), trait_model=model, as_published=as_published, **options)
+        )
     batch = Batch[Screened]()
     chosen = read_sound_species(settings, batch)
     scenarios = [BASE, *(scenario.name for scenario in chosen.scenario)]
     check_size(species=len(chosen.species), series=len(scenarios) + len(POINTS), draws=draws)
-    histories, ranges = HistoryReader(), RangeReader()
+    histories, ranges = FillingReader(model) if model else HistoryReader(), RangeReader()
     found, remarks = [], []
     for species in chosen.species:
         with batch.attempt(species.stock):
@@ -87,7 +110,7 @@ def screen(
         raise InputError(str(error)) from None
     grounds = read_grounds(chosen)
     plans = [plan(scenario, chosen.fishery, grounds) for scenario in chosen.scenario]
-    shared = Screening(chosen.fishery, grounds, plans, _current(chosen, grounds), seed, draws, interval, risk)
+    shared = Screening(chosen.fishery, grounds, plans, _current(chosen, grounds), seed, draws, interval, risk, model)
     read = list(grounds.read)
     for species, stock, history in found:
         with batch.attempt(stock):
@@ -117,11 +140,16 @@ def screen(
         warnings=tuple(dict.fromkeys(warnings + notes)),
         notes=tuple(notes),
         inputs=chosen.model_dump(mode="json", exclude_none=True) | {"read": read},
-        settings={"draws": draws, "interval": interval, "risk": risk, "as_published": as_published},
+        settings={"draws": draws, "interval": interval, "risk": risk, "as_published": as_published}
+        | ({"fill_from_relatives": True} if model else {}),
         seed=seed,
         f_basis="instantaneous",
     )
     return with_left_out(result, batch.faults)
+
+
+def _is_list(path: PathLike) -> bool:
+    return Path(path).suffix.lower() in TABLE_SUFFIXES
 
 
 def _doubted(screened: list[Screened]) -> Iterator[str]:
@@ -131,6 +159,10 @@ def _doubted(screened: list[Screened]) -> Iterator[str]:
         "Only no fishing holds the chance of passing F_lim to the chosen risk": (PRECAUTIONARY, 0),
         "The evidence for the limit is poor": ("evidence", "poor"),
     }
+    if predicted := [str(limit["stock"]) for limit in limits if limit.get("predicted from")]:
+        yield rest_on_relatives(predicted)
+    if unknown := [one.stock for one in screened if not one.tables["limits"]]:
+        yield f"Not ranked, for want of a life history: {listed(unknown)}. {defaults.FILL_HINT}"
     if depleted := [str(limit["stock"]) for limit in limits if str(limit["published size"]).startswith("depleted")]:
         yield f"Depleted by its latest assessment, whatever the risk from today's fishing: {listed(depleted)}."
     for text, (column, value) in doubts.items():
@@ -178,7 +210,7 @@ def _tables(screened: list[Screened], scenarios: list[str]) -> dict[str, pd.Data
     ranking = pd.DataFrame(
         {"rank": rank if "F/F_lim" in _totals(one, BASE) else None, "stock": one.stock, "name": one.name}
         | {"scenario": scenario, **_outcome(_totals(one, scenario))}
-        | {name: limit[name] for limit in one.tables["limits"] for name in (NO_GROWTH, "evidence", "published size")}
+        | {name: limit[name] for limit in one.tables["limits"] for name in _BESIDE_RANK if name in limit}
         for rank, one in enumerate(screened, 1)
         for scenario in scenarios
     )
@@ -186,7 +218,7 @@ def _tables(screened: list[Screened], scenarios: list[str]) -> dict[str, pd.Data
     return {
         "ranking": ranking.astype({"rank": "Int64"}),
         "fishery shares": _shares(screened),
-        **{k: v for k, v in own.items() if len(v) or k != "limits"},
+        **{k: v for k, v in own.items() if len(v) or k not in ("limits", "predicted")},
     }
 
 

@@ -7,15 +7,23 @@ import typer
 
 from refpoints.core import defaults
 from refpoints.reporting import options
-from refpoints.riskbased.command_options import AsPublishedOption, KeepGoingOption, RiskOption
+from refpoints.riskbased.command_options import (
+    AsPublishedOption,
+    FillOption,
+    KeepGoingOption,
+    RiskOption,
+    TraitModelOption,
+)
 
 app = typer.Typer()
 
 
 @app.command()
 def screen(
-    config: Annotated[Path, typer.Argument(help="A TOML file: see `refpoints example safe`.")],
+    config: Annotated[Path, typer.Argument(help="A TOML file (see `refpoints example safe`), or a table of species.")],
     risk: RiskOption = defaults.RISK,
+    fill_from_relatives: FillOption = False,
+    trait_model: TraitModelOption = None,
     as_published: AsPublishedOption = False,
     keep_going: KeepGoingOption = False,
     format: options.FormatOption = options.Format.table,
@@ -24,13 +32,26 @@ def screen(
     draws: options.DrawsOption = defaults.DRAWS,
     interval: options.IntervalOption = defaults.INTERVAL,
 ) -> None:
-    """Rank many species by F/F_lim, in the base case and under scenarios."""
+    """Rank many species by F/F_lim, under scenarios too. A table of species alone is ranked by F_lim."""
     from refpoints.core.tables.write import to_text
     from refpoints.riskbased.verdicts import terminal_verdicts
     from species.screening import analysis as screening
+    from species.screening.ranking import readable_ranking
 
     result = screening.screen(
-        config, seed=seed, draws=draws, interval=interval, risk=risk, as_published=as_published, keep_going=keep_going
+        config,
+        seed=seed,
+        draws=draws,
+        interval=interval,
+        risk=risk,
+        fill_from_relatives=fill_from_relatives,
+        trait_model=trait_model,
+        as_published=as_published,
+        keep_going=keep_going,
     )
+    if result.analysis == "ranking":
+        table = readable_ranking(result).drop(columns=["name", "order", "measure first"])
+        options.emit(result, format, out, shown=table, most_warnings=options.FEW_WARNINGS)
+        return
     shown = [to_text(screening.side_by_side(result).drop(columns="name")), "".join(terminal_verdicts(result))]
     options.emit(result, format, out, shown="\n".join(filter(None, shown)))

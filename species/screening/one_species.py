@@ -15,6 +15,7 @@ from refpoints.riskbased.estimation import estimate
 from refpoints.riskbased.history import LifeHistory
 from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
 from refpoints.riskbased.methods import POINTS
+from refpoints.riskbased.relatives.model import TraitModel
 from refpoints.riskbased.remarks import overlap_doubts
 from safe.assumptions import assumption_notes, sensitivity
 from safe.fishery_settings import TOTAL, Fishery
@@ -41,6 +42,8 @@ class Screening:
     draws: int
     interval: float
     risk: float
+    model: TraitModel | None = None
+    """Predicts what a life history lacks."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,8 @@ def screen_species(
     if limits and history and estimated:
         # Routine remarks on many life histories would bury the warnings about F.
         doubts = [*estimated.diagnostics["doubts"][stock], *overlap_doubts(limits[0]["ages"])]
-        notes = [*history.notes, *(f"{stock}: {text}" for text in doubts)]
+        of_input = estimated.diagnostics.get("relatives", {}).get(stock, {}).get("doubts", history.notes)
+        notes = [*of_input, *(f"{stock}: {text}" for text in doubts)]
     totals = np.stack([np.sum([one.mean_f(shared.current) for one in case], axis=0) for case in cases.values()])
     rows = [
         {"method": "combined", "quantity": point, "scenario": BASE, **found}
@@ -88,6 +92,9 @@ def screen_species(
         rows += [row | {"year": year, "scenario": name} for row in _case_rows(shared, case, total, points)]
     tables = {
         "limits": limits,
+        "predicted": estimated.tables["predicted"].to_dict("records")
+        if estimated and "predicted" in estimated.tables
+        else [],
         "by year": list(_yearly_rows(shared, base)),
         "assumptions": sensitivity(base, shared.current, whole.area_km2, shared.interval).to_dict("records"),
     }
@@ -132,7 +139,13 @@ def _reference_points(shared: Screening, stock: str, history: LifeHistory | None
     if history is None:
         return np.full((len(POINTS), shared.draws), np.nan), None
     result = estimate(
-        replace(history, code=stock), seed=shared.seed, draws=shared.draws, interval=shared.interval, risk=shared.risk
+        replace(history, code=stock),
+        seed=shared.seed,
+        draws=shared.draws,
+        interval=shared.interval,
+        risk=shared.risk,
+        fill_from_relatives=bool(shared.model),
+        trait_model=shared.model,
     )
     combined = result.draws.sel(stock=stock, approach="combined")
     return np.stack([np.resize(combined[point].to_numpy(), shared.draws) for point in POINTS]), result

@@ -82,10 +82,15 @@ def describe(result: Result, page: Page) -> None:
     page.lead(_finding(table))
     if result.diagnostics["lower_bound"]:
         page.alert("Public effort data leave some fishing out, so F and the risk are lower bounds.")
+    if filled := table.get("predicted from", pd.Series(dtype=str)).fillna("").ne("").sum():
+        page.alert(
+            f"For {filled:,} species the limit rests on traits that were predicted from relatives, and not measured."
+        )
     page.table(
         table.loc[:, ~table.columns.str.startswith("F/F_lim: ")],
         f"Medians, with the {band} of F/F_lim. Risk is low below F_msm, medium up to F_lim, high up to F_crash and "
         "extreme beyond; the column risk is the median category. A ratio is inf where F_lim is not above 0.",
+        searchable=bool(filled) or len(table) > _MAX_SPECIES_DRAWN,
     )
     ranked = ranking[ranking["rank"].between(1, _MAX_SPECIES_DRAWN).fillna(False)]
     if not ranked.empty:

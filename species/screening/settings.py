@@ -15,7 +15,7 @@ from safe.fishery_settings import Fishery, Impact, Name
 from safe.settings import AreaSetting, StockSettings, StudySettings, Years, check_unique
 
 BASE = "base"
-MAX_SPECIES = 1_000
+MAX_SPECIES = 1_500
 MAX_SCENARIOS = 20
 
 

@@ -1,0 +1,200 @@
+"""Limits from a life history whose gaps are filled from relatives."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import brentq
+
+import refpoints
+import species
+from refpoints import InputError
+from refpoints.riskbased.history import LifeHistory
+from refpoints.riskbased.methods import draw_stock
+from refpoints.riskbased.options import Options
+from refpoints.riskbased.relatives.accounts import GAIN, predicted_rows
+from refpoints.riskbased.relatives.filling import filled
+from refpoints.riskbased.relatives.model import LOADINGS, load_trait_model
+from refpoints.riskbased.relatives.prediction import KnownTrait, predict
+from refpoints.riskbased.sampling import Streams
+
+FLAG = "--fill-from-relatives"
+STUDIED = {
+    "linf": 300,
+    "k": 0.09,
+    "t0": -3,
+    "max_age": 30,
+    "age_maturity": 9,
+    "litter_size": 8,
+    "reproductive_cycle": 2,
+}
+
+
+def estimate(stock, **options):
+    source = pd.DataFrame([stock]) if isinstance(stock, dict) else stock
+    return refpoints.estimate(source, **{"draws": 2000, "fill_from_relatives": True} | options)
+
+
+def limit(result):
+    return result.tables["limits"].iloc[0]
+
+
+def test_conditioning_on_two_traits_is_conditioning_on_one_and_then_the_other():
+    model = load_trait_model()
+    options = {"lays_eggs": False, "length_type": "TL"}
+    before = predict(model, model.taxa["Squalus"], {"k": KnownTrait(-2.5, 1)}, **options)
+    after = predict(model, model.taxa["Squalus"], {**before.known, "max_age": KnownTrait(4.0, 3)}, **options)
+    at = before.names.index("max_age")
+    gain = before.covariance[at] / (before.covariance[at, at] + model.study_sd["max_age"] ** 2 / 2 / 3)
+    assert after.mean == pytest.approx(np.delete(before.mean + gain * (4.0 - before.mean[at]), at))
+    assert np.diag(after.covariance) == pytest.approx(
+        np.delete(np.diag(before.covariance) - gain * before.covariance[at], at)
+    )
+
+
+def test_each_draw_s_limit_comes_from_that_draw_s_animal():
+    history = filled(LifeHistory(code="Mustelus mosis", values=()), load_trait_model())
+    drawn = draw_stock(history, Options(), Streams(1, 2000))
+    values, m = drawn.females.parameters.values, drawn.females.mortality["combined"]
+    assert np.corrcoef(np.log([values["k"], values["max_age"]]))[0, 1] < -0.4
+    assert np.allclose(values["linf"] * (1 - np.exp(values["k"] * values["t0"])), values["length_birth"])
+    for at in range(5):
+        age, pups = values["age_maturity"][at], values["litter_size"][at] / values["reproductive_cycle"][at] / 2
+        gross = brentq(lambda z, age=age, pups=pups: np.exp(z * age) - np.exp(z * (age - 1)) - pups, 0, 5)
+        assert 2 * drawn.points["euler_lotka"]["F_msm"][at] == pytest.approx(gross - m[at])
+
+
+def test_the_error_of_the_prediction_reaches_the_limit():
+    predicted = estimate("Carcharhinus leucas", max_length=366, draws=10_000, estimators="then1")
+    medians = predicted.tables["predicted"].query("used").set_index("quantity")["estimate"]
+    as_measured = estimate({"stock": "Carcharhinus leucas", **medians}, draws=10_000, estimators="then1")
+    wide, narrow = (np.log(own.draws["M"].sel(estimator="then1")).var().item() for own in (predicted, as_measured))
+    age = predicted.tables["predicted"].set_index("quantity").loc["max_age"]
+    assert wide - narrow == pytest.approx((0.916 * np.log(age["upper"] / age["lower"]) / 2.563) ** 2, rel=0.15)
+
+
+def test_the_gain_is_the_share_of_variance_that_one_study_would_explain():
+    history = filled(LifeHistory(code="Mustelus mosis", values=()), load_trait_model())
+    exact = replace(history.prediction, study_variance=dict.fromkeys(LOADINGS, 0.0) | {"k": 1.0})
+    k, age, other = np.random.default_rng(1).normal(size=(3, 100_000))
+    rows = predicted_rows(
+        replace(history, prediction=exact), {"k": np.exp(k), "max_age": np.exp(age)}, 20 + k + 2 * age + other, 0.8
+    )
+    assert [row["quantity"] for row in rows] == ["max_age", "k"]
+    assert [row[GAIN] for row in rows] == pytest.approx([4 / 6, 1 / 6 / 2], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "stock", ["OCS", "BSH-N", {"stock": "Shark A", **STUDIED}, {"stock": "Carcharhinus leucas", **STUDIED}]
+)
+def test_a_stock_that_lacks_nothing_is_unchanged(stock):
+    plain, asked = estimate(stock, fill_from_relatives=False), estimate(stock)
+    assert asked.rows.drop(columns="predicted").equals(plain.rows)
+    assert "predicted" not in asked.tables and limit(asked)["evidence"] == limit(plain)["evidence"]
+
+
+def test_only_what_is_missing_is_predicted_and_it_is_marked():
+    own = {"stock": "Carcharhinus leucas", "max_age": 32, "litter_size": 8}
+    result = estimate(own)
+    values = result.tables["life history"].set_index("parameter")
+    assert values.query("status == 'measured'")["value"].to_dict() == {"max_age": "32", "litter_size": "8"}
+    names = ["linf", "k", "length_birth", "age_maturity", "reproductive_cycle"]
+    assert values.query("status == 'predicted'").index.tolist() == names
+    assert set(result.rows["predicted"]) == {", ".join(names)}
+    plain = estimate(own, fill_from_relatives=False)
+    assert result.draws["M"].sel(estimator="then1").equals(plain.draws["M"].sel(estimator="then1"))
+    assert (limit(result)["evidence"], limit(result)["predicted from"]) == ("poor", "genus Carcharhinus")
+
+
+def test_a_predicted_input_lowers_a_good_grade():
+    rows = pd.DataFrame([{"stock": "Carcharhinus leucas", "study": study, **STUDIED} for study in "ABC"])
+    assert limit(estimate(rows))["evidence"] == "good"
+    assert limit(estimate(rows.drop(columns="reproductive_cycle")))[["evidence", "why"]].tolist() == [
+        "fair",
+        "predicted cycle",
+    ]
+    assert limit(estimate(rows.drop(columns="max_age")))["evidence"] == "poor"
+
+
+def test_an_age_that_its_own_growth_implies_is_not_predicted():
+    own = {name: value for name, value in STUDIED.items() if name not in ("age_maturity", "max_age")}
+    result = estimate({"stock": "Carcharhinus leucas", "length_maturity": 220, **own})
+    assert set(result.rows["predicted"]) == {"max_age"}
+
+
+def test_a_given_annual_fecundity_counts_as_a_litter_over_a_cycle():
+    own = {"stock": "Carcharhinus leucas"} | {name: STUDIED[name] for name in list(STUDIED)[:5]}
+    yearly, litters = (
+        estimate(own | more, draws=10_000)
+        .rows.query("method == 'euler_lotka' and quantity == 'F_lim'")["estimate"]
+        .item()
+        for more in ({"annual_fecundity": 4}, {"litter_size": 8, "reproductive_cycle": 2})
+    )
+    assert yearly == pytest.approx(litters, rel=0.05)
+
+
+@pytest.mark.parametrize("more", [{}, {"annual_fecundity": 140}, STUDIED | {"linf": 110, "litter_size": 140}])
+def test_eggs_are_not_pups(more):
+    result = estimate({"stock": "Raja clavata", "max_length": 105} | more)
+    assert result.diagnostics["pooled"]["Raja clavata"] == ["empirical"]
+    assert "lays eggs" in limit(result)["from relatives"] and limit(result)["estimate"] < 0.2
+
+
+def test_an_egg_layer_gets_euler_lotka_once_the_survival_of_eggs_is_given():
+    few, many = (estimate("Raja clavata", first_year_survival=share) for share in (0.05, 0.5))
+    rates = [own.draws["F_crash"].sel(approach="euler_lotka").median() for own in (few, many)]
+    assert rates[0] < rates[1] and "share of eggs laid" in " ".join(few.warnings)
+    bearing = estimate({"stock": "Galeus polli", "reproductive_mode": "Live-bearing"})
+    assert "euler_lotka" in bearing.diagnostics["pooled"]["Galeus polli"]
+
+
+def test_a_gear_by_length_and_spr_use_the_predicted_curve():
+    options = {"max_length": 366, "length_type": "TL", "draws": 500}
+    flat, spared = (estimate("Carcharhinus leucas", **options, **gear) for gear in ({}, {"length_first_capture": 150}))
+    assert limit(spared)["estimate"] > limit(flat)["estimate"] and "150 cm TL" in limit(spared)["ages"]
+    assert "spr" in set(spared.rows["method"])
+
+
+def test_without_the_option_nothing_is_predicted_and_it_is_mentioned(run, tmp_path):
+    (tmp_path / "names.csv").write_text("stock,max_length\nRaja clavata,105\n")
+    (tmp_path / "some.csv").write_text("stock,max_length,family,litter_size\nSqualus megalops,about 70,Squalidae,3\n")
+    for command in ("estimate", "table", "screen"):
+        refused = run(command, tmp_path / "names.csv")
+        assert refused.status == 2 and FLAG in refused.err
+        empty = run(command, tmp_path / "some.csv", "--draws", 100, "--format", "json")
+        assert empty.status == 0 and "predicts what is missing" in empty.err
+        assert all(row["estimate"] is None for row in empty.json()["results"])
+    assert FLAG in run("report", "Raja clavata").err
+
+
+@pytest.mark.parametrize(
+    ("stock", "options", "message"),
+    [
+        ("Thunnus albacares", {}, "bony fish"),
+        ({"stock": "Raja clavata", "group": "teleost", "max_age": 9}, {}, "bony fish"),
+        ({"stock": "My stock", "max_age": 9}, {}, "Give the scientific name"),
+        ("bull shark", {}, "give a scientific name"),
+        ("Raja clavata", {"as_published": True}, "the paper predicts nothing"),
+        ("OCS", {"fill_from_relatives": False, "max_length": 300}, FLAG),
+    ],
+)
+def test_what_cannot_be_filled_is_refused(stock, options, message):
+    with pytest.raises(InputError, match=message):
+        estimate(stock, **options)
+
+
+def test_a_stock_file_gives_the_same_as_a_table(tmp_path):
+    (tmp_path / "own.toml").write_text('code = "X"\nfamily = "Triakidae"\n[[study]]\nmax_length = 120\nmax_age = 14\n')
+    row = {"stock": "X", "family": "Triakidae", "max_length": 120, "max_age": 14}
+    assert estimate(tmp_path / "own.toml").rows.equals(estimate(row).rows)
+
+
+def test_a_report_and_a_table_say_what_was_predicted_and_what_to_measure(run, tmp_path):
+    done = run("report", "Squatina africana", FLAG, "--max-length", 120, "--draws", 1000, "--out", tmp_path)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert done.status == 0 and "predicted from the genus Squatina" in " ".join(done.out.split())
+    assert "would narrow the limit most" in page and (tmp_path / "life-history" / "among-relatives.png").is_file()
+    rows = species.table(["OCS", "LMA", "Squatina africana"], fill_from_relatives=True, draws=500).rows
+    assert rows["predicted from"].tolist() == ["", "genus Isurus", "genus Squatina"]
+    assert rows["estimate"][1:].notna().all() and set(rows["evidence"][1:]) == {"poor"}
