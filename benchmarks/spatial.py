@@ -18,7 +18,7 @@ from safe.fishery_settings import Fishery
 from safe.geometry import land
 from safe.geometry.raster import Grid
 from safe.inputs.ranges import RangeReader
-from safe.mortality import draw_inputs
+from safe.mortality import InputSampler
 from safe.study import expose, read_grounds, yearly_figures
 from species.screening.settings import ScreeningSettings
 
@@ -103,8 +103,8 @@ def own_step_seconds(config):
     ranges = {one.stock: reader.read(one.distribution, one.stock) for one in chosen.species}
     start = time.process_time()
     for stock, occurrence in ranges.items():
-        whole, inputs = grounds.habitat(occurrence), draw_inputs(fishery, stock, 1, DRAWS)
-        exposure = expose(grounds, fishery, grounds.efforts[fishery.name], whole, whole, inputs, DRAWS)
+        whole, sampler = grounds.habitat(occurrence), InputSampler(stock, 1, DRAWS)
+        exposure = expose(grounds, fishery, grounds.efforts[fishery.name], whole, whole, sampler)
         list(yearly_figures([exposure], 0.8))
     return time.process_time() - start
 
@@ -128,7 +128,9 @@ def largest_difference(folder, expected):
     result = refpoints.load(folder)
     ours = result.tables["by year"].pivot(index="year", columns="stock", values="mean")
     fishery = Fishery.parse(result.inputs["fishery"][0])
-    dying = pd.Series({code: 1 - draw_inputs(fishery, code, result.seed, DRAWS)["survival"].mean() for code in SPECIES})
+    dying = pd.Series(
+        {code: 1 - InputSampler(code, result.seed, DRAWS).draw(fishery)["survival"].mean() for code in SPECIES}
+    )
     theirs = pd.read_csv(expected, index_col=0)
     return ((ours / dying - theirs).abs() / theirs.clip(lower=1e-9)).max().max()
 

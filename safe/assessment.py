@@ -18,10 +18,10 @@ from safe.assumptions import assumption_notes, sensitivity
 from safe.fishery_settings import TOTAL
 from safe.inputs.ranges import RangeReader
 from safe.maps import map_arrays
-from safe.mortality import draw_inputs
+from safe.mortality import InputSampler
 from safe.settings import SafeSettings
 from safe.stocks import HistoryReader, label
-from safe.study import Exposure, Grounds, cautions, check_size, expose, read_grounds
+from safe.study import Exposure, Grounds, cautions, check_size, effort_table, expose, read_grounds
 
 
 def fishing_mortality(
@@ -68,24 +68,19 @@ def fishing_mortality(
     check_size(fisheries=len(chosen.fishery) + 1, years=len(grounds.years), draws=draws)
     occurrence = RangeReader().read(chosen.distribution, stock)
     whole = grounds.habitat(occurrence)
-    exposures = [
-        expose(
-            grounds,
-            fishery,
-            grounds.efforts[fishery.name],
-            whole,
-            whole,
-            draw_inputs(fishery, stock, seed, draws),
-            draws,
-        )
-        for fishery in chosen.fishery
-    ]
+    sampler = InputSampler(stock, seed, draws)
+    exposures = [expose(grounds, one, grounds.efforts[one.name], whole, whole, sampler) for one in chosen.fishery]
     f = _yearly_draws(grounds, exposures)
     rows = summarise(f, interval, stock=stock)
+    notes = [*grounds.notes, *occurrence.notes, *cautions(stock, whole, exposures)]
     if chosen.by_month:
+        notes += [
+            f"{name}: {effort.evenly_spread:.0%} of its effort is for several months, and was spread evenly."
+            for name, effort in grounds.efforts.items()
+            if effort.evenly_spread > 0.005
+        ]
         monthly = summary_frame(_monthly_rows(stock, grounds, exposures, interval))
         rows = pd.concat([rows, monthly], ignore_index=True).astype({"month": "Int64"})
-    notes = [*grounds.notes, *occurrence.notes, *cautions(stock, whole, exposures)]
     notes += [note for fishery in chosen.fishery for note in assumption_notes(fishery)]
     current = grounds.years == grounds.current_year
     result = Result(
@@ -93,7 +88,10 @@ def fishing_mortality(
         rows=rows,
         draws=f,
         arrays={"map": map_arrays(whole, exposures, grounds.years[current])},
-        tables={"assumptions": sensitivity(exposures, current, whole.area_km2, interval)},
+        tables={
+            "assumptions": sensitivity(exposures, current, whole.area_km2, interval),
+            "effort": effort_table(grounds),
+        },
         diagnostics={
             "model": occurrence.model,
             "range_km2": whole.area_km2,
@@ -115,7 +113,8 @@ def fishing_mortality(
 def _yearly_draws(grounds: Grounds, exposures: Sequence[Exposure]) -> xr.Dataset:
     f = np.empty((len(exposures) + 1, len(grounds.years), len(exposures[0].lethality)))
     for position, exposure in enumerate(exposures):
-        np.outer(exposure.yearly, exposure.lethality, out=f[position])
+        for year in range(len(grounds.years)):
+            f[position, year] = exposure.f(year)
     f[:-1].sum(axis=0, out=f[-1])
     names = [*(exposure.fishery.name for exposure in exposures), TOTAL]
     return xr.Dataset({"F": (("fishery", "year", "draw"), f)}, {"fishery": names, "year": grounds.years})
@@ -132,14 +131,15 @@ def _monthly_rows(stock: str, grounds: Grounds, exposures: Sequence[Exposure], i
             )
         periods = np.searchsorted(grounds.years, one.effort.year) * 12 + one.effort.month - 1
         pressures.append(np.bincount(periods, one.pressure, 12 * len(grounds.years)))
-    lethalities = np.stack([one.lethality for one in exposures])
-    # A fishery's F is one set of draws scaled, so its figures scale too.
-    series = [figures(lethality, interval) for lethality in lethalities]
-    for period, pressure in enumerate(np.transpose(pressures)):
-        row = {"stock": stock, "quantity": "F_month", "year": grounds.years[period // 12], "month": period % 12 + 1}
-        for one, own, unit in zip(exposures, pressure, series, strict=True):
-            yield row | {"method": one.fishery.name} | {key: own * value for key, value in unit.items()}
-        yield row | {"method": TOTAL} | figures(pressure @ lethalities, interval)
+    for year, by_month in enumerate(np.reshape(pressures, (len(exposures), -1, 12)).swapaxes(0, 1)):
+        # A month's F is its share of the year's draws, so a fishery's figures only scale.
+        f, yearly = np.stack([one.f(year) for one in exposures]), by_month.sum(axis=1, keepdims=True)
+        series = [figures(own, interval) for own in f]
+        for month, shares in enumerate((by_month / np.where(yearly > 0, yearly, 1)).T, 1):
+            row = {"stock": stock, "quantity": "F_month", "year": grounds.years[year], "month": month}
+            for one, share, whole in zip(exposures, shares, series, strict=True):
+                yield row | {"method": one.fishery.name} | {key: share * value for key, value in whole.items()}
+            yield row | {"method": TOTAL} | figures(shares @ f, interval)
 
 
 def _with_risk(result: Result, points: Result, risk: float | None) -> Result:

@@ -59,4 +59,13 @@ def sensitivity(
                 ends = f(position, **{key: inputs[key].quantile([0.5 - interval / 2, 0.5 + interval / 2])})
                 row["F at low end"], row["F at high end"] = centre - f(position) + ends
             rows.append(row)
+    if exposures[0].density_error is not None:
+        drawn = sum(
+            one.yearly[chosen_years] @ one.density_error[chosen_years] / one.yearly[chosen_years].sum() * f(position)
+            for position, one in enumerate(exposures)
+            if one.density_error is not None and one.yearly[chosen_years].any()
+        )
+        low, high = np.quantile(drawn, [0.5 - interval / 2, 0.5 + interval / 2])
+        row = {"fishery": "all", "assumption": "density", "value": "fitted", "F at medians": centre}
+        rows.append(row | {"F at low end": low, "F at high end": high})
     return pd.DataFrame(rows)

@@ -24,6 +24,8 @@ class DensitySurface:
     density: FloatArray
     deviance_explained: float
     converged: bool
+    loadings: FloatArray
+    """By place: the log of the density errs by these times independent standard normals."""
 
 
 def fit_density(
@@ -55,7 +57,30 @@ def fit_density(
     density = mean_rate * level * np.exp(basis @ model.coef_[: basis.shape[1]])
     converged = not any(issubclass(item.category, ConvergenceWarning) for item in caught)
     explained = model.score(design, rate, sample_weight=effort) if np.ptp(rate) > 1e-9 else 0.0
-    return DensitySurface(density, explained, converged)
+    expected = model.predict(design) * effort * mean_rate
+    root = _covariance_root(design, cell, catch, expected, penalty * catch.sum())
+    return DensitySurface(density, explained, converged, basis @ root[: basis.shape[1]])
+
+
+def _covariance_root(
+    design: sparse.csr_array, cell: IntArray, catch: FloatArray, expected: FloatArray, ridge: float
+) -> FloatArray:
+    """A square root of the coefficients' covariance.
+
+    Catches vary more than Poisson's, and a cell can differ from the surface year after year. So the data's part is a
+    sandwich over cells, scaled by leverage as in a jackknife. The penalty's part allows for smoothing's bias.
+    """
+    design = sparse.hstack([design, np.ones((len(cell), 1))], format="csr")
+    penalty = np.diag(np.append(np.full(design.shape[1] - 1, ridge), 0))
+    inverse = np.linalg.pinv((design.T @ (design * expected[:, None])).toarray() + penalty, hermitian=True)
+    by_cell = sparse.csr_array((np.ones(len(cell)), (cell, np.arange(len(cell)))))
+    weighted = (by_cell @ (design * expected[:, None])).toarray()
+    leverage = np.clip(np.einsum("ij,ij->i", weighted @ inverse, weighted) / (by_cell @ expected), 0, 0.95)
+    scores = (by_cell @ (design * (catch - expected)[:, None])).toarray() / (1 - leverage[:, None])
+    residual = by_cell @ (catch - expected)
+    dispersion = np.sum(residual**2 / (1 - leverage)) / expected.sum()
+    values, vectors = np.linalg.eigh(inverse @ (scores.T @ scores + dispersion * penalty) @ inverse)
+    return vectors * np.sqrt(np.maximum(values, 0))
 
 
 def _basis(places: FloatArray) -> sparse.csr_array:

@@ -48,13 +48,16 @@ def _word(value: object) -> object:
     if not isinstance(value, str):
         return value
     word = "_".join(value.casefold().replace("-", " ").replace("center", "centre").split())
-    return f"{word}s" if word in ("centre", "corner", "position", "hook", "set", "day", "hour") else word
+    word = word.replace("northwest", "north_west").replace("southwest", "south_west")
+    singular = word in ("centre", "position", "hook", "set", "day", "hour") or word.endswith("corner")
+    return f"{word}s" if singular else word
 
 
 Share: TypeAlias = Annotated[Uncertain, BeforeValidator(_score), AfterValidator(_check_share)]
 Size: TypeAlias = Annotated[Uncertain, AfterValidator(_check_size)]
 Name: TypeAlias = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 CellSize: TypeAlias = Annotated[float, Field(ge=0.001, le=90)]
+Coordinates: TypeAlias = Literal["corners", "south_west_corners", "north_west_corners", "centres", "positions"]
 Word = BeforeValidator(_word)
 """Lets a keyword be typed in any letter case, and in either spelling."""
 
@@ -123,6 +126,7 @@ class Columns(Settings):
     date: str | None = None
     lat: str | None = None
     lon: str | None = None
+    quadrant: str | None = None
     effort: Annotated[tuple[str, ...], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)] = ()
 
 
@@ -132,7 +136,7 @@ class Fishery(Impact):
     sheet: str | None = None
     columns: Columns = Columns()
     where: RowChoice = Field(default_factory=dict)
-    coordinates: Annotated[Literal["corners", "centres", "positions"], Word] | None = None
+    coordinates: Annotated[Coordinates, Word] | None = None
     cell_size: CellSize | None = None
     effort_unit: Annotated[str, Word] | None = None
     coverage: StrictBool | InputTable = False

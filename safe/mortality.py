@@ -1,19 +1,21 @@
 """Eqns 7 and 8 of Zhou et al. (2019), split as F = pressure × lethality.
 
-Pressure holds all that is spatial and has no error. Lethality holds all that is uncertain and is the same everywhere.
+Pressure holds all that is spatial. Lethality holds the uncertain inputs, which are the same everywhere.
 So the geometry is worked out once, however many draws there are.
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from refpoints.core.arrays import FloatArray, stream
 from refpoints.core.distributions import Distribution
 from safe.fishery_settings import EFFICIENCIES, Fishery, Impact
 from safe.inputs.effort import Effort
-from safe.overlap import Habitat
+from safe.year_round import Season, YearRound
 
 DEFAULTS = dict.fromkeys(EFFICIENCIES, 1.0) | dict.fromkeys(
     ("escapement", "survival", "at_vessel_mortality", "post_release_survival"), 0.0
@@ -25,12 +27,22 @@ def given_inputs(fishery: Fishery) -> dict[str, Distribution]:
     return {key: value for key, value in settings if isinstance(value, Distribution)}
 
 
-def draw_inputs(fishery: Fishery, stock: str, seed: int, draws: int) -> dict[str, FloatArray]:
-    """Each input has its own stream, so a scenario differs from the base case only in what it changes."""
-    return {
-        key: value.sample(stream(seed, "safe", stock.casefold(), fishery.name, key), draws)
-        for key, value in given_inputs(fishery).items()
-    }
+@dataclass(frozen=True)
+class InputSampler:
+    """Draws for one stock. Each input has its own stream, so a scenario differs only in what it changes."""
+
+    stock: str
+    seed: int
+    draws: int
+
+    def stream(self, *labels: str) -> np.random.Generator:
+        return stream(self.seed, "safe", self.stock.casefold(), *labels)
+
+    def draw(self, fishery: Fishery) -> dict[str, FloatArray]:
+        return {
+            key: value.sample(self.stream(fishery.name, key), self.draws)
+            for key, value in given_inputs(fishery).items()
+        }
 
 
 def lethality(fishery: Fishery, inputs: Mapping[str, FloatArray], range_km2: float) -> FloatArray:
@@ -51,21 +63,25 @@ def lethality(fishery: Fishery, inputs: Mapping[str, FloatArray], range_km2: flo
     return np.asarray(area * efficiency * (1 - value["escapement"]) * (1 - survival))
 
 
-def pressure(effort: Effort, threshold: float | None, fished: Habitat, abundance: float) -> FloatArray:
-    """Each record's part of Σ(d · effort) / Σ(d · A), per km², or of the share of the stock in fished cells.
+def pressures(
+    effort: Effort, threshold: float | None, fished: YearRound, abundance: float
+) -> list[tuple[Season, FloatArray]]:
+    """By season, each record's part of Σ(d · effort) / Σ(d · A), per km², or of the share of the stock in fished cells.
 
     `fished` is the habitat that is open to fishing, and `abundance` is that of the whole stock.
     """
-    if abundance == 0:
-        return np.zeros(len(effort.amount))
-    if threshold is None:
-        return effort.amount * fished.density_at(effort.sites)[effort.site] / abundance
-    return fished_shares(effort, threshold) * fished.abundance_in(effort.sites)[effort.site] / abundance
+    amount, found = effort.amount if threshold is None else fished_shares(effort, threshold), []
+    for season, months in fished.seasons():
+        habitat = season.habitat
+        met = habitat.density_at(effort.sites) if threshold is None else habitat.abundance_in(effort.sites)
+        pressure = amount * met[effort.site] * (season.scale / abundance if abundance else 0)
+        found.append((season, pressure if months.all() else pressure * effort.share_in(months)))
+    return found
 
 
 def fished_shares(effort: Effort, threshold: float) -> FloatArray:
     """Each record's share of its cell's effort that year, or 0 unless that effort exceeds the threshold."""
-    _, stratum = np.unique(effort.site * 10_000 + effort.year, return_inverse=True)
+    stratum = pd.factorize(effort.sites.cell_numbers()[effort.site] * 10_000 + effort.year)[0]
     total = np.bincount(stratum, effort.amount)[stratum]
     # A sum that equals the threshold must not pass it by rounding.
     return np.divide(effort.amount, total, out=np.zeros(len(total)), where=total > threshold * (1 + 1e-12))

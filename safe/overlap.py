@@ -6,15 +6,17 @@ from functools import lru_cache
 
 import numpy as np
 import shapely
+from scipy import sparse
 
 from refpoints.core.arrays import BoolArray, FloatArray
 from safe.geometry import land, shapes
 from safe.geometry.raster import Grid, Raster, middles, snap
 from safe.geometry.shapes import Shape
-from safe.inputs.effort import Sites
+from safe.inputs.sites import Sites
 
 NO_LAND = Raster(Grid(np.array([0.0, 360.0]), np.array([-90.0, 90.0])), np.ones((1, 1)))
 _MAX_BOX_EDGES = 200
+_MANY_POINTS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,18 +33,45 @@ class Habitat:
 
     def abundance_in(self, sites: Sites) -> FloatArray:
         """Relative abundance within each fished cell."""
-        assert sites.grid is not None
-        return Raster(sites.grid, self.weight.integral(sites.grid)).at(sites.lon, sites.lat)
+        if sites.grid is None:
+            return (self.density_at(sites) * sea_area(self.sea, sites)).astype(float)
+        return sites.totals(self.weight.integral(sites.grid))
 
     def density_at(self, sites: Sites) -> FloatArray:
         """Relative density at each position, or its mean over the sea of each cell, across which effort is even."""
         if sites.grid is not None:
             sea = sea_area(self.sea, sites)
             return np.divide(self.abundance_in(sites), sea, out=np.zeros(len(sea)), where=sea > 0)
+        inside = self._holds(sites) & at_sea(self.sea, sites)
+        return inside * (1.0 if self.density is None else sites.at(self.density))
+
+    def density_cells(self, sites: Sites) -> sparse.csr_array:
+        """By site and cell of the density's grid: the share of the site's animals that are in that cell."""
+        assert self.density is not None
+        shape = len(sites.lon), self.density.values.size
+        if sites.grid is None:
+            held = np.flatnonzero((cell := sites.within(self.density.grid)) >= 0)
+            return sparse.csr_array((np.ones(len(held)), (held, cell[held])), shape)
+        mesh, (rows, columns) = self.weight.grid, np.nonzero(self.weight.values)
+        pieces = Sites(middles(mesh.lon)[columns], middles(mesh.lat)[rows], None)
+        fished, cell = pieces.within(sites.grid), pieces.within(self.density.grid)
+        animals, members = (self.weight.values * mesh.areas())[rows, columns], sites.membership()
+        kept = (fished >= 0) & (cell >= 0)
+        found = members @ sparse.csr_array((animals[kept], (fished[kept], cell[kept])), (members.shape[1], shape[1]))
+        return sparse.diags_array(1 / np.maximum(found.sum(axis=1), 1e-300)) @ found
+
+    def _holds(self, sites: Sites) -> BoolArray:
+        """Among many points, only those in a cell that the border crosses are tested against it."""
+        inside, doubtful = np.zeros(len(sites.lon), bool), np.ones(len(sites.lon), bool)
+        if len(sites.lon) > _MANY_POINTS and self.abundance:
+            mesh = _mesh(self.shape, NO_LAND, [])
+            share = shapes.cover(self.shape, mesh)
+            kind = sites.at(Raster(mesh, (share > 0).astype(np.int8) + (share >= 1 - 1e-9)))
+            inside, doubtful = kind == 2, kind == 1
         shapely.prepare(self.shape)
         # A position on a border belongs to the north and east, as it does in a grid.
-        inside = shapely.intersects_xy(self.shape, sites.lon + 1e-10, sites.lat + 1e-10) & at_sea(self.sea, sites)
-        return inside * (1.0 if self.density is None else self.density.at(sites.lon, sites.lat))
+        inside[doubtful] = shapely.intersects_xy(self.shape, sites.lon[doubtful] + 1e-10, sites.lat[doubtful] + 1e-10)
+        return inside
 
 
 def habitat(shape: Shape, density: Raster | None, sea: Raster, grids: Iterable[Grid]) -> Habitat:
@@ -60,17 +89,18 @@ def habitat(shape: Shape, density: Raster | None, sea: Raster, grids: Iterable[G
 
 def sea_area(sea: Raster, sites: Sites) -> FloatArray:
     """The sea (km²) in each fished cell."""
-    assert sites.grid is not None
-    return _sea_by_cell(sea, sites.grid).at(sites.lon, sites.lat)
+    if sites.grid is None:
+        return sites.point_areas() * sites.at(sea)
+    return sites.totals(_sea_by_cell(sea, sites.grid))
 
 
 def at_sea(sea: Raster, sites: Sites) -> BoolArray:
-    return (sea.at(sites.lon, sites.lat) if sites.grid is None else sea_area(sea, sites)) > 0
+    return sites.at(Raster(sea.grid, sea.values > 0)) if sites.grid is None else sea_area(sea, sites) > 0
 
 
 @lru_cache(8)
-def _sea_by_cell(sea: Raster, grid: Grid) -> Raster:
-    return Raster(grid, sea.integral(grid))
+def _sea_by_cell(sea: Raster, grid: Grid) -> FloatArray:
+    return sea.integral(grid)
 
 
 @lru_cache(4)

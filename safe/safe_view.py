@@ -54,7 +54,7 @@ def describe(result: Result, page: Page) -> None:
     if result.diagnostics["range_km2"] == 0:
         page.alert("The range has no sea within the region. This F of 0 says nothing about the stock.")
     if result.diagnostics["lower_bound"]:
-        page.alert("Public effort data leave some fishing out, so F and the risk are lower bounds.")
+        page.alert("The effort data leave some fishing out, so F and the risk are lower bounds.")
     describe_limits(result, page)
     page.paragraph(
         f"{_MODELS[result.diagnostics['model']]}: here {result.diagnostics['range_km2']:,.0f} km² of sea. It assumes "
@@ -65,6 +65,13 @@ def describe(result: Result, page: Page) -> None:
     page.heading("Where the fishing is")
     caption = f"The range, and the F in {year} of an animal that stayed in one place. Pale blue is unfished range."
     page.figure(_maps(result), "safe-map", caption)
+    if "seasonal_density" in result.arrays["map"]:
+        page.figure(
+            _seasons(result), "safe-seasons", "Relative density in each season. The map above shows their mean."
+        )
+    if "effort" in result.tables:
+        effort = result.tables["effort"]
+        page.table(effort[effort["year"] == year], f"The effort of {year}, and how much of it could count toward F.")
     if "month" in result.rows:
         page.figure(_months(result), "safe-months", "Each month's part of the year's total F (median).")
     page.heading("Which assumption drives F")
@@ -131,6 +138,21 @@ def _maps(result: Result) -> Figure:
     figure.colorbar(drawing.draw_density(left, arrays), label="Relative density", **bar)
     image = drawing.draw_local_f(right, arrays, drawing.local_f_scale([arrays]))
     drawing.local_f_bar(figure, image, **bar)
+    return figure
+
+
+def _seasons(result: Result) -> Figure:
+    arrays = result.arrays["map"]
+    count = arrays.sizes["season"]
+    across = count if count <= 4 else 4
+    down = -(-count // across)
+    figure, panels = style.new_figure(down, across, width=10, height=9 / across * drawing.map_shape(arrays) * down + 1)
+    for at, panel in enumerate(np.ravel(panels)):
+        if at >= count:
+            panel.set_axis_off()
+            continue
+        drawing.draw_density(panel, arrays.assign(density=arrays["seasonal_density"].isel(season=at, drop=True)))
+        panel.set_title(str(arrays["season"].to_numpy()[at]), fontsize=10)
     return figure
 
 

@@ -1,23 +1,29 @@
 """The settings of a SAFE analysis."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    Discriminator,
     Field,
     PlainSerializer,
     PositiveFloat,
     StrictBool,
+    Tag,
     ValidatorFunctionWrapHandler,
     WrapValidator,
     model_validator,
 )
 
 from refpoints.core.settings import InputPath, InputTable, Settings
+from refpoints.core.tables import dates
 from safe.fishery_settings import CellSize, Fishery, Name, Word
+from safe.geometry import regions
+from safe.inputs import seasons
 
 MAX_FISHERIES = 200
 FIRST_YEAR, LAST_YEAR = 1800, 2200
@@ -52,6 +58,19 @@ def _as_tuple(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _as_months(value: object) -> tuple[int, ...]:
+    months = []
+    for own in _as_tuple(list(value) if isinstance(value, range) else value):
+        month = dates.month_number(own.strip()) if isinstance(own, str) else own
+        if isinstance(month, bool) or not isinstance(month, Integral) or not 1 <= int(month) <= 12 or month in months:
+            raise ValueError(f"{own!r:.40} is not a month, or is there twice. List each month, as in [12, 1, 2].")
+        months.append(int(month))
+    if not months:
+        raise ValueError("no month is listed. List each, as in [12, 1, 2].")
+    return tuple(months)
+
+
+MonthList: TypeAlias = Annotated[tuple[int, ...], BeforeValidator(_as_months)]
 Source: TypeAlias = Annotated[InputPath, WrapValidator(_path_or_object), PlainSerializer(_describe, when_used="json")]
 """A path or, from Python, a pandas, xarray, geopandas or shapely object."""
 Years: TypeAlias = Annotated[tuple[int, int], BeforeValidator(_as_span), AfterValidator(_check_span)]
@@ -98,7 +117,7 @@ class Area(Settings):
         if (self.bounds is None) == (self.file is None):
             raise ValueError("give either file or bounds = { west = ..., east = ..., south = ..., north = ... }.")
         if self.bounds is not None:
-            self.refuse_all_but("a box", "bounds")
+            self.refuse_all_but("a box", "bounds", "months")
         return self
 
     def refuse_all_but(self, kind: str, *keys: str) -> None:
@@ -109,15 +128,21 @@ class Area(Settings):
 
 def _as_area(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {"bounds": value} if _BOX_KEYS & set(value) else value
+        if not _BOX_KEYS & set(value):
+            return value
+        months = {key: value[key] for key in value if key == "months"}
+        return {"bounds": {key: value[key] for key in value if key != "months"}, **months}
     return value if isinstance(value, Area) else {"file": value}
 
 
 def _named_or_area(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-    if isinstance(value, str) and value.strip().upper() == "WCPFC":
-        return "WCPFC"
+    if isinstance(value, str) and value.strip().upper() in regions.NAMES:
+        return value.strip().upper()
     if isinstance(value, str) and not Path(value).suffix:
-        raise ValueError(f'unknown area "{value}". Use "WCPFC", a polygon file, or {{ west = ..., east = ..., ... }}.')
+        raise ValueError(
+            f'unknown area "{value}". Use {", ".join(regions.NAMES)}, a polygon file, or '
+            "{ west = ..., east = ..., ... }."
+        )
     return validate(_as_area(value))
 
 
@@ -126,7 +151,7 @@ def _describe_area(value: Any) -> Any:
 
 
 AreaSetting: TypeAlias = Annotated[Area, WrapValidator(_named_or_area), PlainSerializer(_describe_area)]
-"""An Area, or the text "WCPFC"."""
+"""An Area, or the name of a commission."""
 
 
 class DensityColumns(Settings):
@@ -155,6 +180,25 @@ class Range(Area):
     cell_size: CellSize | None = None
     threshold: PositiveFloat | None = None
     fit: DensityColumns | None = None
+    band: int | str | None = None
+    months: MonthList | None = None
+
+
+def _check_seasons(given: Range | tuple[Range, ...]) -> Range | tuple[Range, ...]:
+    maps = given if isinstance(given, tuple) else (given,)
+    if problem := seasons.faults(own.months or seasons.ALL_YEAR for own in maps):
+        raise ValueError(
+            f"{problem}. Give each season a [[distribution]] with its own months, as in months = [12, 1, 2]."
+        )
+    return given
+
+
+_OneRange: TypeAlias = Annotated[Range, BeforeValidator(_as_area)]
+Ranges: TypeAlias = Annotated[
+    Annotated[_OneRange, Tag("one")] | Annotated[tuple[_OneRange, ...], Tag("seasons")],
+    Discriminator(lambda given: "seasons" if isinstance(given, list | tuple) else "one"),
+    AfterValidator(_check_seasons),
+]
 
 
 class StudySettings(Settings):
@@ -174,7 +218,7 @@ class StudySettings(Settings):
 class StockSettings(Settings):
     stock: Name
     life_history: InputTable | None = None
-    distribution: Annotated[Range, BeforeValidator(_as_area)]
+    distribution: Ranges
 
 
 class SafeSettings(StudySettings, StockSettings):

@@ -2,23 +2,27 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
+import pandas as pd
 
-from refpoints.core.arrays import FloatArray, IntArray
+from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.core.summary import figures
 from refpoints.core.tables import TableAccount
-from safe import mortality
+from safe import density_error, mortality
 from safe.fishery_settings import Fishery
 from safe.geometry import land, shapes
 from safe.geometry.raster import Grid, Raster
 from safe.geometry.shapes import Shape
 from safe.inputs.effort import Effort, read_efforts
 from safe.inputs.polygons import read_area
+from safe.inputs.publishers import GFW
 from safe.inputs.ranges import Occurrence
-from safe.overlap import NO_LAND, Habitat, at_sea, habitat
+from safe.overlap import NO_LAND, at_sea, habitat
 from safe.settings import StudySettings
+from safe.year_round import Season, YearRound
 
 MAX_VALUES = 50_000_000
 """The most draws of F that a result may hold: 400 MB."""
@@ -48,11 +52,21 @@ class Grounds:
     def lower_bound(self) -> bool:
         return any(effort.incomplete for effort in self.efforts.values())
 
-    def habitat(self, occurrence: Occurrence, *, without: Shape | None = None) -> Habitat:
-        shape = shapes.polygonal(occurrence.shape & self.region)
-        if without is not None:
-            shape = shapes.polygonal(shape - without)
-        return habitat(shape, occurrence.density, self.sea, self.grids)
+    def habitat(self, occurrence: Occurrence, *, without: Shape | None = None) -> YearRound:
+        by_month: dict[int, Season] = {}
+        for own in occurrence.maps:
+            shape = shapes.polygonal(own.shape & self.region)
+            if without is not None:
+                shape = shapes.polygonal(shape - without)
+            everywhere = habitat(own.shape, own.density, self.sea, self.grids) if len(occurrence.maps) > 1 else None
+            season = Season(own, habitat(shape, own.density, self.sea, self.grids), everywhere)
+            by_month |= dict.fromkeys(own.months, season)
+        return YearRound(tuple(by_month[month] for month in sorted(by_month)))
+
+    def share_in_region(self, effort: Effort, *, without: Shape | None = None) -> FloatArray:
+        """Of each record's effort."""
+        shape = self.region if without is None else shapes.polygonal(self.region - without)
+        return habitat(shape, None, self.sea, self.grids).density_at(effort.sites)[effort.site]
 
     def by_year(self, effort: Effort, values: FloatArray) -> FloatArray:
         """Sums of one value a record."""
@@ -70,37 +84,52 @@ class Exposure:
     yearly: FloatArray
     lethality: FloatArray
     """By draw."""
+    density_error: FloatArray | None = None
+    """What the error of a fitted density multiplies F by, by year and draw."""
 
-    def mean_f(self, chosen_years: np.ndarray) -> FloatArray:
+    def f(self, year: int) -> FloatArray:
+        """Draws of F in the year at this position."""
+        return self.yearly[year] * self.lethality * (1 if self.density_error is None else self.density_error[year])
+
+    def mean_f(self, chosen_years: BoolArray) -> FloatArray:
         """Draws of F, averaged over the years that a mask picks."""
-        return self.yearly[chosen_years].mean() * self.lethality
+        if self.density_error is None:
+            return self.yearly[chosen_years].mean() * self.lethality
+        return self.yearly[chosen_years] @ self.density_error[chosen_years] / chosen_years.sum() * self.lethality
 
 
 def read_grounds(settings: StudySettings) -> Grounds:
     region, notes = read_area(settings.region, "region") if settings.region else (shapes.WORLD, [])
     efforts = read_efforts(settings.fishery, settings.years)
     sea = land.sea_share() if settings.exclude_land else NO_LAND
-    covered = [set(np.unique(effort.year).tolist()) for effort in efforts.values()]
+    covered = [set(effort.years.tolist()) for effort in efforts.values()]
     years = sorted(set.union(*covered))
     first, last = settings.years or (years[0], years[-1])
     if absent := set(range(first, last + 1)) - set(years):
         notes.append(f"No fishery has a record for {spans(absent)}, so there is no F for then.")
-    if settings.region is None and any(effort.commission for effort in efforts.values()):
+    if settings.region is None and any(effort.commission not in (None, GFW) for effort in efforts.values()):
         notes.append(
             "No region is given, so any range beyond the commission's area counts as unfished, which lowers F. "
             "Give region to keep to the waters that the effort covers."
         )
-    if {"WCPFC", "IATTC"} <= {effort.commission for effort in efforts.values()}:
-        notes.append("The WCPFC and IATTC areas overlap (150°W to 130°W, south of 4°S): effort there may count twice.")
+    notes += _rival_sources({effort.commission for effort in efforts.values() if effort.commission})
     for (name, effort), own in zip(efforts.items(), covered, strict=True):
         notes += [*effort.notes, *(f"{name}: {note}" for note in _gaps(effort, set(years) - own, sea))]
     return Grounds(region, sea, efforts, np.array(years), max(set.intersection(*covered) or years), tuple(notes))
 
 
+def _rival_sources(sources: set[str]) -> Iterator[str]:
+    if {"WCPFC", "IATTC"} <= sources:
+        yield "The WCPFC and IATTC areas overlap (150°W to 130°W, south of 4°S): effort there may count twice."
+    for source in sorted(sources & {"CCSBT", GFW}) if len(sources) > 1 else ():
+        others = " and ".join(sorted(sources - {source}))
+        yield f"The vessels in the file of {source} may also be in that of {others}, and would then count twice."
+
+
 def _gaps(effort: Effort, absent: set[int], sea: Raster) -> Iterable[str]:
     if absent:
         yield f"there is no record for {spans(absent)}, so its F counts as 0 then."
-    recorded = np.unique(effort.year)
+    recorded = effort.years
     if (idle := recorded[np.bincount(effort.year, effort.amount)[recorded] == 0]).size:
         yield f"every record for {spans(idle)} shows no effort, so its F is 0 then."
     last = effort.year == effort.year.max()
@@ -108,6 +137,17 @@ def _gaps(effort: Effort, absent: set[int], sea: Raster) -> Iterable[str]:
         yield f"its records for {effort.year.max()} end in month {month}, so that year's F may be incomplete."
     if ashore := effort.amount[~at_sea(sea, effort.sites)[effort.site]].sum():
         yield f"{100 * ashore / effort.amount.sum():.2g}% of its effort lies on land, and was left out."
+
+
+def effort_table(grounds: Grounds) -> pd.DataFrame:
+    """Each fishery's effort by year, after any raising for coverage, and how much of it went where."""
+    tables = []
+    for name, effort in grounds.efforts.items():
+        unplaced = np.array([effort.unplaced.get(year, 0.0) for year in grounds.years.tolist()])
+        columns = {"effort": grounds.by_year(effort, effort.amount) + unplaced, "not placed": unplaced}
+        columns["at sea in the region"] = grounds.by_year(effort, effort.amount * grounds.share_in_region(effort))
+        tables.append(pd.DataFrame({"fishery": name, "year": grounds.years, "unit": effort.unit or "", **columns}))
+    return pd.concat(tables, ignore_index=True)
 
 
 def spans(years: Iterable[int]) -> str:
@@ -127,35 +167,41 @@ def expose(
     grounds: Grounds,
     fishery: Fishery,
     effort: Effort,
-    whole: Habitat,
-    fished: Habitat,
-    inputs: dict[str, FloatArray],
-    draws: int,
+    whole: YearRound,
+    fished: YearRound,
+    sampler: mortality.InputSampler,
 ) -> Exposure:
-    """`fished` is the part of the `whole` habitat that is open to the fishery, and `inputs` are its draws."""
+    """`fished` is the part of the `whole` habitat that is open to the fishery."""
     if fishery.gear and effort.unit not in (None, fishery.gear.form.unit):
         raise InputError(
             f'fishery "{fishery.name}": the gear\'s dimensions give an area for effort in {fishery.gear.form.unit}, '
             f"but its effort is in {effort.unit}. Give other dimensions, or area_per_effort_km2."
         )
-    pressure = mortality.pressure(effort, fishery.cells_fished_above, fished, whole.abundance)
-    lethality = np.broadcast_to(mortality.lethality(fishery, inputs, whole.area_km2), draws)
-    return Exposure(fishery, effort, pressure, grounds.by_year(effort, pressure), lethality)
+    if fishery.cells_fished_above is not None and effort.sites.parts is not None:
+        raise InputError(
+            f'fishery "{fishery.name}": its cells are of several sizes, so cells_fished_above would mean something '
+            "else in each. Choose one size with where, or give an area for the gear."
+        )
+    by_season = mortality.pressures(effort, fishery.cells_fished_above, fished, whole.abundance)
+    pressure = reduce(np.add, (own for _, own in by_season))
+    lethality = np.broadcast_to(mortality.lethality(fishery, sampler.draw(fishery), whole.area_km2), sampler.draws)
+    slopes = density_error.log_slopes(effort, grounds.years, by_season, whole)
+    error = density_error.draw_factors(slopes, sampler.stream, sampler.draws)
+    return Exposure(fishery, effort, pressure, grounds.by_year(effort, pressure), lethality, error)
 
 
 def yearly_figures(exposures: Sequence[Exposure], interval: float) -> Iterator[dict[str, float]]:
     """The figures of each year's total F."""
-    lethalities = np.stack([one.lethality for one in exposures])
-    per_unit = [figures(lethality, interval) for lethality in lethalities]
-    for pressures in np.transpose([one.yearly for one in exposures]):
-        if np.count_nonzero(pressures) > 1:
-            yield figures(np.einsum("f,fd->d", pressures, lethalities), interval)
+    per_unit = [figures(one.lethality, interval) for one in exposures]
+    for year, pressures in enumerate(np.transpose([one.yearly for one in exposures])):
+        if np.count_nonzero(pressures) > 1 or exposures[0].density_error is not None:
+            yield figures(np.sum([one.f(year) for one in exposures], axis=0), interval)
         else:
             # One fishery's draws are only scaled, so they need not be sorted again.
             yield {name: value * float(pressures.max()) for name, value in per_unit[pressures.argmax()].items()}
 
 
-def cautions(stock: str, whole: Habitat, exposures: Sequence[Exposure]) -> list[str]:
+def cautions(stock: str, whole: YearRound, exposures: Sequence[Exposure]) -> list[str]:
     """What a reader must know before trusting a stock's F."""
     if whole.abundance == 0:
         return [f"{stock}: its range has no sea within the region, so there is no overlap and F is 0. Check both."]
@@ -164,6 +210,11 @@ def cautions(stock: str, whole: Habitat, exposures: Sequence[Exposure]) -> list[
         name, highest = exposure.fishery.name, exposure.yearly.max() * np.median(exposure.lethality)
         if not exposure.yearly.any():
             notes.append(f"{stock}: there is no overlap with the footprint of {name}, so its F is 0.")
+        if whole.is_seasonal and (evenly := exposure.effort.evenly_spread) > 0.01:
+            notes.append(
+                f"{stock}: its map changes with the season, but {evenly:.0%} of the effort of {name} is not given by "
+                "month, and was spread evenly. If the fleet follows the animals, F is too low."
+            )
         if highest > _IMPLAUSIBLE_F:
             notes.append(
                 f"{stock}: F from {name} reaches {highest:.3g}. Check the units of effort and gear area. "

@@ -14,12 +14,6 @@ Shape: TypeAlias = shapely.Geometry
 
 WORLD = shapely.box(0, -90, 360, 90)
 
-# Article 3 of the Convention, from the south coast of Australia to the meridian of 150°W.
-_ARTICLE_3 = [(141, -38), (141, -55), (150, -55), (150, -60), (230, -60), (230, -4), (210, -4)]
-# The Convention sets no northern or western limit. Ours are the Bering Strait and the Malay Peninsula to Java.
-_CLOSURE = [(210, 66), (99, 66), (99, 9), (103.5, 2), (103.5, -4), (106, -6.5), (114, -8), (129, -8), (129, -20)]
-WCPFC = shapely.Polygon([*_ARTICLE_3, *_CLOSURE, (141, -30)])
-
 
 def box(west: float, east: float, south: float, north: float) -> Shape:
     """The area eastward from `west` to `east`."""

@@ -2,41 +2,37 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.core.tables import Reading, Table, TableAccount, normalise, read_table, vocabulary
 from refpoints.core.tables.problems import going_on, stop_if_any
+from refpoints.core.tables.reading import matching
 from safe.fishery_settings import Fishery
-from safe.geometry.raster import Grid, snap, unwrap
-from safe.inputs import cells
+from safe.inputs import effort_kinds
 from safe.inputs.coverage import raising_factors
-from safe.inputs.dates import months, years_and_months
+from safe.inputs.dates import Periods, read_periods
 from safe.inputs.effort_layout import (
-    DATE_NAMES,
     FLEET_NAMES,
     KNOWN_NAMES,
-    MONTH_NAMES,
     Layout,
     bears_on_effort,
+    effort_multiple,
     find_layout,
+    wanted_unit,
 )
+from safe.inputs.effort_places import locate_rows
+from safe.inputs.publishers import GFW
+from safe.inputs.sites import Sites
 from safe.settings import FIRST_YEAR, LAST_YEAR
 
-
-@dataclass(frozen=True)
-class Sites:
-    """Where effort is: the middles of some cells of `grid` or, where that is None, exact positions."""
-
-    lon: FloatArray
-    lat: FloatArray
-    grid: Grid | None
+_NEGLIGIBLE = 0.01
+"""Of a year's effort."""
 
 
 @dataclass(frozen=True)
@@ -51,9 +47,22 @@ class Effort:
     unit: str | None
     commission: str | None
     incomplete: bool
-    """Whether some effort is withheld and has not been made up for."""
+    """Whether some effort is withheld or left out, and has not been made up for."""
+    unplaced: dict[int, float]
+    """By year, the effort that was left out for want of a place."""
+    evenly_spread: float
+    """The share that was given for a quarter or longer, and is taken to be even over those months."""
     notes: tuple[str, ...]
     read: tuple[TableAccount, ...]
+
+    @cached_property
+    def years(self) -> IntArray:
+        """Those with a record."""
+        return np.flatnonzero(np.bincount(self.year))
+
+    def share_in(self, months: BoolArray) -> FloatArray:
+        """Of each record, in some of the twelve months. Effort with no months is even over its year."""
+        return np.full(len(self.year), months.mean()) if self.month is None else months[self.month - 1].astype(float)
 
 
 def read_efforts(fisheries: Sequence[Fishery], years: tuple[int, int] | None) -> dict[str, Effort]:
@@ -74,9 +83,8 @@ def read_efforts(fisheries: Sequence[Fishery], years: tuple[int, int] | None) ->
         first = group[0]
         keep = partial(bears_on_effort, names=frozenset(map(normalise, names)))
         with going_on():
-            table = read_table(
-                first.effort, expect=names, keep=keep, sheet=first.sheet, name=f'effort of "{first.name}"'
-            )
+            name = f'effort of "{first.name}"'
+            table = read_table(first.effort, expect=names, keep=keep, sheet=first.sheet, name=name, join=True)
             efforts |= {fishery.name: _effort(table, fishery, years) for fishery in group}
     stop_if_any()
     return {fishery.name: efforts[fishery.name] for fishery in fisheries}
@@ -86,60 +94,108 @@ def _effort(table: Table, fishery: Fishery, years: tuple[int, int] | None) -> Ef
     reading = Reading(table)
     reading.choose_rows(fishery.where)
     layout = find_layout(reading, fishery)
-    _drop_totals(reading, layout)
-    table = reading.table
-    year, month = _times(reading, fishery)
-    amount, blank = _amounts(table, layout)
-    sites, site = _sites(table, layout)
-    _refuse_repeats(reading, [year, site, amount, *([] if month is None else [month])])
-    first, last = years or (FIRST_YEAR, LAST_YEAR)
-    used = (year >= first) & (year <= last)
-    if not used.any():
-        raise InputError(
-            f"{table.name}: it covers {year.min()} to {year.max()}, and has nothing for years = [{first}, {last}]. "
-            f'Change years, or remove the fishery "{fishery.name}".'
-        )
-    notes = _caveats(table, layout, fishery, sites, amount[used])
-    if blank[used].any():
-        notes.append(f"{blank[used].sum():,} records with an empty cell for effort count as withheld.")
+    if not layout.coded_efforts:
+        _drop_totals(reading, layout)
+    periods = _within_years(reading, fishery, years)
+    effort_kinds.require_one_gear(reading, layout.coded_efforts)
+    if layout.coded_efforts:
+        amount, unit, notes = effort_kinds.in_one_unit(reading, fishery, layout.coded_efforts, wanted_unit(fishery))
+        layout, amount = replace(layout, unit=unit), np.nan_to_num(amount) / effort_multiple(fishery)
+    else:
+        amount, blank = _amounts(reading.table, layout)
+        notes = [f"{blank.sum():,} records with an empty cell for effort count as withheld."] * bool(blank.any())
+    sites, site = locate_rows(reading, layout, fishery)
+    record: list[IntArray | FloatArray] = [*periods.arrays, site, amount]
+    effort_kinds.refuse_repeats_by_species(reading, record)
+    if layout.coded_efforts and not (once := effort_kinds.first_listings(reading.table, record)).all():
+        reading.keep(once, "the same effort again, with the catch in another unit")
+        periods, site, amount = periods.chosen(once), site[once], amount[once]
+    notes += _caveats(reading, layout, fishery, amount)
     covered = []
     if fishery.coverage is not False:
-        factors, coverage_notes, account = raising_factors(fishery, table, year, used & (amount > 0))
+        factors, coverage_notes, account = raising_factors(fishery, reading.table, periods.year, amount > 0)
         amount, notes, covered = amount * factors, notes + coverage_notes, [account]
-    # A commission's archive holds its coverage table too, which is no surprise.
-    table_notes = [note for note in reading.notes if not (layout.commission and " holds 2 tables" in note)]
-    notes = table_notes + [f"{fishery.name}: {note}" for note in notes]
-    incomplete = bool(layout.commission) and fishery.coverage is False
-    month = None if month is None else month[used]
-    _conclude(reading, layout, fishery, year[used], amount[used])
+    _conclude(reading, layout, fishery, periods.year, amount)
+    unplaced, worst = dict[int, float](), 0.0
+    if not (placed := site >= 0).all():
+        unplaced, worst, remark = _unplaced(periods.year, amount, placed)
+        periods, site, amount, notes = periods.chosen(placed), site[placed], amount[placed], [*notes, remark]
+    # A commission's archive or workbook holds its coverage or its codes too, which is no surprise.
+    table_notes = [note for note in reading.notes if not (layout.commission and " tables. Only " in note)]
+    withheld = bool(layout.publisher and layout.publisher.omits) and fishery.coverage is False
+    site, year, month, amount, spread = _by_month(periods, site, amount)
     return Effort(
-        sites,
-        site[used],
-        year[used],
-        month,
-        amount[used],
-        layout.unit,
-        layout.commission,
-        incomplete,
-        tuple(notes),
-        (reading.account(), *covered),
+        sites=sites,
+        site=site,
+        year=year,
+        month=month,
+        amount=amount,
+        unit=layout.unit,
+        commission=layout.commission,
+        incomplete=withheld or worst > _NEGLIGIBLE,
+        unplaced=unplaced,
+        evenly_spread=spread,
+        notes=(*table_notes, *(f"{fishery.name}: {note}" for note in notes)),
+        read=(reading.account(), *covered),
     )
+
+
+def _within_years(reading: Reading, fishery: Fishery, years: tuple[int, int] | None) -> Periods:
+    periods = read_periods(reading, fishery.columns)
+    first, last = years or (FIRST_YEAR, LAST_YEAR)
+    # A year that could not be read is 0 while problems are gathered, and its row must still be checked.
+    used = ((periods.year >= first) & (periods.year <= last)) | (periods.year == 0)
+    if not used.any():
+        raise InputError(
+            f"{reading.table.name}: it covers {periods.year.min()} to {periods.year.max()}, and has nothing for "
+            f'years = [{first}, {last}]. Change years, or remove the fishery "{fishery.name}".'
+        )
+    reading.keep(used, f"outside {first} to {last}")
+    return periods if used.all() else periods.chosen(used)
+
+
+def _unplaced(year: IntArray, amount: FloatArray, placed: BoolArray) -> tuple[dict[int, float], float, str]:
+    """By year; its largest share of a year's effort; and a note."""
+    whole, lost = np.bincount(year, amount), np.bincount(year, amount * ~placed)
+    shares = np.divide(lost, whole, out=np.zeros(len(whole)), where=whole > 0)
+    share = lost.sum() / (whole.sum() or 1)
+    most = f" ({100 * shares.max():.3g}% in {shares.argmax()})" * bool(shares.max() > 1.01 * share)
+    note = (
+        f"{100 * share:.3g}% of its effort{most} cannot be placed, and was left out, which lowers F: "
+        f"{np.sum(~placed):,} records have no coordinates, or are for an irregular area."
+    )
+    return {int(own): float(lost[own]) for own in np.flatnonzero(lost)}, float(shares.max()), note
+
+
+def _by_month(
+    periods: Periods, site: IntArray, amount: FloatArray
+) -> tuple[IntArray, IntArray, IntArray | None, FloatArray, float]:
+    """Site, year, month and amount with a record for each month that a row covers, and the share that was split."""
+    if periods.first_month is None or periods.last_month is None:
+        return site, periods.year, periods.first_month, amount, float(periods.first_month is None)
+    count = np.maximum(periods.last_month - periods.first_month + 1, 1)
+    row = np.repeat(np.arange(len(count)), count)
+    month = periods.first_month[row] + np.arange(len(row)) - (np.cumsum(count) - count)[row]
+    return site[row], periods.year[row], month, (amount / count)[row], amount[count > 1].sum() / (amount.sum() or 1)
 
 
 def _conclude(reading: Reading, layout: Layout, fishery: Fishery, year: IntArray, amount: FloatArray) -> None:
-    place = (
-        "single positions"
-        if layout.coordinates == "positions"
-        else f"{layout.coordinates} of {layout.cell_size:g}° cells"
-    )
-    reading.use(layout.lat, "latitude", role="other", unit="degrees")
-    reading.use(layout.lon, "longitude", role="other", unit="degrees")
-    units = " and ".join(dict.fromkeys(filter(None, map(reading.unit_of, layout.effort))))
-    effort = " + ".join(layout.effort) + (f", in {units}" if units else "") if layout.effort else "one set a row"
+    if layout.lat == layout.lon:
+        reading.use(layout.lat, "the cell", role="other")
+    else:
+        reading.use(layout.lat, "latitude", role="other", unit="degrees")
+        reading.use(layout.lon, "longitude", role="other", unit="degrees")
+    columns = layout.effort or [column for column, _ in layout.coded_efforts if column not in reading.unused()]
+    units = " and ".join(dict.fromkeys(filter(None, map(reading.unit_of, columns))))
+    named = (" + " if layout.effort else " or ").join(columns)
+    effort = named + (f", in {units}" if units else "") if columns else "one set a row"
     years = np.flatnonzero(np.bincount(year))
     reading.axes = ("year", layout.unit or "effort")
     reading.curves = {fishery.name: (years.astype(float), np.bincount(year, amount)[years].astype(float))}
-    reading.summary = "; ".join([f"effort of {fishery.name} = {effort}, at the {place}", *reading.rows_chosen()])
+    known = [f"the layout of {layout.commission}"] * bool(layout.commission)
+    reading.summary = "; ".join(
+        [f"effort of {fishery.name} = {effort}, at the {layout.place}", *known, *reading.rows_chosen()]
+    )
 
 
 def _drop_totals(reading: Reading, layout: Layout) -> None:
@@ -152,7 +208,7 @@ def _drop_totals(reading: Reading, layout: Layout) -> None:
             if name.casefold().partition(" ")[0] in vocabulary.TOTAL and "other" not in name.casefold()
         ]
         if totals and len(totals) < len(names):
-            rows = np.isin(np.char.lower(reading.table.text(column)), [name.lower() for name in totals])
+            rows = matching(reading.table.text(column), totals, column)
             amount = _amounts(reading.table, layout)[0]
             if not np.isclose(amount[rows].sum(), amount[~rows].sum(), rtol=0.01):
                 parts = [name for name in names if name not in totals]
@@ -164,49 +220,12 @@ def _drop_totals(reading: Reading, layout: Layout) -> None:
             reading.keep(~rows, "totals")
 
 
-def _refuse_repeats(reading: Reading, records: list[IntArray | FloatArray]) -> None:
-    """A table of catch and effort with a row for each species gives the same effort again in each."""
-    for column in reading.of_role("stock"):
-        if column not in reading.chosen_by and len(names := reading.distinct(column)) > 1:
-            frame = pd.DataFrame(dict(enumerate([*records, reading.table.text(column)])))
-            if frame.iloc[:, :-1].duplicated().sum() - frame.duplicated().sum() > 0.2 * len(frame):
-                raise InputError(
-                    f'{reading.table.name}: the same effort stands in the row of each "{column}", and would count '
-                    f"several times. Choose one that has every record, with {reading.where(column, names[:1])}, or "
-                    "give each record once. If the rows are different records, name every value there."
-                )
-
-
-def _times(reading: Reading, fishery: Fishery) -> tuple[IntArray, IntArray | None]:
-    table, named = reading.table, fishery.columns
-    column = (
-        table.require(named.year) if named.year else None if named.date else next(iter(reading.of_role("year")), None)
-    )
-    if column:
-        year = table.years(column)
-        month_column = table.require(named.month) if named.month else table.find(*MONTH_NAMES)
-        month = months(table, month_column) if month_column else None
-    else:
-        column = month_column = table.require(named.date) if named.date else table.find(*DATE_NAMES)
-        if column is None:
-            raise InputError(
-                f'{table.name}: there is no column "year" or "date". Name it: columns = {{ year = "..." }}.'
-            )
-        year, month = years_and_months(table, column)
-    table.refuse((year < FIRST_YEAR) | (year > LAST_YEAR), column, "{} is not a year. Write all four digits.")
-    reading.use(column, "the year")
-    if month is not None and month_column:
-        reading.use(month_column, "the year and month" if month_column == column else "the month")
-        table.refuse((month < 1) | (month > 12), month_column, "{} does not give a month from 1 to 12.")
-    return year, month
-
-
 def _amounts(table: Table, layout: Layout) -> tuple[FloatArray, BoolArray]:
     """Each record's effort, and whether it is blank, as some WCPFC files leave what they withhold."""
     blank = np.zeros(len(table), bool)
     total = np.zeros(len(table)) if layout.effort else np.ones(len(table))
     for column, multiplier in zip(layout.effort, layout.multipliers, strict=True):
-        values = table.amounts(column, required=layout.commission != "WCPFC")
+        values = table.amounts(column, required=layout.commission in (None, "IATTC"))
         table.refuse(values < 0, column, "effort is {}, which is negative. Mend it, or remove the row.")
         table.refuse(values > 1e15, column, "effort of {} is impossibly large. Mend it, or remove the row.")
         total += np.nan_to_num(values) * multiplier
@@ -214,54 +233,20 @@ def _amounts(table: Table, layout: Layout) -> tuple[FloatArray, BoolArray]:
     return total, blank
 
 
-def _sites(table: Table, layout: Layout) -> tuple[Sites, IntArray]:
-    size = layout.cell_size
-    if layout.coordinates == "positions" or size is None:
-        lon, lat = snap(cells.longitudes(table, layout.lon) % 360) % 360, cells.latitudes(table, layout.lat)
-        if size is None:
-            return Sites(lon, lat, None), np.arange(len(table))
-        west, south = (np.floor(snap(degrees / size)) * size for degrees in (lon, np.minimum(lat, 90 - size / 2)))
-        found = cells.cells_at(unwrap(west), south, size)
-    else:
-        found = cells.locate(table, layout.lon, layout.lat, size, layout.coordinates)
-    flat, site = np.unique(found.flat, return_inverse=True)
-    rows, columns = np.divmod(flat, found.grid.shape[1])
-    lon, lat = found.grid.lon, found.grid.lat
-    return Sites((lon[columns] + lon[columns + 1]) / 2, (lat[rows] + lat[rows + 1]) / 2, found.grid), site
-
-
-def _caveats(table: Table, layout: Layout, fishery: Fishery, sites: Sites, amount: FloatArray) -> list[str]:
-    notes = []
-    if layout.commission == "WCPFC" and fishery.coverage is False:
-        notes.append(
-            f"the WCPFC withholds effort in cells with under three vessels ({np.mean(amount == 0):.0%} of these "
-            "records show none), so F is a lower bound."
-            + (" Give coverage to raise it." if fishery.cells_fished_above is None else "")
-        )
-    if layout.commission == "IATTC" and fishery.coverage is False:
-        notes.append("a public IATTC file need not hold every fleet's effort, so F is a lower bound.")
-    if (
-        layout.commission
-        and layout.unit == "sets"
-        and not (fishery.effort_unit or fishery.gear or fishery.columns.effort)
-    ):
+def _caveats(reading: Reading, layout: Layout, fishery: Fishery, amount: FloatArray) -> list[str]:
+    publisher, notes = layout.publisher, []
+    if publisher is None:
+        return []
+    if publisher.omits and fishery.coverage is False:
+        blank = f" ({np.mean(amount == 0):.0%} of these records show none)" if publisher.name == "WCPFC" else ""
+        mend = " Give coverage to raise it." * (fishery.cells_fished_above is None)
+        notes.append(f"{publisher.omits}{blank}, so F is a lower bound.{mend}")
+    unstated = not (fishery.states_effort_unit or fishery.columns.effort or layout.coded_efforts)
+    if unstated and layout.unit == "sets":
         notes.append('effort is counted in sets. Confirm that with effort_unit = "sets", or choose "days".')
-    if sites.grid is not None and layout.cell_size and layout.coordinates != "positions":
-        notes += _check_grid(table, layout, fishery, sites, layout.cell_size)
-    return notes
-
-
-def _check_grid(table: Table, layout: Layout, fishery: Fishery, sites: Sites, size: float) -> list[str]:
-    if (
-        layout.commission
-        and not fishery.coordinates
-        and any(snap(axis[0] - size / 2) % size for axis in (sites.lon, sites.lat))
-    ):
-        raise InputError(
-            f"{table.name}: the header is the {layout.commission}'s, but the coordinates are not the "
-            f'{layout.coordinates} of its {size:g}° cells. Add coordinates and cell_size to "{fishery.name}".'
+    if publisher.name == GFW and not (reading.chosen_by or any(map(reading.table.find, effort_kinds.GEAR_NAMES))):
+        notes.append(
+            "this file does not give the gear, so the hours of every vessel were added up. Choose the vessels of one "
+            "gear with where = { mmsi = [...] }, or use a file by fleet."
         )
-    gaps = [cells.spacing(sites.lon) or 0, cells.spacing(sites.lat) or 0]
-    if len(sites.lon) >= 9 and min(gaps) > 1.5 * size:
-        return [f"the cells are read as {size:g}° wide, but none is within {min(gaps):g}° of another. Check cell_size."]
-    return []
+    return notes

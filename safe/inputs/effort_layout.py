@@ -1,18 +1,20 @@
 """Which columns of an effort table mean what: known for the commissions' files, and stated by the user for others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from refpoints.core.errors import InputError
 from refpoints.core.tables import Reading, Table, headings, normalise, units, vocabulary
 from refpoints.core.tables.headings import Heading
 from safe.fishery_settings import Fishery
-from safe.inputs.cells import LAT_NAMES, LON_NAMES, QUADRANT_NAMES, SIGN_NAMES, coordinate_column
+from safe.inputs import publishers
+from safe.inputs.cells import LAT_NAMES, LON_NAMES, SIGN_NAMES, coordinate_column
+from safe.inputs.dates import DATE_NAMES, MONTH_NAMES, QUARTER_NAMES
+from safe.inputs.effort_kinds import GEAR_NAMES
+from safe.inputs.publishers import WCPFC_SETS, Publisher
+from safe.inputs.squares import may_be_quadrant
 
 YEAR_NAMES = vocabulary.YEAR
-MONTH_NAMES = ("month", "mm", "mes", "mois")
-DATE_NAMES = ("date", "set_date", "fecha")
 FLEET_NAMES = ("flag", "fleet", "country", "gear")
-_WCPFC_SETS = ("sets_una", "sets_log", "sets_dfad", "sets_afad", "sets_oth")
 _UNIT_NAMES = {
     "hooks": ("hooks", "hhooks", "nhooks", "anzuelos"),
     "sets": ("sets", "numsets", "nsets"),
@@ -24,90 +26,150 @@ _EFFORT_WORDS = frozenset({"effort", "esfuerzo", *_UNIT_OF})
 _PLAIN_WORDS = (
     _EFFORT_WORDS | vocabulary.COUNTING - {"observed", "positive", "sampled"} | {"set", "deployed", "nominal"}
 )
-KNOWN_NAMES = (*YEAR_NAMES, *MONTH_NAMES, *DATE_NAMES, *LAT_NAMES, *LON_NAMES, *_EFFORT_WORDS, *_WCPFC_SETS)
+KNOWN_NAMES = (
+    *(*YEAR_NAMES, *MONTH_NAMES, *DATE_NAMES, *LAT_NAMES, *LON_NAMES),
+    *(*_EFFORT_WORDS, *WCPFC_SETS, *publishers.HEADERS),
+)
 _ALSO_KEPT = frozenset(
     map(
         normalise,
         (
-            *FLEET_NAMES,
-            *QUADRANT_NAMES,
-            *SIGN_NAMES["NS"],
-            *SIGN_NAMES["EW"],
-            *vocabulary.STOCK,
-            *vocabulary.UNIT,
-            "season",
+            *(*FLEET_NAMES, *GEAR_NAMES, *publishers.RECORD_NAMES, *SIGN_NAMES["NS"], *SIGN_NAMES["EW"]),
+            *(*vocabulary.STOCK, *vocabulary.UNIT, *QUARTER_NAMES, "season"),
         ),
     )
 )
 
-# The commission, coordinates and cell size that a latitude column's name stands for.
-_PUBLIC_GRIDS = {
-    "lat5": ("WCPFC", "corners", 5.0),
-    "lat1": ("WCPFC", "corners", 1.0),
-    "latshort": ("WCPFC", "corners", None),
-    "latc5": ("IATTC", "centres", 5.0),
-    "latc1": ("IATTC", "centres", 1.0),
-}
-
 
 @dataclass(frozen=True)
 class Layout:
-    commission: str | None
+    publisher: Publisher | None
     lat: str
     lon: str
+    quadrant: str | None
     coordinates: str
     cell_size: float | None
-    effort: tuple[str, ...]
-    """The columns to add up. With none, each row is one set."""
-    multipliers: tuple[float, ...]
-    unit: str | None
+    effort: tuple[str, ...] = ()
+    """The columns to add up. With none, and no `coded_efforts`, each row is one set."""
+    multipliers: tuple[float, ...] = ()
+    unit: str | None = None
+    coded_efforts: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def commission(self) -> str | None:
+        return self.publisher.name if self.publisher else None
+
+    @property
+    def place(self) -> str:
+        """What the coordinates are, in words."""
+        if self.coordinates in ("positions", "grid codes", "quadrants"):
+            other = {"positions": "single positions", "grid codes": "cells of its grid codes"}
+            return other.get(self.coordinates, "corners nearest to 0°, 0° of cells in four quadrants")
+        return f"{self.coordinates.replace('_', '-', 1).replace('_', ' ')} of {self.cell_size:g}° cells"
 
 
 def bears_on_effort(column: str, names: frozenset[str]) -> bool:
     """Whether to hold a column in memory. A commission's file has dozens of columns of catch, which are not needed."""
     heading = headings.parse(column, names)
-    return normalise(column) in names | _ALSO_KEPT or heading.key in names or _is_effort(heading)
+    wanted = normalise(column) in names | _ALSO_KEPT or heading.key in names
+    return wanted or _is_effort(heading) or may_be_quadrant(column)
 
 
 def find_layout(reading: Reading, fishery: Fishery) -> Layout:
-    table = reading.table
-    lat = _column(table, fishery.columns.lat, LAT_NAMES)
-    lon = _column(table, fishery.columns.lon, LON_NAMES)
-    commission, coordinates, size = public_grid(table, lat)
-    coordinates, size = fishery.coordinates or coordinates, fishery.cell_size or size
+    table, layout = reading.table, _places(reading, fishery)
+    publisher, named = layout.publisher, tuple(map(table.require, fishery.columns.effort))
+    coded = tuple(own for own in (publisher.coded_efforts if publisher else ()) if not named or own[0] in named)
+    if coded and len(named) > 1:
+        raise InputError(
+            f"{table.name}: its columns of effort measure the same fishing in several units. Name one in "
+            f'"{fishery.name}", or give effort_unit.'
+        )
+    if coded:
+        return replace(layout, coded_efforts=coded)
+    stated = (_stated(fishery)[0] or None) if fishery.effort_unit else None
+    if publisher and publisher.effort and named in ((), (publisher.effort,)):
+        effort: tuple[str, ...] = (publisher.effort,)
+        measures = [(publisher.unit, 1 / effort_multiple(fishery))]
+        reading.use(publisher.effort, "effort", role="value", unit=publisher.unit or "")
+    else:
+        effort = named or _effort_columns(table, wanted_unit(fishery), layout.coordinates)
+        measures = [_measure(reading, column, fishery) for column in effort]
+        if layout.commission == publishers.GFW:
+            reading.warn(f'"{effort[0]}" was taken as effort, but the time spent fishing is in "fishing_hours".')
+    found = {unit for unit, _ in measures} - {None} if effort else {"sets"}
+    if len(every := found | {stated} - {None}) > 1:
+        raise InputError(
+            f'{table.name}: the effort columns and effort_unit of "{fishery.name}" are in unlike units: '
+            f"{' and '.join(sorted(map(str, every)))}."
+        )
+    multipliers = tuple(multiplier for _, multiplier in measures)
+    return replace(layout, effort=effort, multipliers=multipliers, unit=next(iter(found), stated))
+
+
+def wanted_unit(fishery: Fishery) -> str | None:
+    return _stated(fishery)[0] or (fishery.gear.form.unit if fishery.gear else None)
+
+
+def effort_multiple(fishery: Fishery) -> float:
+    """How many units of effort the footprint is for: 1000 for effort_unit = "1000 hooks"."""
+    return 1.0 if fishery.gear else _stated(fishery)[1]
+
+
+def _places(reading: Reading, fishery: Fishery) -> Layout:
+    table, named = reading.table, fishery.columns
+    publisher = publishers.identify(table, named.lat)
+    lat = _column(table, named.lat or (publisher.lat if publisher else None), LAT_NAMES)
+    lon = _column(table, named.lon or (publisher.lon if publisher else None), LON_NAMES)
+    quadrant = table.require(named.quadrant) if named.quadrant else None
+    coordinates: str | None = fishery.coordinates
+    size = fishery.cell_size
+    if publisher and _is_as_published(table, publisher, lat, lon):
+        size = size or publisher.cell_size
+        if publisher.coordinates == "quadrants":
+            coordinates, quadrant = "quadrants", table.require("QuadID")
+        elif publisher.coordinates == "grid codes" or coordinates is None:
+            coordinates = publisher.coordinates
+        elif coordinates == "corners" and publisher.coordinates == "north_west_corners":
+            coordinates = publisher.coordinates
+            reading.warn(
+                f"its corners were read as north-west ones, as {publisher.name} gives them. If you have moved them, "
+                'write coordinates = "south-west corners".'
+            )
+        elif not coordinates.endswith(publisher.coordinates):
+            reading.warn(
+                f"{publisher.name} gives {publisher.coordinates.replace('_', ' ')}, but these coordinates were read "
+                f"as {coordinates.replace('_', ' ')}, as the settings say. For a file as published, remove coordinates."
+            )
     if coordinates is None:
         raise InputError(
-            f'{table.name}: this is not a commission\'s layout, so fishery "{fishery.name}" must say what its '
-            'coordinates are. Add coordinates = "corners" (south-west) or "centres" with cell_size in degrees, or '
-            'coordinates = "positions" for single sets.'
+            f'{table.name}: this is not a known public layout, so fishery "{fishery.name}" must say what its '
+            'coordinates are. Add coordinates = "corners" (south-west), "north-west corners" or "centres" with '
+            'cell_size in degrees, or coordinates = "positions" for single sets.'
         )
-    if size is None and coordinates != "positions":
+    if quadrant:
+        coordinates = "quadrants" if coordinates == "corners" else coordinates
+        reading.use(quadrant, "the quadrant")
+    if size is None and coordinates not in ("positions", "quadrants", "grid codes"):
         raise InputError(f'{table.name}: the size of the cells is not known. Add cell_size to "{fishery.name}".')
-    wanted = _stated(fishery)[0] or (fishery.gear.form.unit if fishery.gear else None)
-    effort = tuple(map(table.require, fishery.columns.effort)) or _effort_columns(table, wanted, coordinates)
-    measures = [_measure(reading, column, fishery) for column in effort]
-    stated = (_stated(fishery)[0] or None) if fishery.effort_unit else None
-    found = {unit for unit, _ in measures} - {None} if effort else {"sets"}
-    if len(found | {stated} - {None}) > 1:
-        raise InputError(f'{table.name}: the effort columns and effort_unit of "{fishery.name}" are in unlike units.')
-    multipliers = tuple(multiplier for _, multiplier in measures)
-    return Layout(commission, lat, lon, coordinates, size, effort, multipliers, next(iter(found), stated))
+    return Layout(publisher, lat, lon, quadrant, coordinates, size)
 
 
-def public_grid(table: Table, lat: str | None = None) -> tuple[str | None, str | None, float | None]:
-    """The commission whose layout it is, and its coordinates and cell size."""
-    lat = lat or coordinate_column(table, None, LAT_NAMES) or ""
-    commission, coordinates, size = _PUBLIC_GRIDS.get(normalise(lat), (None, None, None))
-    if commission == "WCPFC" and not (table.find("yy") and any(map(table.find, ("hhooks", "days", *_WCPFC_SETS)))):
-        commission, coordinates, size = None, None, None
-    if commission and size is None and table.find("hhooks"):
-        size = 5.0
-    return commission, coordinates, size
+def _is_as_published(table: Table, publisher: Publisher, lat: str, lon: str) -> bool:
+    """False where the settings name other coordinates than the publisher's, or a user has given ICCAT's a sign."""
+    if publisher.lat not in (None, lat):
+        return False
+    return publisher.coordinates != "quadrants" or not any((table.glance(own) < 0).any() for own in (lat, lon))
+
+
+def has_known_places(table: Table) -> bool:
+    """Whether the header alone says where the rows are."""
+    publisher = publishers.identify(table)
+    return publisher is not None and bool(publisher.cell_size or publisher.lat)
 
 
 def has_effort(table: Table) -> bool:
     return any(_is_effort(table.heading(own, _EFFORT_WORDS)) for own in table.columns) or any(
-        map(table.find, _WCPFC_SETS)
+        map(table.find, WCPFC_SETS)
     )
 
 
@@ -140,7 +202,7 @@ def _stated(fishery: Fishery) -> tuple[str, float]:
 def _measure(reading: Reading, column: str, fishery: Fishery) -> tuple[str | None, float]:
     """A column's unit, and what turns its values into the unit that the fishery's footprint is given for."""
     table, place = reading.table, f'{reading.table.name}, column "{column}"'
-    if normalise(column) in map(normalise, _WCPFC_SETS):
+    if normalise(column) in map(normalise, WCPFC_SETS):
         reading.use(column, "effort", unit="sets")
         return "sets", 1.0
     heading = table.heading(column, _EFFORT_WORDS, text=_with_unit_column(reading, column))
@@ -198,7 +260,7 @@ def _effort_columns(table: Table, wanted: str | None, coordinates: str) -> tuple
         same = [column for column in same if not found[column].doubtful] or same
         by_unit[unit] = tuple(same) if len(same) == 1 else ()
     general = by_unit.pop(None, ()) or tuple(column for column, own in found.items() if own.key == "effort")[:2]
-    if sets := tuple(filter(None, map(table.find, _WCPFC_SETS))):
+    if sets := tuple(filter(None, map(table.find, WCPFC_SETS))):
         by_unit["sets"] = sets
     if by_unit.get(wanted):
         return by_unit[wanted]

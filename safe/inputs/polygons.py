@@ -12,13 +12,14 @@ from refpoints.core.errors import InputError, suggest
 from refpoints.core.files import read_text, too_large
 from refpoints.core.tables import normalise
 from refpoints.core.tables.reading import matching
-from safe.geometry import shapes
+from safe.geometry import regions, shapes
 from safe.geometry.shapes import Shape
-from safe.settings import Area
+from safe.inputs import iucn
+from safe.settings import Area, Range
 
 MAX_BYTES = 500 * 2**20
 MAX_VERTICES = 10_000_000
-SPECIES_COLUMNS = ("binomial", "sciname", "species", "scientificname")
+SPECIES_COLUMNS = ("binomial", "sciname", "species", "scientificname", "speciesid")
 _PROJECTED_EDGE_KM = 20
 # How a GeoPackage and a shapefile begin.
 _BINARY_FORMATS = (b"SQLi", b"\x00\x00\x27\x0a")
@@ -27,11 +28,14 @@ _BINARY_FORMATS = (b"SQLi", b"\x00\x00\x27\x0a")
 def read_area(area: Area | str, name: str) -> tuple[Shape, list[str]]:
     """The shape, and notes on what was assumed or mended. `name` stands for an object in memory."""
     if isinstance(area, str):
-        return shapes.WCPFC, []
+        return regions.named_area(area), [regions.CCSBT_NOTE] * (area == "CCSBT")
     if area.bounds is not None:
         return shapes.box(**dict(area.bounds)), []
     name = str(area.file) if isinstance(area.file, Path) else name
-    features = _select(_features(area, name), area, name)
+    features, coded = _select(_features(area, name), area, name), list[str]()
+    if isinstance(area, Range) and len(features):
+        extant, coded = iucn.extant_native(features, area.where, name)
+        features = features[extant]
     geometries = features.geometry.to_numpy()
     polygons = shapes.polygons_in(geometries)
     if not len(polygons):
@@ -52,7 +56,7 @@ def read_area(area: Area | str, name: str) -> tuple[Shape, list[str]]:
         notes.append(f"{crossing} polygons have edges over 180° long, which were taken the short way round the globe.")
     if mended:
         notes.append(f"{mended} invalid polygons were repaired. Check the map.")
-    return shape, [f"{name}: {note}" for note in notes]
+    return shape, [f"{name}: {note}" for note in coded + notes]
 
 
 def _features(area: Area, name: str) -> Any:
@@ -126,6 +130,8 @@ def zipped_shapefiles(path: Path) -> list[str]:
 def _select(features: Any, area: Area, name: str) -> Any:
     columns = {normalise(str(column)): column for column in features.columns if column != features.geometry.name}
     for key, wanted in area.where.items():
+        if isinstance(area, Range) and iucn.is_coded(key, features):
+            continue
         if normalise(key) not in columns:
             raise InputError(f'{name}: there is no attribute "{key}". {suggest(key, map(str, columns.values()))}')
         features = features[matching(features[columns[normalise(key)]].tolist(), wanted, f'{name}, attribute "{key}"')]
@@ -139,13 +145,9 @@ def _in_degrees(polygons: np.ndarray, crs: Any, name: str) -> tuple[np.ndarray, 
     """Polygons in WGS 84, and whether they were projected, in which case their edges are now short."""
     import pyproj
 
-    try:
-        crs = pyproj.CRS.from_user_input(crs)
-        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    except pyproj.exceptions.ProjError:
-        raise InputError(
-            f'{name}: its coordinate reference system is not known. Give one: crs = "EPSG:3832".'
-        ) from None
+    from safe.geometry.projection import to_degrees
+
+    transformer, crs = to_degrees(crs, name), pyproj.CRS.from_user_input(crs)
     if crs.is_projected:
         edge = _PROJECTED_EDGE_KM * 1000 / crs.axis_info[0].unit_conversion_factor
         polygons = shapely.segmentize(polygons, max(edge, shapely.length(polygons).sum() / MAX_VERTICES))

@@ -18,7 +18,7 @@ from refpoints.production.tables import read_cells
 from refpoints.riskbased.parameters import SPELLINGS
 from refpoints.riskbased.spreadsheet import read_batch
 from safe.fishery_settings import Fishery
-from safe.inputs import cells, effort_layout
+from safe.inputs import cells, effort_layout, publishers
 from safe.inputs.effort import read_efforts
 from safe.inputs.ranges import RangeReader
 from safe.settings import Range
@@ -44,7 +44,11 @@ class Checked:
 def guess_kind(request: TableRequest) -> str:
     names = {*SPELLINGS, "parameter", "value", *effort_layout.KNOWN_NAMES, *vocabulary.CATCH, *vocabulary.INDEX}
     names.update(*frequency_columns.NAMES.values(), frequency_columns.COUNT_WORDS)
-    table = read_table(request.source, expect=names, sheet=request.sheet, numeric_header=True, head=_ROWS_LOOKED_AT)
+    table = read_table(
+        request.source, expect=names, sheet=request.sheet, numeric_header=True, head=_ROWS_LOOKED_AT, join=True
+    )
+    if effort_layout.has_known_places(table) and roles.time_column(roles.roles(table)) and _is_public_effort(table):
+        return "effort"
     parameters = [own for own in table.named(SPELLINGS).values() if len(own.key) > 1 or own.key == "k"]
     if table.find("parameter", "param", "trait") or (parameters and not table.find(*vocabulary.YEAR[:2])):
         return "life-history"
@@ -54,6 +58,12 @@ def guess_kind(request: TableRequest) -> str:
     if sized:
         return sized[0]
     return _kind_of_series(table)
+
+
+def _is_public_effort(table: Table) -> bool:
+    """The Pacific commissions publish catch and lengths on the same grids, with no effort."""
+    publisher = publishers.identify(table)
+    return bool(publisher and (publisher.effort or publisher.coded_efforts))
 
 
 def _kind_of_series(table: Table) -> str:
@@ -127,13 +137,13 @@ class _AnyFishery(Fishery):
 
 
 def _effort(request: TableRequest) -> Checked:
-    head = read_table(request.source, expect=effort_layout.KNOWN_NAMES, sheet=request.sheet, head=1)
+    head = read_table(request.source, expect=effort_layout.KNOWN_NAMES, sheet=request.sheet, head=1, join=True)
     content = {"name": "the fishery", "effort": request.source, "sheet": request.sheet, "area_per_effort_km2": 1}
     content |= {"where": pairs(request.where, "where"), "effort_unit": request.unit}
     content["columns"] = {
         key: names if key == "effort" else names[0] for key, names in pairs(request.columns, "columns").items()
     }
-    known = effort_layout.public_grid(head)[2] is not None
+    known = effort_layout.has_known_places(head)
     fishery = _AnyFishery.parse(content if known else content | {"coordinates": "positions"}, name=head.name)
     notes = read_efforts([fishery], None)[fishery.name].notes
     unknown = f"{head.name}: the settings must say what its coordinates are. They were checked as single positions."

@@ -28,7 +28,6 @@ from refpoints.riskbased.relatives.model import TraitModelSource
 from refpoints.riskbased.remarks import rest_on_relatives
 from refpoints.riskbased.stocks import TABLE_SUFFIXES
 from safe.fishery_settings import TOTAL
-from safe.geometry import shapes
 from safe.inputs.polygons import read_area
 from safe.inputs.ranges import Occurrence, RangeReader
 from safe.overview import median_category
@@ -175,7 +174,7 @@ def _occurrence(ranges: RangeReader, species: Species, stock: str) -> Occurrence
     if species.region is None:
         return occurrence
     region, notes = read_area(species.region, f'region of "{stock}"')
-    return replace(occurrence, shape=shapes.polygonal(occurrence.shape & region), notes=(*occurrence.notes, *notes))
+    return replace(occurrence.within(region), notes=(*occurrence.notes, *notes))
 
 
 def _current(chosen: ScreeningSettings, grounds: Grounds) -> BoolArray:

@@ -22,9 +22,9 @@ from safe.fishery_settings import TOTAL, Fishery
 from safe.inputs.effort import Effort
 from safe.inputs.ranges import Occurrence
 from safe.maps import map_arrays
-from safe.mortality import draw_inputs
-from safe.overlap import Habitat
+from safe.mortality import InputSampler
 from safe.study import Exposure, Grounds, cautions, expose, yearly_figures
+from safe.year_round import YearRound
 from species.screening.scenarios import Plan
 from species.screening.settings import BASE, Species
 
@@ -113,11 +113,10 @@ def screen_species(
 
 
 def _cases(
-    shared: Screening, species: Species, stock: str, occurrence: Occurrence, whole: Habitat
+    shared: Screening, species: Species, stock: str, occurrence: Occurrence, whole: YearRound
 ) -> dict[str, list[Exposure]]:
-    def exposure(fishery: Fishery, effort: Effort, fished: Habitat) -> Exposure:
-        inputs = draw_inputs(fishery, stock, shared.seed, shared.draws)
-        return expose(shared.grounds, fishery, effort, whole, fished, inputs, shared.draws)
+    def exposure(fishery: Fishery, effort: Effort, fished: YearRound) -> Exposure:
+        return expose(shared.grounds, fishery, effort, whole, fished, InputSampler(stock, shared.seed, shared.draws))
 
     base = []
     for fishery in shared.fisheries:

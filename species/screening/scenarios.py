@@ -6,14 +6,11 @@ import numpy as np
 
 from refpoints.core.arrays import FloatArray
 from safe.fishery_settings import Fishery
-from safe.geometry.shapes import WORLD, Shape
+from safe.geometry.shapes import Shape
 from safe.inputs.effort import Effort
 from safe.inputs.polygons import read_area
-from safe.inputs.ranges import Occurrence
 from safe.study import Grounds, spans
 from species.screening.settings import Scenario
-
-_EVERYWHERE = Occurrence(WORLD, None)
 
 
 @dataclass(frozen=True)
@@ -52,5 +49,4 @@ def plan(scenario: Scenario, fisheries: tuple[Fishery, ...], grounds: Grounds) -
 
 def _effort_within(grounds: Grounds, effort: Effort, without: Shape | None) -> FloatArray:
     """Effort by year in the region, less an area."""
-    share = grounds.habitat(_EVERYWHERE, without=without).density_at(effort.sites)
-    return grounds.by_year(effort, effort.amount * share[effort.site])
+    return grounds.by_year(effort, effort.amount * grounds.share_in_region(effort, without=without))

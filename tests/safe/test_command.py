@@ -72,3 +72,12 @@ def test_raised_effort_is_the_commissions_total(assess, reference_data, archive,
         )
     result = assess(*lines, distribution=world, years=2019)
     assert result.summary()["mean"].tolist()[:-1] == approx([expected.item()] * len(lines), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("case", "f"),
+    [("ccsbt-corner", 0.1362), ("gfw-hours", 0.003611), ("iccat-quadrants", 0.1331), ("iucn-presence", 0.1301)],
+)
+def test_files_that_are_easily_misread(reference_cases, case, f):
+    result = safe.fishing_mortality(reference_cases / "formats" / f"safe-{case}" / "safe.toml", draws=10)
+    assert float(f"{result.draws['F'].sel(fishery='total').mean():.4g}") == f

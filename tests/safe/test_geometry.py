@@ -7,7 +7,7 @@ import shapely
 from pytest import approx
 
 from refpoints import InputError
-from safe.geometry import land, shapes
+from safe.geometry import land, regions
 
 PENTAGON = [(165, -10), (195, -8), (200, 10), (180, 22), (168, 8)]
 
@@ -111,10 +111,10 @@ def test_wcpfc_area():
         "Andaman": (96, 10),
         "ice": (145, -57),
     }
-    assert [name for name, point in (inside | outside).items() if shapes.WCPFC.contains(shapely.Point(point))] == [
-        *inside
-    ]
-    assert shapes.WCPFC.is_valid
+    assert [
+        name for name, point in (inside | outside).items() if regions.named_area("WCPFC").contains(shapely.Point(point))
+    ] == [*inside]
+    assert regions.named_area("WCPFC").is_valid
 
 
 def test_land_is_left_out_of_the_range_and_the_effort(assess, fishery):

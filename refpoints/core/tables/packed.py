@@ -4,13 +4,12 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import compress
 from typing import overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from refpoints.core.arrays import BoolArray, IntArray
+from refpoints.core.arrays import IntArray
 from refpoints.core.tables import cells, footers
 from refpoints.core.tables.sources import Sheet
 from refpoints.core.tables.workbooks import Row, cell_text
@@ -70,10 +69,10 @@ def looked_up(texts: Sequence[str], values: Mapping[str, object], dtype: DTypeLi
     return np.fromiter(map(values.__getitem__, texts), dtype, len(texts))
 
 
-def chosen(texts: Sequence[str], wanted: BoolArray) -> Sequence[str]:
+def chosen(texts: Sequence[str], rows: IntArray) -> Sequence[str]:
     if isinstance(texts, PackedColumn):
-        return PackedColumn(texts.values[wanted], texts.texts)
-    return list(compress(texts, wanted))
+        return PackedColumn(texts.values.take(rows), texts.texts)
+    return [texts[row] for row in rows.tolist()]
 
 
 def read_packed(

@@ -193,7 +193,8 @@ class _Collector:
         )
 
     def _names(self) -> list[str]:
-        names = list(self.found.header.names)
+        # A line break in a heading could not be typed back from a message.
+        names = [" ".join(name.splitlines()) for name in self.found.header.names]
         while not names[-1] and len(names) > 1:
             names.pop()
         # R and pandas write the names of rows under an empty heading.

@@ -58,8 +58,9 @@ class Table:
         return list(self.cells)
 
     def rows(self, wanted: BoolArray) -> Self:
-        kept = {column: packed.chosen(texts, wanted) for column, texts in self.cells.items()}
-        return replace(self, cells=kept, row_numbers=self.row_numbers[wanted])
+        rows = np.flatnonzero(wanted)
+        kept = {column: packed.chosen(texts, rows) for column, texts in self.cells.items()}
+        return replace(self, cells=kept, row_numbers=self.row_numbers[rows])
 
     def heading(
         self, column: str, known: frozenset[str] = frozenset(), *, text: str | None = None, alone: bool = False

@@ -233,7 +233,7 @@ def test_effort_that_cannot_be_added_up_needs_a_choice_of_rows(save, rows, messa
     [
         (["year,lat,lon,Effort (baskets)", "2020,-10,190,5"], '"baskets" is not a known unit'),
         (["year,lat (radians),lon,hooks", "2020,0,0,5"], '"radians" is not a known unit'),
-        (["year,QuadID,lat,lon,hooks", "2020,3,10,170,5"], "Quadrants are not read"),
+        (["year,QuadID,lat,lon,hooks", "2020,3,10,170,5"], "looks like their quadrant"),
     ],
 )
 def test_effort_that_would_be_misread_is_refused(save, rows, message):
