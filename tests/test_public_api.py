@@ -16,6 +16,7 @@ from tests.public_api import PACKAGES, public_functions
 
 FUNCTIONS = public_functions()
 WITHOUT_METHOD = {
+    "check",
     "load",
     "load_model",
     "convert",

@@ -193,3 +193,10 @@ def test_classes_hold_every_fish(steps, unit):
 @given(st.floats(0.2, 8), st.floats(50, 390))
 def test_numbers_at_length_sum_to_a_lifetime(zk, linf):
     assert equilibrium.numbers(equilibrium.growth_time(EDGES, linf), zk).sum() == pytest.approx(1 / zk)
+
+
+def test_lengths_in_tenths_of_an_inch_fall_in_the_classes_that_they_have_in_cm():
+    from_cm = np.random.default_rng(1).integers(80, 240, 400)
+    tables = pd.DataFrame({"length": from_cm}), pd.DataFrame({"length (in)": np.round(from_cm / 2.54, 1)})
+    found = [compose(read_frequencies(table, "length", FrequencyOptions()), None, None) for table in tables]
+    np.testing.assert_array_equal(found[0].counts[None], found[1].counts[None])

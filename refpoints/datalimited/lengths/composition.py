@@ -14,6 +14,7 @@ _MAX_CLASSES = 300
 _USUAL_CLASSES = 60
 _SHIFTS = {"lower": 0.5, "mid": 0.0, "upper": -0.5}
 """From a class's label to its middle, in widths."""
+_FINE_STEPS = 15
 _ROUND_WIDTHS = np.outer(10.0 ** np.arange(-2, 4), [1, 2, 5]).ravel()
 
 
@@ -123,6 +124,9 @@ def _working_width(step: float, longest: float, given: float | None, binned: boo
         return step
     wanted = given or float(_ROUND_WIDTHS[np.searchsorted(_ROUND_WIDTHS, longest / _USUAL_CLASSES)])
     width = step * max(round(wanted / step), 1)
+    # Tenths of an inch fit no round width in cm, but with so many to a class, one more or less does not show.
+    if not binned and wanted / step > _FINE_STEPS and not math.isclose(width, wanted):
+        return wanted
     if longest / width > _MAX_CLASSES:
         raise InputError(f"bin_width {wanted:g} makes over {_MAX_CLASSES} classes. Use {longest / 50:.2g} or so.")
     if not math.isclose(width, given or step) and (binned or given):
