@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from refpoints.core.errors import InputError
+from refpoints.core.tables import cells
 from refpoints.riskbased import checks
 from refpoints.riskbased.history import Clues
 from refpoints.riskbased.trait_rows import CLUE_COLUMNS, STOCK, TraitRows
@@ -14,7 +15,7 @@ def clues_by_stock(rows: TraitRows) -> dict[str, Clues]:
     names: dict[str, dict[str, None]] = defaultdict(dict)
     named = [rows.table.text(column) for column in filter(None, map(rows.table.find, STOCK))]
     for row, stock in enumerate(rows.stocks):
-        names[stock] |= dict.fromkeys(column[row] for column in named)
+        names[stock] |= dict.fromkeys(column[row] for column in named if not cells.is_missing(column[row]))
         with rows.found.attempt(stock):
             for role in CLUE_COLUMNS:
                 if not (text := rows.text(row, role)):

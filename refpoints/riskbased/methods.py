@@ -68,6 +68,10 @@ def draw_stock(history: LifeHistory, options: Options, streams: Streams, *, with
         "spr": no_m + spr_lacks(females, gear),
     }
     stock.skipped |= {method: ", ".join(names) for method, names in lacking.items() if names}
+    if history.predicted and "literature" in stock.animals.mortality and len(stock.animals.mortality) > 2:
+        stock.doubts.append(
+            "its own M is pooled with estimates from predicted traits. To use it alone, give --estimators literature."
+        )
     if not lacking["empirical"]:
         ratio = lognormal(streams("ratio"), *_RATIO[history.group], streams.size)
         if not history.as_published:

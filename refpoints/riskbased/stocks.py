@@ -91,8 +91,8 @@ def by_name(name: str, model: TraitModel | None) -> LifeHistory:
         try:
             classify(model, name)
         except InputError as unplaced:
-            # A common name is more likely to be meant for the library.
-            is_common = "does not name one" in str(error) or name.casefold().endswith("shark")
+            # A common name is more likely to be meant for the library, and a path for a file.
+            is_common = "does not name one" in str(error) or re.search(r"(?i)shark$|[/\\]|\.\w{2,4}$", name)
             raise InputError(
                 f"{error} To predict from relatives, give a scientific name." if is_common else str(unplaced)
             ) from None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from refpoints.core.errors import InputError
 from refpoints.core.tables import Table, TableAccount, TableSource, Where, normalise, read_table, roles, vocabulary
+from refpoints.core.tables.cells import holds_number
 from refpoints.core.tables.problems import report
 from refpoints.core.tables.reading import pairs
 from refpoints.core.tables.turning import year_columns
@@ -15,8 +16,9 @@ from refpoints.datalimited.lengths.composition import compose
 from refpoints.production.accounts import accounts_of
 from refpoints.production.series import select_indices
 from refpoints.production.tables import read_cells
-from refpoints.riskbased.parameters import SPELLINGS
+from refpoints.riskbased.parameters import SPELLINGS, SPELLINGS_WITH_CLUES
 from refpoints.riskbased.spreadsheet import read_batch
+from refpoints.riskbased.trait_rows import COLUMNS, STOCK
 from safe.fishery_settings import Fishery
 from safe.inputs import cells, effort_layout, publishers
 from safe.inputs.effort import read_efforts
@@ -43,7 +45,7 @@ class Checked:
 
 def guess_kind(request: TableRequest) -> str:
     names = {*SPELLINGS, "parameter", "value", *effort_layout.KNOWN_NAMES, *vocabulary.CATCH, *vocabulary.INDEX}
-    names.update(*frequency_columns.NAMES.values(), frequency_columns.COUNT_WORDS)
+    names.update(STOCK, *frequency_columns.NAMES.values(), frequency_columns.COUNT_WORDS)
     table = read_table(
         request.source, expect=names, sheet=request.sheet, numeric_header=True, head=_ROWS_LOOKED_AT, join=True
     )
@@ -51,6 +53,8 @@ def guess_kind(request: TableRequest) -> str:
         return "effort"
     parameters = [own for own in table.named(SPELLINGS).values() if len(own.key) > 1 or own.key == "k"]
     if table.find("parameter", "param", "trait") or (parameters and not table.find(*vocabulary.YEAR[:2])):
+        return "life-history"
+    if _lists_species(table):
         return "life-history"
     sized = [f"{measure}s" for measure in frequency_columns.NAMES if frequency_columns.names_measure(table, measure)]
     if table.named(cells.LAT_NAMES) and table.named(cells.LON_NAMES) and not sized:
@@ -64,6 +68,13 @@ def _is_public_effort(table: Table) -> bool:
     """The Pacific commissions publish catch and lengths on the same grids, with no effort."""
     publisher = publishers.identify(table)
     return bool(publisher and (publisher.effort or publisher.coded_efforts))
+
+
+def _lists_species(table: Table) -> bool:
+    """Names, with no figures but those that serve to predict traits from relatives."""
+    figures = [name for name in table.columns if any(map(holds_number, table.text(name)))]
+    others = [name for name in figures if name not in table.named(SPELLINGS_WITH_CLUES) and "code" not in name.lower()]
+    return not others and any(map(table.find, STOCK))
 
 
 def _kind_of_series(table: Table) -> str:
@@ -89,10 +100,14 @@ def _kind_of_series(table: Table) -> str:
 
 
 def _life_history(request: TableRequest) -> Checked:
-    batch = read_batch(request.source, sheet=request.sheet)
+    expected = [*SPELLINGS_WITH_CLUES, *STOCK]
+    table = read_table(request.source, expect=expected, sheet=request.sheet, head=_ROWS_LOOKED_AT)
+    only_clues = _lists_species(table) and not table.named(SPELLINGS) and not table.find(*COLUMNS["parameter"])
+    batch = read_batch(request.source, sheet=request.sheet, with_clues=only_clues)
     for fault in batch.faults.values():
         report(InputError(fault))
-    return Checked(tuple(note for history in batch.sound for note in history.notes))
+    hint = ["It has no growth or age, so it serves only with `traits` or --fill-from-relatives."] * only_clues
+    return Checked((*hint, *(note for history in batch.sound for note in history.notes)))
 
 
 def _frequencies(measure: str) -> Callable[[TableRequest], Checked]:

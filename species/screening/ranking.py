@@ -40,6 +40,7 @@ def ranked(points: Result) -> Result:
 
 def _ranking(points: Result) -> pd.DataFrame:
     stocks = pd.DataFrame.from_dict(points.inputs["stocks"], orient="index")
+    stocks["name"] = stocks["name"].where(stocks["name"] != "", stocks["scientific_name"])
     columns = ["estimate", "lower", "upper", PRECAUTIONARY, NO_GROWTH, "ages", "evidence", "why", *_FROM_RELATIVES]
     limits = points.tables.get("limits", pd.DataFrame(columns=["stock"])).set_index("stock")
     limits = limits.reindex(index=stocks.index, columns=columns).astype(dict.fromkeys(columns[:5], float))
@@ -53,8 +54,12 @@ def _ranking(points: Result) -> pd.DataFrame:
             "length_type": own.get("length_type", ""),
             "lays eggs": own.get("lays_eggs"),
             "predicted": ", ".join(own.get("predicted", ())),
+            "doubts": " ".join(
+                text.removeprefix(f"{stock}: ") for text in own.get("doubts", ()) if text.startswith(f"{stock}: ")
+            ),
         }
-        for own in (points.diagnostics.get("relatives", {}).get(stock, {}) for stock in stocks.index)
+        for stock in stocks.index
+        for own in [points.diagnostics.get("relatives", {}).get(stock, {})]
     ).set_index(stocks.index)
     f_msm = points.rows.query("method == 'combined' and quantity == 'F_msm'").set_index("stock")["estimate"]
     table = pd.concat([stocks[["name"]], facts[["family", "order"]], limits, facts.iloc[:, 2:]], axis=1)
@@ -90,6 +95,7 @@ def readable_ranking(result: Result) -> pd.DataFrame:
         length_type=table["length_type"].where(table["max_length"].notna(), ""),
         why=table["why"].where(table["predicted"] == "", ""),
     )
-    table = table.drop(columns="predicted").round(3).round({NO_GROWTH: 2})
+    table.insert(table.columns.get_loc("evidence") + 1, "warning", table["doubts"].where(table["doubts"] == "", "yes"))
+    table = table.drop(columns=["predicted", "doubts"]).round(3).round({NO_GROWTH: 2})
     names = {"lower": f"{50 - half:g}%", "upper": f"{50 + half:g}%", "max_length": "max length", "length_type": "type"}
     return table.rename(columns=names)

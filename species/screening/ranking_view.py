@@ -44,6 +44,10 @@ def describe(result: Result, page: Page) -> None:
     caption = (
         f"F is per year, on all ages unless stated, with the {interval:.0%} interval of F_lim. Lengths are in cm. "
     )
+    if (ranking["doubts"] != "").any():
+        explained += " Where a row has a warning, it is under Warnings below."
+    if known["lays eggs"].eq(True).any():
+        explained += " An egg-layer's limit rests on M alone, so its P(no growth) of 0 is no sign of safety."
     page.table(readable_ranking(result), caption + explained, searchable=True)
     if len(known):
         page.figure(plot(result), "lowest limits", f"The lowest limits, for up to {plots.MAX_STOCKS_DRAWN} species.")

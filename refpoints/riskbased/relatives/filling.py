@@ -70,8 +70,10 @@ def filled(history: LifeHistory, model: TraitModel, gear_length_type: str = "") 
         return history
     missing = _missing(history, lays_eggs=prediction.lays_eggs)
     record = 1 + max((value.record for value in history.values), default=-1)
+    others = (name for name in history.clues.names if name not in (history.code, history.scientific_name))
     return replace(
         history,
+        name=history.name or next(others, ""),
         values=(*history.values, *(_listed(prediction, name, record) for name in missing)),
         notes=(*history.notes, *(f"{history.code}: {text}" for text in told if missing)),
         prediction=prediction,
@@ -112,8 +114,15 @@ def relate(
         for parameter in LOADINGS
         if (own := [value for value in values if value.parameter == parameter])
     }
+    # Each by itself, since lengths that are all in the same wrong unit agree with one another.
+    for length in (name for name in ("max_length", "linf") if name in known):
+        score = predict(model, taxon, {length: known[length]}, lays_eggs=lays_eggs, length_type=kind).surprise[length]
+        if abs(score) > _IMPOSSIBLE_SIZE:
+            raise InputError(_far(length, score, values, f"the {taxon.title}"))
     prediction = predict(model, taxon, known, lays_eggs=lays_eggs, length_type=kind, sex=sex)
-    told += _surprises(prediction, values)
+    told += [*_beyond_max_length(values), *_surprises(prediction, values)]
+    if lays_eggs and history.of("litter_size"):
+        told.append("it lays eggs, so litter_size tells the prediction nothing. Give eggs a year as annual_fecundity.")
     sizes = {value.source.length_type for value in values if value.parameter in LENGTHS}
     if taxon.measure == "DW" and "" in sizes:
         told.append(f"lengths with no length_type were taken as {'disc widths' if kind == 'DW' else kind}.")
@@ -166,13 +175,24 @@ def _known(values: Sequence[Value], model: TraitModel, taxon: Taxon, kind: str) 
     return KnownTrait(math.fsum(logs) / len(logs), len(values), float(np.mean(variances)))
 
 
+def _beyond_max_length(values: Sequence[Value]) -> Iterator[str]:
+    sizes = [value for value in values if value.parameter == "max_length"]
+    for value in (value for value in values if value.parameter in ("length_birth", "length_maturity")):
+        if value.low >= max((size.high for size in sizes if checks.comparable(size, value)), default=math.inf):
+            text = f"{value.parameter} ({value}) is not below max_length. Check both."
+            if value.parameter == "length_birth":
+                raise InputError(f"{value.place}: {text}")
+            yield text
+
+
 def _surprises(prediction: Prediction, values: Sequence[Value]) -> Iterator[str]:
     """Only the worst, since one slip makes the values that go with it look wrong too."""
     for name, score in sorted(prediction.surprise.items(), key=lambda item: -abs(item[1]))[:1]:
-        given = ", ".join(str(value) for value in values if value.parameter == name)
-        text = f"{name} ({given}) is far {'above' if score > 0 else 'below'} what the {prediction.taxon.title} and any "
-        text += "other values suggest. Check the name and the unit" + ": lengths are in cm" * (name in LENGTHS) + "."
-        if name == "max_length" and abs(score) > _IMPOSSIBLE_SIZE:
-            raise InputError(text)
         if abs(score) > _SURPRISING:
-            yield text
+            yield _far(name, score, values, f"the {prediction.taxon.title} and any other values")
+
+
+def _far(name: str, score: float, values: Sequence[Value], evidence: str) -> str:
+    given = ", ".join(str(value) for value in values if value.parameter == name)
+    text = f"{name} ({given}) is far {'above' if score > 0 else 'below'} what is expected from {evidence}. "
+    return text + "Check the name and the unit" + ": lengths are in cm" * (name in LENGTHS) + "."

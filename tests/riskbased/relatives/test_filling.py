@@ -174,6 +174,8 @@ def test_without_the_option_nothing_is_predicted_and_it_is_mentioned(run, tmp_pa
         ("Thunnus albacares", {}, "bony fish"),
         ({"stock": "Raja clavata", "group": "teleost", "max_age": 9}, {}, "bony fish"),
         ({"stock": "My stock", "max_age": 9}, {}, "Give the scientific name"),
+        ("lists/speceis.cvs", {}, "no stock or file"),
+        ({"stock": "Squalus megalops", "max_length": 60, "length_birth": 65}, {}, "not below max_length"),
         ("bull shark", {}, "give a scientific name"),
         ("Raja clavata", {"as_published": True}, "the paper predicts nothing"),
         ("OCS", {"fill_from_relatives": False, "max_length": 300}, FLAG),
@@ -182,6 +184,22 @@ def test_without_the_option_nothing_is_predicted_and_it_is_mentioned(run, tmp_pa
 def test_what_cannot_be_filled_is_refused(stock, options, message):
     with pytest.raises(InputError, match=message):
         estimate(stock, **options)
+
+
+@pytest.mark.parametrize(
+    ("row", "doubt"),
+    [
+        ({"stock": "Squalus megalops", "m": 0.1}, "--estimators literature"),
+        ({"stock": "Squalus megalops", "max_length": 60, "length_maturity": 62}, "not below max_length"),
+        ({"stock": "Mustelus mosis", "age_maturity": 55}, "far above"),
+        ({"stock": "Raja clavata", "litter_size": 2}, "as annual_fecundity"),
+    ],
+)
+def test_a_doubt_about_what_was_given_reaches_every_kind_of_advice(row, doubt):
+    options = {"fill_from_relatives": True, "draws": 200}
+    for analysis in (refpoints.estimate, species.table, species.screen):
+        result = analysis(pd.DataFrame([row]), **options)
+        assert any(doubt in text for text in set(result.warnings) - set(result.notes))
 
 
 def test_a_stock_file_gives_the_same_as_a_table(tmp_path):

@@ -118,6 +118,7 @@ def test_a_name_finds_its_nearest_relatives(name, options, relatives, told):
         ("Carcharhinus leucas", {"max_length": 3660}, "is this in mm"),
         ("Carcharhinus leucas", {"max_length": float("nan")}, "not a number"),
         ("Carcharhinus leucas", {"max_length": 300, "length_type": "DW"}, "Give lengths as TL"),
+        (pd.DataFrame([{"stock": "Mustelus mosis", "max_length": 1500, "linf": 1400}]), {}, "lengths are in cm"),
         (["Raja clavata", "Raja radula"], {"max_length": 100}, "for one stock"),
     ],
 )
@@ -139,6 +140,11 @@ def test_what_cannot_be_predicted_is_refused(name, options, message):
 def test_a_table_as_people_write_it_gives_the_same_traits(tmp_path, text):
     (tmp_path / "list.csv").write_text(text)
     assert traits(tmp_path / "list.csv")["estimate"].equals(traits("Raja clavata", max_length=105)["estimate"])
+
+
+def test_check_takes_a_list_of_names_for_what_it_is():
+    for rows in ({"Scientific name": ["Raja clavata"]}, {"stock": ["Raja clavata"], "Max length (cm)": [105]}):
+        assert "serves only with `traits`" in " ".join(species.check(pd.DataFrame(rows)).warnings)
 
 
 def test_a_list_names_each_fault_and_can_go_on(run, tmp_path):
