@@ -15,6 +15,7 @@ from refpoints.riskbased.methods import StockDraws
 from refpoints.riskbased.selected_points import HIGHEST_F
 from refpoints.riskbased.verdicts import precaution_sentence
 
+WITHOUT_EULER_LOTKA = "Eggs are not pups, so Euler-Lotka was left out, and the limit of an egg-layer rests on M alone"
 ON_RELATIVES = "The limit rests on traits that were predicted from relatives, and not measured"
 
 

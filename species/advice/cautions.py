@@ -8,7 +8,7 @@ from refpoints.reporting.wording import chance, listed
 from refpoints.riskbased.gear import ALL_AGES
 from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
 from refpoints.riskbased.relatives.accounts import EGGS_ARE_NOT_PUPS
-from refpoints.riskbased.remarks import ON_RELATIVES
+from refpoints.riskbased.remarks import ON_RELATIVES, WITHOUT_EULER_LOTKA
 from species.advice.status import LIFE_HISTORY, NAMES, MethodStatus, published_status
 from species.advice.stock_advice import StockAdvice
 
@@ -22,7 +22,7 @@ _HEADLINES = {
     "gear": "The limit allows for the gear only in part",
     "no limit": "Too little is known for any limit",
     "predicted": ON_RELATIVES,
-    "eggs": "Eggs are not pups, so Euler-Lotka was left out for these egg-layers",
+    "eggs": WITHOUT_EULER_LOTKA,
     "no growth": "Only no fishing holds the chance of passing F_lim to the chosen risk",
     "poor": "The evidence for the limit is poor",
     "unconfirmed": "The assessment's acceptance for advice is not confirmed",

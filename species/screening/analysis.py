@@ -21,11 +21,12 @@ from refpoints.reporting.wording import listed
 from refpoints.riskbased.batches import Batch, with_left_out
 from refpoints.riskbased.categories import PROBABILITIES
 from refpoints.riskbased.estimation import estimate
-from refpoints.riskbased.limits import NO_GROWTH, PRECAUTIONARY
+from refpoints.riskbased.limits import FILLED, NO_GROWTH, PRECAUTIONARY
 from refpoints.riskbased.methods import POINTS
+from refpoints.riskbased.relatives.accounts import EGGS_ARE_NOT_PUPS
 from refpoints.riskbased.relatives.filling import chosen_model
 from refpoints.riskbased.relatives.model import TraitModelSource
-from refpoints.riskbased.remarks import rest_on_relatives
+from refpoints.riskbased.remarks import WITHOUT_EULER_LOTKA, rest_on_relatives
 from refpoints.riskbased.stocks import TABLE_SUFFIXES
 from safe.fishery_settings import TOTAL
 from safe.inputs.polygons import read_area
@@ -41,7 +42,7 @@ from species.screening.scenarios import plan
 from species.screening.settings import BASE, ScreeningSettings, Species, read_sound_species
 
 _MAPS_KEPT = 18
-_BESIDE_RANK = (NO_GROWTH, "evidence", "published size", "predicted from")
+_BESIDE_RANK = (NO_GROWTH, "evidence", "predicted from", "published size")
 
 
 def screen(
@@ -160,6 +161,8 @@ def _doubted(screened: list[Screened]) -> Iterator[str]:
     }
     if predicted := [str(limit["stock"]) for limit in limits if limit.get("predicted from")]:
         yield rest_on_relatives(predicted)
+    if eggs := [str(limit["stock"]) for limit in limits if EGGS_ARE_NOT_PUPS in limit.get(FILLED, "")]:
+        yield f"{WITHOUT_EULER_LOTKA}: {listed(eggs)}."
     if unknown := [one.stock for one in screened if not one.tables["limits"]]:
         yield f"Not ranked, for want of a life history: {listed(unknown)}. {defaults.FILL_HINT}"
     if depleted := [str(limit["stock"]) for limit in limits if str(limit["published size"]).startswith("depleted")]:

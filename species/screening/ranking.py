@@ -10,7 +10,7 @@ from refpoints.core.result import Result
 from refpoints.reporting.wording import listed
 from refpoints.riskbased.gear import ALL_AGES
 from refpoints.riskbased.limits import NO_GROWTH, PRECAUTIONARY
-from refpoints.riskbased.remarks import ON_RELATIVES, rest_on_relatives
+from refpoints.riskbased.remarks import ON_RELATIVES, WITHOUT_EULER_LOTKA, rest_on_relatives
 
 _FROM_RELATIVES = ["predicted from", "measure first"]
 
@@ -78,9 +78,7 @@ def _headlines(ranking: pd.DataFrame) -> Iterator[str]:
         "With no max_length, a species looks like the rest of its genus: {}.": filled & ranking["max_length"].isna(),
         "Too little is known for any limit: {}. " + FILL_HINT: ranking["rank"].isna(),
         "Only no fishing holds the chance of passing F_lim to the chosen risk: {}.": ranking[PRECAUTIONARY] == 0,
-        "Eggs are not pups, so Euler-Lotka was left out, and the limit of an egg-layer rests on M alone: {}.": (
-            ranking["lays eggs"].eq(True) & ranking["why"].str.contains("only one method")
-        ),
+        WITHOUT_EULER_LOTKA + ": {}.": (ranking["lays eggs"].eq(True) & ranking["why"].str.contains("only one method")),
         "The evidence for the limit is poor: {}.": ranking["evidence"] == "poor",
     }
     for text, chosen in doubts.items():

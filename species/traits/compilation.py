@@ -1,6 +1,7 @@
 """A compilation of traits, a row for each value, and the classification of its species."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,6 +35,8 @@ class Compilation:
     """The order and family, by genus."""
     synonyms: pd.DataFrame
     """The genus of each synonym, `old`, and of its accepted name, `genus`."""
+    egg_shares: Mapping[str, float]
+    """Those of the shipped model, where its classification is used. They serve for the taxa that have no rows."""
     notes: tuple[str, ...] = ()
     read: tuple[TableAccount, ...] = ()
 
@@ -61,7 +64,8 @@ def read_compilation(
         unknown = rows.loc[~placed, "species"].unique()
         reading.warn(f"{len(unknown):,} species have no family and order, and were left out, such as {unknown[0]}.")
     reading.conclude(f"{placed.sum():,} values for {rows.loc[placed, 'species'].nunique():,} species")
-    return Compilation(rows[placed], genera, _synonyms(synonyms), tuple(reading.notes), (reading.account(),))
+    eggs = {name: taxon.egg_share for name, taxon in load_trait_model().taxa.items()} if taxonomy is None else {}
+    return Compilation(rows[placed], genera, _synonyms(synonyms), eggs, tuple(reading.notes), (reading.account(),))
 
 
 def _texts(reading: Reading) -> pd.DataFrame:

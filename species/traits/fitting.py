@@ -33,6 +33,8 @@ class TraitFit:
     data: SpeciesMeans
     traits: MixedModel
     converged: bool
+    without_mode: list[str]
+    """The families for which nothing says whether they lay eggs."""
 
 
 def fit_model(compilation: Compilation, credit: str = "") -> TraitFit:
@@ -55,7 +57,7 @@ def fit_model(compilation: Compilation, credit: str = "") -> TraitFit:
     eggs = np.append(0, traits.coefficients[:, COVARIATES.index("lays eggs")])
     former = _former_genera(compilation.synonyms, taxa)
     model = TraitModel(taxa, former, data.study_sd, data.growth_correlation, data.male_offset, eggs, credit)
-    return TraitFit(model, data, traits, converged)
+    return TraitFit(model, data, traits, converged, sorted(set(compilation.genera["family"]) - set(habits.eggs)))
 
 
 def _check_amount(means: pd.DataFrame) -> None:
@@ -79,7 +81,8 @@ class _Habits:
         wide = rows.pivot_table("value", [*RANKS, "species"], "parameter").reindex(columns=[MODE, *DEPTHS])
         depth = np.log((wide[list(DEPTHS)].mean(axis=1) + _SHALLOWEST) / _TYPICAL_DEPTH)
         by_genus = depth.groupby(list(RANKS)).mean()
-        self.eggs = {name: share for rank in wide.index.names for name, share in _by(wide[MODE], rank, "mean")}
+        eggs = {name: share for rank in wide.index.names for name, share in _by(wide[MODE], rank, "mean")}
+        self.eggs = {**compilation.egg_shares, **eggs}
         self.depth = {name: mean for rank in RANKS for name, mean in _by(by_genus, rank, "mean")}
         self.depth_variance = {name: spread for rank in RANKS[:2] for name, spread in _by(by_genus, rank, "var")}
         families = compilation.genera.drop_duplicates("family")

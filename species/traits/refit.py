@@ -9,6 +9,7 @@ from refpoints.core.files import PathLike
 from refpoints.core.result import Result
 from refpoints.core.summary import summary_frame
 from refpoints.core.tables import TableSource
+from refpoints.reporting.wording import listed
 from refpoints.riskbased.relatives.accounts import genera
 from refpoints.riskbased.relatives.model import LOADINGS, RANKS, TRAITS
 from species.traits.compilation import read_compilation
@@ -58,6 +59,11 @@ def fit_traits(
     species["annual_fecundity"] += species["litter_size"]
     if scarce := [name for name in TRAITS if species[name] < _FEW_SPECIES]:
         warnings.append(f"Under {_FEW_SPECIES} species have {', '.join(scarce)}, so the intervals may be too narrow.")
+    if fit.without_mode:
+        warnings.append(
+            f"These families have no reproductive_mode: {listed(fit.without_mode)}. They were taken to breed as most "
+            "of their order does, or else to bear live young. Add it for any that lay eggs."
+        )
     other = (
         f"{fit.data.other_lengths:,} lengths are not of their family's usual type, and served only to convert lengths."
     )

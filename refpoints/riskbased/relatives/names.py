@@ -57,8 +57,8 @@ def classify(model: TraitModel, name: str, family: str = "", order: str = "") ->
             f"{hint or _suggestion(model, higher)} A bony fish cannot be predicted."
         )
     raise InputError(
-        f'"{genus or name}" is not a known genus of sharks, rays or chimaeras.{hint} Give the scientific name, or a '
-        "table with its family or order. A bony fish cannot be predicted."
+        f'"{genus or name}" is not a known genus of sharks, rays or chimaeras.{hint} Give the scientific name: in a '
+        'table, as the column "stock", which may have "family" or "order" beside it. A bony fish cannot be predicted.'
     )
 
 

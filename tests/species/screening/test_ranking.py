@@ -58,14 +58,16 @@ def test_with_ranges_and_effort_a_name_is_enough_for_a_risk(examples, monkeypatc
     plain = species.screen(settings, draws=300)
     assert plain.tables["ranking"]["rank"].isna().sum() == 1 and "--fill-from-relatives" in " ".join(plain.warnings)
     settings["species"] += [
-        where | {"stock": name, "life_history": table} for name in ("Centrophorus granulosus", "Sphyrna tudes")
+        where | {"stock": name, "life_history": table}
+        for name in ("Centrophorus granulosus", "Sphyrna tudes", "Raja clavata")
     ]
     result = species.screen(settings, draws=300, fill_from_relatives=True)
     ranking = result.tables["ranking"].set_index("stock")
     assert ranking["rank"].notna().all() and ranking.index[0] == "Centrophorus granulosus"
     assert ranking["predicted from"][["OCS", "Sphyrna tudes"]].tolist() == ["", "genus Sphyrna"]
+    assert "rests on M alone: Raja clavata." in " ".join(result.warnings)
     assert ranking["F/F_lim"]["OCS"] == plain.tables["ranking"].set_index("stock")["F/F_lim"]["OCS"]
-    assert "For 3 species the limit rests on" in refpoints.write_report(result, tmp_path).read_text("utf-8")
+    assert "For 4 species the limit rests on" in refpoints.write_report(result, tmp_path).read_text("utf-8")
 
 
 def test_every_known_species_gets_a_limit(reference_data):

@@ -108,6 +108,9 @@ def test_the_command_writes_a_model_that_the_others_use(run, examples, tmp_path)
     options = ("Mustelus asterias", "--fill-from-relatives", "--draws", 300, "--out", tmp_path / "page")
     assert run("estimate", *options, "--trait-model", tmp_path / "mine" / "model.json").status == 0
     assert "By us." in (tmp_path / "page" / "report.html").read_text("utf-8")
+    # The table has no catshark and no chimaera, and their eggs must still not count as pups.
+    taxa = load_trait_model(tmp_path / "mine").taxa
+    assert [taxa[name].lays_eggs for name in ("Scyliorhinus", "Chimaera", "Sphyrna")] == [True, True, False]
     assert "sp1" not in (tmp_path / "mine" / "model.json").read_text("utf-8")
 
 
@@ -115,7 +118,6 @@ def test_the_command_writes_a_model_that_the_others_use(run, examples, tmp_path)
     ("change", "message"),
     [
         (lambda rows: rows.query("parameter != 'k'"), "fewer for k"),
-        (lambda rows: rows.query("parameter != 'reproductive_mode'"), "eggs cannot be told from pups"),
         (lambda rows: rows.assign(value=rows["value"].mask(rows["parameter"] == "k", "-1")), "k cannot be -1"),
         (lambda rows: rows.assign(species="Gadus morhua"), "no species has a known genus"),
         (lambda rows: rows.drop(columns="value"), 'no column "value"'),
@@ -124,6 +126,15 @@ def test_the_command_writes_a_model_that_the_others_use(run, examples, tmp_path)
 def test_a_compilation_that_cannot_be_fitted_is_refused(simulation, change, message):
     with pytest.raises(InputError, match=message):
         species.fit_traits(change(simulation["simulate"]()))
+
+
+def test_with_a_taxonomy_of_its_own_a_compilation_must_say_which_species_lay_eggs(simulation):
+    rows = simulation["simulate"]()
+    genera = [("Order", family, genus) for family, own in simulation["FAMILIES"].items() for genus in own]
+    taxonomy = pd.DataFrame([*genera, ("Other", "Chimaeridae", "Chimaera")], columns=["order", "family", "genus"])
+    assert "no reproductive_mode: Chimaeridae" in " ".join(species.fit_traits(rows, taxonomy=taxonomy).warnings)
+    with pytest.raises(InputError, match="eggs cannot be told from pups"):
+        species.fit_traits(rows.query("parameter != 'reproductive_mode'"), taxonomy=taxonomy)
 
 
 @pytest.mark.parametrize("text", ["", "[]", '{"format": 1}', "species,value"])
