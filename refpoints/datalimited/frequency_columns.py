@@ -29,9 +29,11 @@ _ABOUT_CLASSES = vocabulary.DESCRIPTIONS | vocabulary.words(
     "from start at capture fish shark body consensus read agreed assigned"
 )
 _MORE_FISH = vocabulary.words("juvenile juveniles juv neonates yoy other others unidentified unk")
+_OF_FISH = _SURE_COUNTS | vocabulary.CATCH | vocabulary.FLEETS | _ABOUT_COUNTS | {"fish", "sharks", "individuals"}
 _SAMPLING = vocabulary.words("set haul tow trip vessel station sample reader stage maturity hook")
 _NOT_FISH = vocabulary.words(
-    "pups embryos eggs ova follicles band bands ring rings annuli vertebrae cumulative cum cumul"
+    "pups embryos eggs ova follicles band bands ring rings annuli vertebrae cumulative cum cumul "
+    "readers reads readings counters observers ln log log10"
 )
 
 
@@ -251,6 +253,7 @@ class CountFinder:
         return sums.is_sum(self.values[total.column], [self.values[own.column] for own in parts])
 
     def _unnamed(self, filled: list[HeadedColumn]) -> list[HeadedColumn]:
+        filled = [own for own in filled if not self._holds_years(own)]
         rates = [own for own in filled if roles.topic(own.heading) in ("index", "share") or _is_weighed(own.heading)]
         unknown = [own for own in filled if own not in rates and not self._is_something_else(own)]
         named = [own for own in unknown if own.heading.has(COUNT_WORDS)]
@@ -268,6 +271,14 @@ class CountFinder:
                 f'{self.table.name}: each {self.measure} is listed once in a sample. Add a column "count" or, if '
                 'each row is one fish, give --columns "count=none".'
             )
+        if len(candidates) > 1 and in_classes and candidates[0] not in rates and (parts := self._parts(candidates)):
+            self.reading.warn(
+                f"the fish of {listed([own.column for own in parts], ' and ')} were pooled. "
+                f'Choose with --columns "count={parts[0].column}".'
+            )
+            return parts
+        if not in_classes and not self._may_tally(candidates[0]) and not candidates[0].heading.has(_OF_FISH):
+            raise self._question("it is not clear whether each row is one fish.", [candidates[0].column])
         if len(candidates) > 1:
             raise self._question(
                 "it is not clear which column has the numbers of fish.", [own.column for own in candidates], each=True
@@ -278,6 +289,20 @@ class CountFinder:
             )
         self.reading.warn(f'the column "{candidates[0].column}" was taken as the number of fish.')
         return candidates
+
+    def _parts(self, columns: list[HeadedColumn]) -> list[HeadedColumn]:
+        """Columns that share out one sample: a total adds them up, or each is named for a gear or a fate."""
+        for own in columns if len(columns) > 2 else ():
+            if self._is_sum(own, rest := [other for other in columns if other is not own]):
+                self.reading.leave(own.column, "total")
+                return rest
+        kinds = (vocabulary.GEARS, vocabulary.words("retained kept landed discarded discards"))
+        plain = all(not own.heading.per and not own.heading.has(vocabulary.TOTAL) for own in columns)
+        return columns if plain and any(all(own.heading.has(kind) for own in columns) for kind in kinds) else []
+
+    def _holds_years(self, own: HeadedColumn) -> bool:
+        texts = set(self.table.text(own.column))
+        return not own.heading.has(COUNT_WORDS) and all(map(dates.year_label, texts))
 
     def _once_a_year(self) -> bool:
         years = [self.table.text(own) for own in self.reading.of_role("year")]

@@ -8,8 +8,10 @@ import numpy as np
 from refpoints.core.errors import InputError
 from refpoints.core.tables import (
     Reading,
+    dates,
     headings,
     roles,
+    vocabulary,
 )
 from refpoints.core.tables.problems import report
 from refpoints.core.tables.reading import listed
@@ -50,12 +52,26 @@ def warn_of_pooling(reading: Reading, *, dated: bool) -> None:
     for column in reading.unused():
         names = reading.distinct(column)
         heading = reading.columns[column].heading
-        yearly = not dated and not heading.unit and all(re.fullmatch(r"(19|20)\d\d", name) for name in names)
-        if len(names) > 1 and heading.has(_POOLED):
+        yearly = not dated and not heading.unit and all(map(dates.year_label, names))
+        if (
+            column not in reading.chosen_by
+            and _are_species(names)
+            and not heading.has((*_POOLED, "target", "bait", "prey", "stomach", "predator"))
+        ):
+            choices = " or ".join(reading.where(column, own) for own in (names[:1], names))
+            problem = f'"{column}" names several species: {listed(names)}'
+            report(InputError(f"{reading.table.name}: {problem}. Choose with {choices}."))
+        elif len(names) > 1 and heading.has(_POOLED):
             choice = reading.where(column, names[:1])
             reading.warn(f'the {len(names)} values of "{column}" were pooled. Choose with {choice}.')
         elif len(names) > 1 and yearly:
             reading.warn(f'"{column}" seems to hold years, which were pooled. Give --columns "year={column}".')
+
+
+def _are_species(names: Sequence[str]) -> bool:
+    sharks = vocabulary.SPECIES - vocabulary.TARGETS
+    found = [sharks.intersection(headings.parse(name).words) for name in names[:50]]
+    return len(set(found) - {frozenset()}) > 1 and 2 * sum(map(bool, found)) > len(found)
 
 
 def _sexes_differ(reading: Reading, column: str = "", names: Sequence[str] = ()) -> str:

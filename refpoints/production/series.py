@@ -126,8 +126,10 @@ def _chosen(cells: Sequence[Cell], settings: Selection, key: str, name: str) -> 
             for series, about in abouts.items()
             if (not about["why"] if about else normalise(series) not in _UNUSED_WITHOUT_ACCOUNT[key])
         ]
+        # A model's `unit` vouches for a unit that the reader does not know.
+        answered = f'"{settings.unit.casefold()}", in "'
         for question in dict.fromkeys(about["question"] for series in names if (about := abouts[series])):
-            if question:
+            if question and answered not in question:
                 report(InputError(question))
     else:
         names = [series for one in rejoined(wanted, abouts) for series in _named(one, abouts, f'{name}, key "{key}"')]
@@ -157,12 +159,16 @@ def _choice_notes(
 ) -> list[str]:
     """What the reader chose where no setting did, and any total that a setting adds to its own parts."""
     notes, used = [], _abouts([*catches, *indices])
+    said: dict[str, str] = {}
     errors = {cell.place for kind in ("se", "cv") for cell in cells.get(kind, ())}
     for kind, wanted, chosen in (("catch", settings.use_catches, catches), ("index", settings.use_indices, indices)):
         reasons = _reasons(cell for cell in cells.get(kind, ()) if cell.place not in errors)
         if wanted is None:
             notes += [about["warning"] for about in _abouts(chosen).values() if about and about["warning"]]
             unused = {series: why for series, why in reasons.items() if series not in used and "not named" not in why}
+            # In a table of both kinds, a column that is neither is named once.
+            unused = {series: why for series, why in unused.items() if said.get(series) != why}
+            said |= unused
             taken = "counted as catch" if kind == "catch" else "taken as an index"
             notes += [f"Not {taken}, and so {text}." for text in left_out(unused)]
         elif len(own := _abouts(chosen)) > 1:
@@ -180,7 +186,9 @@ def _in_one_unit(
     if not stated:
         # Words in brackets that tell series apart are names. Those that all share may be their unit.
         odd = min(labels.values()).strip("()") if len(set(labels.values())) == 1 else ""
-        if odd and set(odd.split()).isdisjoint(vocabulary.FLEETS | vocabulary.SPECIES | vocabulary.CATCH):
+        if odd not in ("", settings.unit.casefold()) and set(odd.split()).isdisjoint(
+            vocabulary.FLEETS | vocabulary.SPECIES | vocabulary.CATCH
+        ):
             notes.append(f'"{odd}" is not a known unit, so the catch was not converted. Results are in its unit.')
         return cells, settings.unit
     first, dimensions = next(iter(stated)), {dimension for dimension, _ in stated.values()} - {""}
@@ -188,7 +196,7 @@ def _in_one_unit(
     unsure = unstated and (set(stated.values()) != {("weight", 1)} or any(labels[series] for series in unstated))
     if len(dimensions) > 1 or (unsure and settings.use_catches is None):
         alike = [series for series in stated if stated[series][0] == stated[first][0]]
-        own = listed([f"{series} ({labels[series].strip('()') or 'no unit'})" for series in labels])
+        own = listed([f'"{series}" has {label.strip("()") or "no unit"}' for series, label in labels.items()])
         mend = (
             f"Give each a unit of weight, or each a number, or choose with {setting('use_catches', alike, flags=flags)}"
         )

@@ -18,6 +18,10 @@ _FOOTNOTE = re.compile(
     r"[*†‡§¹²³⁴ᵃᵇᶜ]+ ?[^\W\d].* |\(?[a-z1-9]\) ?[^\W\d].* ",
     re.IGNORECASE,
 )
+_CENTRE = re.compile(r"(?:overall |weighted )?(?:mean|average|median)|promedio|moyenne", re.IGNORECASE)
+_STATISTIC = re.compile(
+    rf"{_CENTRE.pattern}|s\.?[de]\.?|cv|min|max|minimum|maximum|range|n|st(?:andar)?d\.? ?dev\w*\.?", re.IGNORECASE
+)
 MOST_FOOTNOTES = 60
 
 
@@ -63,6 +67,17 @@ def summary_rows(columns: Mapping[str, list[str]], worded: set[str]) -> dict[int
             foot = len(texts) - MOST_FOOTNOTES
             found |= {at: text for at, text in enumerate(texts) if text in words and (len(text) > 2 or at >= foot)}
     return {at: text for at, text in found.items() if len(text) > 2 or _to_the_end(at, found, columns)}
+
+
+def closing_statistics(first: Sequence[str]) -> dict[int, str]:
+    """Below studies or stocks, whose first column is text: a row "Mean", and the rows such as "SD" after it."""
+    start = len(first)
+    while start and _STATISTIC.fullmatch(first[start - 1]):
+        start -= 1
+    rows = [at for at in range(start, len(first)) if _CENTRE.fullmatch(first[at])]
+    if not rows or start < 2 or len(set(first[start:])) < len(first) - start or set(first[start:]) & set(first[:start]):
+        return {}
+    return {at: first[at] for at in range(start, len(first))}
 
 
 def _to_the_end(at: int, found: Mapping[int, str], columns: Mapping[str, list[str]]) -> bool:

@@ -48,6 +48,7 @@ _PHRASES = [
         (r"sample[ _]size", " samplesize "),
         (r"both sexes|sexes combined|combined sexes|\b(m ?[+&/] ?f|f ?[+&/] ?m)\b", " bothsexes "),
         (r"\blong[ _-](?=lines?\b)", "long"),
+        (r"sea around us", " seaaroundus "),
         (r"pre.caudal", " precaudal "),
         (r"short tons?", " shorttons "),
         (r"(?<![a-z])(metric|decimal)[ _](?=ton|deg)", " "),

@@ -133,7 +133,9 @@ class _Collector:
         self.kept = {at: column for at, column in enumerate(self.names) if column and keep(column)}
         counts = Counter(self.names)
         if twice := next((column for column in self.kept.values() if counts[column] > 1), None):
-            raise InputError(f'{self.name}: two columns are called "{twice}". Rename or remove one.')
+            blocks = len(counts) > 1 and min(count for name, count in counts.items() if name) > 1
+            mend = "If the table is in blocks side by side, put them one below the other." if blocks else ""
+            raise InputError(f'{self.name}: two columns are called "{twice}". {mend or "Rename or remove one."}')
         self.columns: dict[str, list[str]] = {column: [] for column in self.kept.values()}
         self.numbers: list[int] = []
         self.merged: dict[str, set[int]] = {}
@@ -269,6 +271,8 @@ class _Collector:
         lone_total = footers.is_total(label[last]) and label.count(label[last]) == 1 and not across
         if last not in found and (lone_total or footers.ends_in_sums(self.columns)):
             found[last] = "totals"
+        if not across:
+            found = footers.closing_statistics(first) | found
         if not found:
             return
         for at, text in found.items():

@@ -122,7 +122,9 @@ def _topic(heading: Heading, words: tuple[str, ...]) -> Topic:
     rate = has(vocabulary.INDEX - {"survey", "surveys"}) or bool(heading.per and heading.per[-1][0] not in "ya")
     if has(vocabulary.DERIVED):
         return "derived"
-    if has(vocabulary.QUOTA) and not heading.statistic:
+    # The "quota fishery" is a fleet, and the "fishery quota" is not.
+    named_fleet = heading.name[-1:] in (("fishery",), ("fleet",), ("sector",)) and not heading.has(("for", "of"))
+    if has(vocabulary.QUOTA) and not heading.statistic and not (named_fleet and "quota" in heading.name):
         return "quota"
     if dimension == "money" or ("value" in words and has(vocabulary.CATCH) and dimension != "weight"):
         return "money"
@@ -135,7 +137,7 @@ def _topic(heading: Heading, words: tuple[str, ...]) -> Topic:
         return "effort"
     if has(frozenset({"mean", "average", "avg"})) and has(frozenset({"weight", "wt", "length", "size"})):
         return "other"
-    if has(vocabulary.CATCH):
+    if has(vocabulary.CATCH) or ("mortality" in words and has(frozenset({"release", "postrelease", "cryptic"}))):
         return "catch"
     if heading.words[:1] == ("km",) or heading.key in ("q", "p", "pr", "df", "r2"):
         return "other"
@@ -175,7 +177,9 @@ def counts_up(values: FloatArray) -> bool:
 def lone_code(values: FloatArray, *, apart: float) -> float | None:
     """A largest value such as 99 or 999 that is over `apart` times the next, as a code for "unknown" would be."""
     distinct = np.unique(values[np.isfinite(values)])
-    if distinct.size > 2 and set(f"{distinct[-1]:.8g}") <= {"9", "."} and distinct[-1] >= 99:
+    # Among nothing but zeros, a 99 may well be real.
+    enough = distinct.size > 2 or (distinct.size == 2 and distinct[-1] >= 9999)
+    if enough and set(f"{distinct[-1]:.8g}") <= {"9", "."} and distinct[-1] >= 99:
         below = distinct[[set(f"{value:.8g}") - {"9", "."} != set() or value < 99 for value in distinct]]
         if below.size and distinct[-1] > apart * below[-1]:
             return float(distinct[-1])

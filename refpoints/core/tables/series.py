@@ -1,5 +1,6 @@
 """A table's series by year, each with what is known of it so far."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -43,8 +44,8 @@ class SeriesRole:
 
     @property
     def is_acronym(self) -> bool:
-        """Such as NSW or IBTS, which are more likely a place or a survey than a variable."""
-        return self.name.isupper() and self.name.isalpha() and 2 < len(self.name) < 8
+        """Such as NSW, IBTS or F3, which are more likely a place, a survey or a fleet than a variable."""
+        return bool(re.fullmatch(r"[A-Z][A-Z\d]{1,6}([_ -][A-Z\d]{1,4})?", self.name))
 
     @property
     def species(self) -> frozenset[str]:

@@ -8,6 +8,7 @@ from refpoints.core.arrays import FloatArray
 from refpoints.core.tables import sums, vocabulary
 from refpoints.core.tables.reading import listed
 from refpoints.core.tables.series import SeriesRole, Sorting, is_mean
+from refpoints.core.tables.series_units import question_catch_units
 
 _SOURCES = vocabulary.words("logbook logbooks observer observers national")
 _MEANS = ("mean", "average", "avg")
@@ -20,6 +21,7 @@ def sort_catches(sorting: Sorting) -> None:
     _question_catches(sorting)
     if not sorting.pooled:
         _question_rivals(sorting)
+    question_catch_units(sorting)
 
 
 def _set_aside_parts(sorting: Sorting) -> None:
@@ -27,12 +29,34 @@ def _set_aside_parts(sorting: Sorting) -> None:
         others = [other for other in sorting.data if other is not own]
         if own.heading.words[:2] == ("of", "which") or own.heading.words[0:1] in (("dont",), ("davon",)):
             own.set_aside("other", "a part of another series")
+        elif first := _in_another_unit(own, sorting.data):
+            own.set_aside("total", f"the same as {first.name}, in another unit")
+        elif own.species & vocabulary.TARGETS and not sorting.labelled and any(map(_is_whole, others)):
+            own.set_aside("other", "the catch of another species")
         elif own.topic in ("unknown", "generic") and own.heading.has(_MEANS) and is_mean(own, others):
             own.set_aside("total", "the mean of the others")
         elif own.topic == "unknown" and (why := _not_a_catch(own, others)):
             own.set_aside("other", why)
-        elif own.heading.has(("mortality", "survival")) and np.nanmax(own.values, initial=0) <= 1:
+        elif own.heading.has(("mortality", "survival")) and _is_rate(own):
             own.set_aside("other", "a share")
+
+
+def _is_rate(own: SeriesRole) -> bool:
+    """A share, or a percentage that never changes."""
+    values = own.values[np.isfinite(own.values)]
+    return bool((values <= 1).all() or (values.size > 4 and not np.ptp(values) and values[0] <= 100))
+
+
+def _in_another_unit(own: SeriesRole, data: list[SeriesRole]) -> SeriesRole | None:
+    """An earlier series that gives the same whole catch, with at least as many years."""
+    for first in data[: data.index(own)] if _is_whole(own) and own.heading.unit else ():
+        if _is_whole(first) and first.heading.unit and first.heading.unit != own.heading.unit:
+            assert own.heading.unit is not None
+            alike = first.heading.unit.dimension == own.heading.unit.dimension
+            covers = np.isfinite(first.values[np.isfinite(own.values)]).all()
+            if covers and (not alike or sums.is_sum(own.amounts, [first.amounts])):
+                return first
+    return None
 
 
 def _not_a_catch(own: SeriesRole, others: list[SeriesRole]) -> str:
@@ -159,6 +183,9 @@ def _question_catches(sorting: Sorting) -> None:
             elif _may_hold(own, others):
                 problem = f'"{own.name}" looks like a total, but it is not the sum of the other series.'
                 sorting.ask(own, problem, [own], others)
+            elif sums.is_nearly_sum(own.amounts, [other.amounts for other in others]):
+                problem = f'"{own.name}" is close to the sum of the other series in every year, and may be their total.'
+                sorting.ask(own, problem, [own], others, [*others, own])
     data = [own for own in sorting.data if np.nansum(own.amounts) > 0]
     for at in range(2, len(data) - 1):
         first, second = ([own.amounts for own in some] for some in (data[:at], data[at:]))
@@ -167,12 +194,7 @@ def _question_catches(sorting: Sorting) -> None:
     species = {own.species for own in data} - {frozenset()}
     if len(species) > 1 and not sorting.pooled:
         sorting.ask(data[0], f"{listed([own.name for own in data])} are not of one species.", data[:1], data)
-    clear = [own for own in data if own.topic == "catch" or own.heading.has(vocabulary.GEARS)]
-    unclear = [own for own in data if own.topic in ("unknown", "generic") and not _has_catch_unit(own)]
-    for own in data:
-        if own.heading.has(("log", "ln", "log10")) and (own.values < 25).all() and (own.values % 1).any():
-            others = [other for other in data if other is not own]
-            sorting.ask(own, f'"{own.name}" looks like the log of a catch. Give the catch itself.', others, [own])
+    strange = _strangers(data)
     for own in data if len(data) > 1 else ():
         if own.heading.has(vocabulary.ALIVE) and not own.heading.has(("dead", "weight", "mortality")):
             sorting.ask_whether(own, f'"{own.name}" may be sharks that lived, which are not removals.')
@@ -180,20 +202,32 @@ def _question_catches(sorting: Sorting) -> None:
             continue
         elif own.topic == "maybe effort" and any(other.topic != "maybe effort" for other in data):
             sorting.ask_whether(own, f'"{own.name}" could be effort, or the catch of a fleet.')
-        elif (
-            own in unclear
-            and not own.is_acronym
-            and clear
-            and len(clear) + len(unclear) == len(data)
-            and len(unclear) <= len(clear) + 1
-        ):
-            sorting.ask(own, f'Nothing says that "{own.name}" is a catch.', clear, data)
+        elif own in strange:
+            sorting.ask_whether(own, f'Nothing says that "{own.name}" is a catch.')
         elif own.heading.key in ("individuals", "numbers", "pieces"):
             sorting.ask_whether(own, f'"{own.name}" may be the same catch in numbers.')
         elif own.heading.has(_MEANS) and not all(other.heading.has(_MEANS) for other in data):
             sorting.ask_whether(own, f'"{own.name}" seems to be a mean, and not the catch of a fleet.')
-        elif own.topic == "unknown" and any(other.topic != "unknown" for other in data) and own in unclear:
+        elif own.topic == "unknown" and any(other.topic != "unknown" for other in data):
             own.warning = f'"{own.name}" was counted as catch, though its name does not say that it is one.'
+
+
+def _strangers(data: list[SeriesRole]) -> list[SeriesRole]:
+    """The series whose unknown name stands out from those of the other fleets."""
+    unknown = [own for own in data if own.topic in ("unknown", "generic")]
+    known = [own for own in data if own not in unknown]
+    # Where "LONGLINE" is in capitals, they do not mark an acronym.
+    capitals = any(own.name.isupper() and own.name.isalpha() and len(own.name) > 4 for own in known)
+    # Initials or a unit of weight speak for a fleet, unless it would outweigh all the known ones.
+    most = sum(np.nansum(own.amounts) for own in known) if len(known) > max(len(unknown), 1) else np.inf
+    likely = [
+        own for own in unknown if _has_catch_unit(own) or (own.is_acronym and not (capitals and len(own.name) > 3))
+    ]
+    strange = [own for own in unknown if own not in likely or np.nansum(own.amounts) > most]
+    # Beside gears an unknown name is seldom a fleet. Among places it often is, unless it is the odd one out.
+    if known and all(own.topic == "catch" or own.heading.has(vocabulary.GEARS) for own in known):
+        return strange if len(strange) <= len(known) + 1 else []
+    return strange if 3 * len(strange) <= len(data) else []
 
 
 def _whole_beside(sorting: Sorting, own: SeriesRole, others: list[SeriesRole]) -> None:

@@ -76,6 +76,8 @@ def _is_count(sorting: Sorting, own: SeriesRole, others: list[SeriesRole]) -> bo
         return False
     if own.name == "NO" and any(len(other.name) == 2 and other.name.isupper() for other in others):
         return False  # Norway.
+    if own.name.upper() == "N" and any(other.name.upper() in ("S", "E", "W") for other in others):
+        return False  # North.
     if words <= _COUNTS:
         return sorting.kind == "index" or not sorting.labelled
     # "JPN n" beside "JPN". Among catches it would be the same catch in numbers, which is a matter of units.

@@ -7,6 +7,7 @@ import numpy as np
 
 from refpoints.core.tables import sums, vocabulary
 from refpoints.core.tables.series import PLAIN, SeriesRole, Sorting, is_mean
+from refpoints.core.tables.series_units import is_inverse
 
 _LIMITS = (("LL", "UL"), ("L", "U"), ("LB", "UB"), ("LI", "LS"), ("INF", "SUP"))
 
@@ -61,6 +62,9 @@ def _set_aside_limits(sorting: Sorting, three: list[SeriesRole]) -> None:
 def _question_index(sorting: Sorting, own: SeriesRole, others: list[SeriesRole]) -> None:
     if _is_log(own):
         sorting.ask(own, f'"{own.name}" looks like the log of an index. Give the index itself.', others, [own])
+    if is_inverse(own):
+        problem = f'"{own.name}" is effort for each fish, which rises as the stock falls. Give its inverse.'
+        sorting.ask(own, problem, others, [own])
     if not others or sorting.labelled:
         return
     named = [other for other in others if other.topic == "index"]
@@ -81,6 +85,8 @@ def _question_index(sorting: Sorting, own: SeriesRole, others: list[SeriesRole])
     elif own.heading.has(("mean", "average", "combined", "joint", "all", "total")) and len(others) > 1:
         if not own.identity - PLAIN - vocabulary.TOTAL - {"average", "joint"}:
             sorting.ask(own, f'"{own.name}" seems to combine the other indices.', others, [own])
+    elif named and _is_survey(sorting, own, named):
+        own.warning = f'"{own.name}" was taken as an index, though its name does not say that it is one.'
     elif (own.topic in ("unknown", "generic", "maybe effort") and named and (plain or len(named) > 1)) or (
         plain
         and (
@@ -100,6 +106,24 @@ def _question_index(sorting: Sorting, own: SeriesRole, others: list[SeriesRole])
         sorting.ask_whether(own, f'Nothing says that "{own.name}" is an index, and it has only whole numbers.')
     elif own.topic == "unknown" and any(other.topic != "unknown" for other in others):
         own.warning = f'"{own.name}" was taken as an index, though its name does not say that it is one.'
+
+
+def _is_survey(sorting: Sorting, own: SeriesRole, indices: list[SeriesRole]) -> bool:
+    """An acronym such as NMFS, over figures that are neither counts, nor a catch, nor tied to another index."""
+    values = own.values[np.isfinite(own.values)]
+    if not own.is_acronym or own.topic not in ("unknown", "fleet") or not (values % 1).any() or (values <= 0).any():
+        return False
+    if own.topic == "fleet":
+        # A gear may as well head a catch, unless the table's catches are whole numbers.
+        catches = [other.values for other in sorting.series if other.topic == "catch"]
+        if not catches or not own.heading.has(vocabulary.GEARS) or (np.array(catches) % 1 > 0).any():
+            return False
+    # A limit or an error has the same years as its index, and follows it.
+    for index in indices:
+        rows = np.isfinite(own.values)
+        if (rows == (index.values > 0)).all() and np.ptp(np.log(values / index.values[rows])) < 0.35:
+            return False
+    return True
 
 
 def _is_log(own: SeriesRole) -> bool:

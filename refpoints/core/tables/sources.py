@@ -18,6 +18,7 @@ from refpoints.core.errors import InputError
 from refpoints.core.files import detect_encoding, read_bytes, too_large
 from refpoints.core.tables import cells
 from refpoints.core.tables.aligned import aligned_rows
+from refpoints.core.tables.units import UNITS
 from refpoints.core.tables.workbooks import Row, Workbook, cell_text
 
 if TYPE_CHECKING:
@@ -146,6 +147,12 @@ def _text_sheet(content: bytes, label: str, name: str) -> Sheet:
     )
 
 
+def _is_measure(line: str) -> bool:
+    """As "120 cm" is. A lone letter is more likely a sex."""
+    words = line.split()
+    return len(words) == 2 and cells.holds_number(words[0]) and len(words[1]) > 1 and words[1].casefold() in UNITS
+
+
 def _separator(head: list[str]) -> str:
     """The separator that splits most lines into the same number of cells."""
     lines = [line for line in head if line.strip() and not line.startswith("#")]
@@ -162,6 +169,8 @@ def _separator(head: list[str]) -> str:
     best = max("\t;|,", key=agreement)
     if best == "," and len(lines) > 1 and "," not in lines[0] and all(cells.readings(x.strip()) for x in lines[1:]):
         return ";"  # One column of numbers with decimal commas.
+    if not agreement(best) and 2 * sum(map(_is_measure, lines)) > len(lines):
+        return ","  # One column of figures with their unit.
     # Gaps make the rows of aligned text differ in their number of cells.
     numbers = [sum(map(cells.holds_number, line.split()[:50])) for line in lines]
     # Text with no numbers in it, such as a list of species, is one column.

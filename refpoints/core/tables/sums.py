@@ -9,7 +9,7 @@ from refpoints.core.arrays import BoolArray, FloatArray
 
 _FEWEST_ROWS = 3
 _MOSTLY = 0.7
-_CLOSE, _CLOSE_IF_NAMED = 0.002, 0.01
+_CLOSE, _CLOSE_IF_NAMED, _NEARLY = 0.002, 0.01, 0.06
 
 
 class Sum(NamedTuple):
@@ -23,7 +23,10 @@ def agreement(total: FloatArray, parts: Sequence[FloatArray], within: float = _C
     stacked = np.array(parts)
     summed = np.nansum(stacked, axis=0)
     compared = np.isfinite(total) & np.isfinite(stacked).any(axis=0) & ((total != 0) | (summed != 0))
-    rounding = (_step(total) + sum(map(_step, parts))) / 2
+    # A total is often rounded further than its parts, to tens or hundreds.
+    coarse = [step for step in (10, 100, 1000) if compared.sum() > 4 and not (total[compared] % step).any()]
+    finer = [step for step in coarse if (summed[compared] % step).any()]
+    rounding = (max([_step(total), *finer]) + sum(map(_step, parts))) / 2
     # Rounding must not excuse much, or any small whole numbers would pass for a sum.
     slack = np.maximum(np.minimum(rounding, 0.05 * np.abs(total)), within * np.abs(total))
     return compared, ~compared | (np.abs(summed - total) <= slack)
@@ -71,6 +74,15 @@ def _step(values: FloatArray) -> float:
     finite = values[np.isfinite(values)]
     steps = (step for step in (1, 0.1, 0.01, 0.001) if (np.abs(finite / step - np.rint(finite / step)) <= 1e-8).all())
     return next(steps, 0)
+
+
+def is_nearly_sum(total: FloatArray, parts: Sequence[FloatArray]) -> bool:
+    """Whether a series follows the sum of others more closely than a fleet of its own would, in many rows."""
+    summed = np.nansum(parts, axis=0)
+    rows = (total > 0) & (summed > 0)
+    if len(parts) < 2 or rows.sum() < 6 or all(proportional(total, part) for part in parts):
+        return False
+    return bool(np.ptp(np.log(summed[rows])) > 0.3 and (np.abs(total[rows] / summed[rows] - 1) < _NEARLY).all())
 
 
 def proportional(one: FloatArray, other: FloatArray) -> bool:

@@ -28,11 +28,11 @@ _SPELLINGS = {
     Unit("g", "weight", 1e-6): "g gram grams",
     Unit("kg", "weight", 1e-3): "kg kgs kilo kilos kilogram kilograms",
     Unit("lb", "weight", 0.45359237e-3): "lb lbs pound pounds",
-    Unit("t", "weight"): "t mt tm ton tons tonne tonnes toneladas",
+    Unit("t", "weight"): "t mt tm ton tons tonne tonnes toneladas tlw т",
     Unit("short tons", "weight", 0.90718474): "shorttons",
     Unit("kt", "weight", 1000): "kt kilotonne kilotonnes",
     Unit("fish", "number"): "no nos nr num number numbers count fish sharks individuals ind inds animals pieces pcs "
-    "pups embryos numero nombre",
+    "pups embryos numero nombre individuos individus ekor",
     Unit("hooks", "effort"): "hook hooks hks anzuelos anzois hamecons",
     Unit("sets", "effort"): "set sets lances",
     Unit("hauls", "effort"): "haul hauls tow tows",

@@ -80,8 +80,8 @@ CATCH = words(
 DISCARDS = words("discards discard discarded bycatch descartes rejets unreported iuu")
 ALIVE = words("alive live released releases")
 INDEX = words("cpue lpue npue wpue bpue index indices idx indice abundance survey surveys density")
-BIOMASS = words("biomass bt ssb biomasa biomasse")
-EFFORT = words("effort hooks hhooks hks nhooks esfuerzo esforco anzuelos soak")
+BIOMASS = words("biomass bt ssb spawners biomasa biomasse")
+EFFORT = words("effort hooks hhooks hks nhooks esfuerzo esforco anzuelos soak kwdays")
 MAYBE_EFFORT = words(
     "sets days hours hrs trips vessels boats hauls tows fishers licences licenses permits stations samples records "
     "observations nsets ntrips nvessels ntows nhauls ndays numsets fishermen crew canoes pirogues "
@@ -91,25 +91,39 @@ MAYBE_EFFORT = words(
 COUNTING = words("n no nr num number numbers count fishing fished sea at active observed total positive sampled")
 QUOTA = words(
     "quota quotas tac tacc acl abc ofl limit cap allocation allowable advice advised msy cuota threshold trigger "
-    "btrigger blim bpa"
+    "btrigger blim bpa ace itq"
 )
-DERIVED = words(
-    "cumulative cum cumul cumsum running change diff difference ratio share coverage predicted pred fitted fit "
+CUMULATIVE = words("cumulative cum cumul cumsum")
+DERIVED = CUMULATIVE | words(
+    "running change diff difference ratio share coverage predicted pred fitted fit "
     "expected residual residuals resid smoothed smooth trend moving rolling anomaly rank price prices revenue cost "
-    "loess lowess factor catchability deviance aic bic probability pvalue"
+    "projected projection forecast loess lowess factor catchability deviance aic bic probability pvalue"
 )
 """Words that make a column something other than the data, whatever else its heading says."""
 OTHER = words(
     "sst temp temperature salinity oxygen chlorophyll chl enso soi oni pdo nao depth lat latitude lon long longitude "
     "length size age recruitment recruits mortality f fmsy bmsy depletion exports imports export import fins fuel "
-    "population rainfall wind moon provisional quality tonnage grt gt hp kw capacity power code timing lambda"
+    "population rainfall wind moon provisional quality tonnage grt gt hp kw capacity power code timing lambda "
+    "mei npgo amo iod dmi ssh mld gdp gvp trade consumption aquaculture"
 )
 GENERIC = words("value values obs observed estimate estimates est mean median annual relative weight amount quantity")
 RIVALS = words(
     "scenario version revised updated previous alternative alt sensitivity assessment reconstructed reconstruction "
-    "official corrected adjusted dressed gutted dw"
+    "official corrected adjusted dressed gutted dw seaaroundus"
 )
 """Words that mark one estimate of a catch among several."""
+DRESSED = words("dressed gutted dw trunk trunks")
+CATCH_REMARKS = words(
+    "round green wet ww rw lw gw wt biomass mass carcass gross base best case prelim prov provisional new old data "
+    "shark sharks combined sexes both task low high main raw true actual example smooth input"
+)
+"""Words in brackets after a catch that are no unit."""
+ODD_UNITS = words(
+    "box boxes crate crates basket baskets bag bags sack sacks barrel barrels bushel bushels quintal quintals qq cwt "
+    "hundredweight stone stones oz ounces picul piculs catty catties maund maunds arrobas cajas litres liters dozen "
+    "dozens lakh lakhs crore crores"
+)
+"""Units of catch whose size differs from place to place, or that are not converted."""
 STANDARDISED = words("standardised standardized std stand stdz glm gam glmm vast delta")
 NOMINAL = words("nominal nom raw unstandardised unstandardized")
 RESCALED = words("scaled rescaled relative rel normalised normalized")
@@ -117,7 +131,9 @@ GEARS = words(
     "longline longlines longliners ll line lines purse seine seines seiners ps gillnet gillnets gill gn net nets "
     "driftnet setnet trawl trawls trawlers tw handline handlines hl troll trolling pole baitboat bb harpoon trap "
     "traps pots hook rod ringnet dredge trammel jig jigging jiggers spear "
-    "spears beach tangle dropline palangre cerco arrastre enmalle senne chalut filet espinhel gear gears"
+    "spears beach tangle dropline palangre cerco arrastre enmalle senne chalut filet espinhel gear gears "
+    "drumline drumlines setline setlines trotline trotlines fyke liftnet castnet weir weirs meshing angling reel otter "
+    "handgear bandit purseseine sportfishing beam midwater bll pll emalhe arrasto"
 )
 FLEETS = GEARS | words(
     "fleet fleets fishery fisheries other others misc miscellaneous unknown unspecified unclassified nei rest otros "
@@ -136,7 +152,18 @@ FLEETS = GEARS | words(
     "mauritius seychelles reunion comoros maldives yemen emirates bangladesh myanmar thailand malaysia belize "
     "guatemala honduras nicaragua salvador rica cuba trinidad barbados grenada bermuda guyana suriname solomon "
     "marshall micronesia palau nauru tuvalu cook polynesia caledonia alaska california oregon washington florida "
-    "queensland victoria tasmania azores madeira canary acoustic aerial bruv bruvs"
+    "queensland victoria tasmania azores madeira canary acoustic aerial bruv bruvs "
+    "remainder minor various unallocated small large scale ghost poaching finning lobster crab squid "
+    "mixed multigear polyvalent control protection program programme indigenous aboriginal native tribal game anglers "
+    "headboat headboats private shore illegal scientific experimental aquarium state federal commonwealth local "
+    "shrimp prawn groundfish menhaden scalefish reef shelf slope estuary lagoon ocean oceanic sea strait channel bank "
+    "cape sound river bight peninsula nearshore inner outer northeast northwest southeast southwest norte sur este "
+    "oeste nord sud ouest artesanal artisanale deportiva "
+    "albania angola antigua bahamas bahrain benin britain brunei bulgaria cambodia cameroon congo curacao djibouti "
+    "dominica dominican eritrea estonia finland georgia greenland guam haiti iraq jamaica jordan kingdom kuwait latvia "
+    "lebanon leone lithuania lucia mayotte montenegro niue qatar romania saudi singapore slovenia states sudan syria "
+    "timor tobago togo tokelau tome turkiye ukraine union verde vincent wallis carolina texas louisiana alabama "
+    "mississippi virginia massachusetts maine"
 )
 TARGETS = words(
     "tuna tunas swordfish billfish albacore yellowfin skipjack swo alb yft bet skj teleosts finfish species"

@@ -187,6 +187,11 @@ def _plausible_linf(
         raise InputError(f"{name}: the fully selected fish average {mean:.4g}, and L∞ is {linf.max():.4g}. {mend}")
     if edges[-1] < 0.15 * np.median(linf):
         raise InputError(f"{name}: the longest fish is {edges[-1]:.4g}, and L∞ is {np.median(linf):.4g}. {mend}")
+    if edges[-2] > 3 * np.median(linf):
+        raise InputError(
+            f"{name}: the longest fish is about {edges[-1]:.4g}, over three times L∞, {np.median(linf):.4g}. "
+            "Look for lengths in another unit, or a slip of typing."
+        )
     if (short := float(np.mean(linf <= mean))) > 0:
         findings.warnings.append(
             f"{percent(short)} of draws were left out, since their L∞ is below the mean length, {mean:.4g} cm. {mend}"

@@ -8,6 +8,7 @@ import pytest
 
 from refpoints import InputError
 from refpoints.datalimited.frequencies import FrequencyOptions, read_frequencies
+from refpoints.datalimited.lengths.analysis import lengths
 
 CLASSES = np.arange(100, 200, 10)
 FEMALES = np.array([2, 9, 17, 14, 11, 6, 5, 3, 2, 1])
@@ -100,6 +101,11 @@ LAYOUTS = {
     ),
     "classes across, with a total": [["Sex", *CLASSES], ["F", *FEMALES], ["M", *MALES], ["Combined", *COUNTS]],
     "two rows": [["Length (mm)", *CLASSES * 10], ["Number", *COUNTS]],
+    "gears": table("Length,Longline,Gillnet", CLASSES, FEMALES, MALES),
+    "areas and their sum": table("Length,North,South,Both", CLASSES, FEMALES, MALES, COUNTS),
+    "readers": table("Length,N readers", FISH, 2 + NUMBERS % 2),
+    "years under another name": table("Length,Survey", FISH, 2005 + NUMBERS % 2),
+    "a unit in each cell of one column": table("Length", [f"{own}0 mm" for own in FISH]),
     "gap codes": table("Length", [*FISH, -999, "n.d."]),
 }
 
@@ -117,6 +123,8 @@ DOUBTFUL = {
     "a rate beside single fish": table("Length,CPUE", FISH, WEIGHTS),
     "two length types": table("Length,Length type", [*FISH, 90, 95], ["TL"] * 122 + ["FL"] * 2),
     "more fish, or the same": table("Length,Males,Females,Juveniles", CLASSES, MALES, FEMALES, MALES // 2),
+    "a number of something else": table("Length,Zeta number", FISH, RNG.integers(2, 9, 122)),
+    "species under another name": table("Shark,Length", ["Blue shark"] * 122 + ["Mako"] * 3, [*FISH, 90, 95, 99]),
     "two species": table("Species,Length", ["A"] * 122 + ["B"] * 3, [*FISH, 90, 95, 99]),
 }
 
@@ -151,6 +159,18 @@ def test_a_doubtful_table_is_refused_with_a_flag_that_reads_it(save, layout):
 def test_what_cannot_be_used_is_named(save, rows, measure, message):
     with pytest.raises(InputError, match=message):
         read(save, rows, measure)
+
+
+def test_dates_written_as_one_number_are_not_pooled_unseen(save):
+    rows = table("Length,Landed", FISH, np.where(NUMBERS > 70, 20200621, 20050304))
+    assert any('--columns "year=Landed"' in note for note in read(save, rows).notes)
+    samples = read(save, rows, columns="year=Landed").samples
+    assert {year: own.counts.sum() for year, own in samples.items()} == {2005: 70, 2020: 52}
+
+
+def test_a_few_lengths_in_mm_among_cm_are_refused(save):
+    with pytest.raises(InputError, match="over three times L∞"):
+        lengths(save(table("Length", [*FISH, 1250, 1400])), linf=250, k=0.1, m=0.15, draws=20)
 
 
 def test_a_heap_of_99_among_real_lengths_is_questioned(save):

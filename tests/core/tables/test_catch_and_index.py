@@ -143,6 +143,23 @@ CATCHES = {
     "years across, subtotals": across(
         "Area,Gear", ("North,LL", LL - GN), (",PS", PS), (",Total", ALL - GN), ("South,LL", GN), ("Total,", ALL)
     ),
+    "deaths after release": wide("Year,Landings,Post-release mortality", LL, PS),
+    "a rate of death after release": wide("Year,Landings,Post-release mortality", ALL, [20] * 10),
+    "a total in tens": wide("Year,Japan,Korea,Pacific", LL, PS, np.round(ALL, -1)),
+    "weight, and then numbers": wide("Year,Catch (t),Catch (numbers)", ALL, ALL * 31 + GN),
+    "tonnes, and then pounds": wide("Year,Catch (t),Catch (lb)", ALL, np.round(ALL * 2204.6)),
+    "the target beside the catch": wide("Year,Catch (t),Tuna catch", ALL, LL * 20),
+    **{
+        names: wide(f"Year,{names}", LL, PS)
+        for names in (
+            *("N,S", "Longline,Shark control", "Gillnet,Drumline", "Quota fishery,Non-quota fishery", "TW,KR"),
+            *("Catch (kelong),Catch (bagan)", "Longline (Hokkaido),Gillnet (preliminary)", "Japan,Hokkaido"),
+        )
+    },
+    **{
+        remark: wide(f"Year,Catch ({remark})", ALL)
+        for remark in ("round weight", "ICCAT", "all gears", "incl. discards", "unraised", "best estimate")
+    },
     "one stock": wide("Year,Stock,Catch", ["north"] * 10, ALL),
 }
 
@@ -174,7 +191,15 @@ DOUBTFUL_CATCHES = {
     "catch and discards": wide("Year,Catch,Discards", LL, PS),
     "a total with a slip": wide("Year,LL,PS,Fishery", LL, PS, ALL + 90 * (YEAR == 2015)),
     "a total of something more": wide("Year,LL,PS,Total", LL, PS, ALL + GN),
-    "weight and numbers": wide("Year,Catch (t),Catch (numbers)", ALL, ALL * 31 + GN),
+    "weight and numbers": wide("Year,Longline (t),Gillnet (numbers)", ALL, GN),
+    "an unknown beside countries": wide("Year,Japan,Korea,Zeta", LL, PS, OTHER),
+    "large initials": wide("Year,Longline,Gillnet,DAS", LL, PS, OTHER * 50),
+    "a large unknown weight": wide("Year,Longline (t),Gillnet (t),Zeta (t)", LL, PS, OTHER * 50),
+    "an unknown in capitals": wide("YEAR,LONGLINE,GILLNET,ZETA", LL, PS, OTHER),
+    "an unknown unit": wide("Year,Catch (firkins)", ALL),
+    "an unknown unit beside none": wide("Year,Longline,Gillnet (Boxes)", ALL, GN),
+    "nearly a total": wide("Year,Japan,Korea,Pacific", LL, PS, ALL + GN // 2),
+    "a reconstruction": long("Year,Source,Catch", ("FAO", ALL), ("Sea Around Us", ALL + OTHER)),
     "an odd unit": wide("Year,Longline (t),Gillnet (boxes)", ALL, GN),
     "two species": wide("Year,Blue shark,Mako", ALL, GN),
     "live releases": wide("Year,Retained,Discarded dead,Released alive", LL, PS, GN),
@@ -308,6 +333,37 @@ def test_a_gap_code_is_a_gap_with_a_warning(save, gap):
     )
     np.testing.assert_array_equal(series.index[0], np.where(YEAR == 2015, np.nan, CPUE))
     assert any("row 6" in note and "a gap" in note for note in series.notes)
+
+
+@pytest.mark.parametrize("name", ["NMFS", "SEAMAP", "JPN_LL"])
+def test_a_survey_known_by_its_initials_is_an_index(save, name):
+    series, _ = read_catch_and_index(save(wide(f"Year,Catch,CPUE,{name}", ALL, CPUE, SURVEY)), None, Choice(), None)
+    np.testing.assert_allclose([series.catch, *series.index], [ALL, CPUE, SURVEY])
+
+
+@pytest.mark.parametrize(
+    ("catch", "index", "message"),
+    [
+        (wide("Year,Catch (cumulative)", np.cumsum(ALL)), wide("Year,CPUE", CPUE), "running sum"),
+        (wide("Year,LL,PS", LL, (YEAR == 2015) * 9999), wide("Year,CPUE", CPUE), "looks like a code"),
+        (wide("Year,Catch,Year,Catch", LL, YEAR + 10, PS), wide("Year,CPUE", CPUE), "one below the other"),
+        (None, wide("Year,Hooks per shark", 1000 / CPUE), "Give its inverse"),
+        (None, wide("Year,CPUE,UB2", CPUE, np.round(CPUE * (1 + CV), 2)), 'Nothing says that "UB2"'),
+    ],
+)
+def test_figures_that_are_not_the_plain_series_are_named(save, catch, index, message):
+    with pytest.raises(InputError, match=message):
+        fitted(save, index, catch)
+
+
+def test_a_model_may_state_a_unit_that_is_not_known(save):
+    series = fitted(save, wide("year,cpue", CPUE), wide("Year,Catch (boxes)", ALL), unit="boxes")
+    assert (series.catch.tolist(), series.catch_unit, series.notes) == (ALL.tolist(), "boxes", ())
+
+
+def test_a_column_that_is_neither_catch_nor_index_is_named_once(save):
+    series, _ = read_catch_and_index(save(wide("Year,Catch,CPUE,Sets", ALL, CPUE, GN)), None, Choice(), None)
+    assert sum("Sets" in note for note in series.notes) == 1
 
 
 def test_a_code_above_the_values_is_questioned(save):

@@ -133,3 +133,9 @@ def test_users_text_stays_text():
     assert b"<f" not in sheet
     assert r"a\|&lt;b>" in to_markdown(frame)
     assert "\x1b" not in to_text(frame)
+
+
+def test_the_mean_and_sd_below_studies_are_not_more_studies(save):
+    table = read_table(save(["study,linf,k", "A,300,0.1", "SE,320,0.12", "C,310,0.08", "Mean,310,0.1", "SD,10,0.02"]))
+    assert list(table.text("study")) == ["A", "SE", "C"]
+    assert any('"Mean"' in note for note in table.notes)
