@@ -1,4 +1,4 @@
-"""Screening 14 species against the whole WCPFC longline file, beside a `geopandas.overlay` for each species."""
+"""SAFE on five million rows beside pandas, and a screening of 14 species beside a `geopandas.overlay` for each."""
 
 import sys
 import tempfile
@@ -14,12 +14,13 @@ from measure import command, process, reference_data, show
 
 import refpoints
 from refpoints.core.toml import to_toml
+from safe.exposure import expose, yearly_figures
 from safe.fishery_settings import Fishery
 from safe.geometry import land
 from safe.geometry.raster import Grid
 from safe.inputs.ranges import RangeReader
-from safe.mortality import InputSampler
-from safe.study import expose, read_grounds, yearly_figures
+from safe.sampling import InputSampler
+from safe.study import read_grounds
 from species.screening.settings import ScreeningSettings
 
 SPECIES = {
@@ -135,8 +136,41 @@ def largest_difference(folder, expected):
     return ((ours / dying - theirs).abs() / theirs.clip(lower=1e-9)).max().max()
 
 
+def ocean_of_gfw(folder, rows=5_000_000):
+    """Made-up rows in Global Fishing Watch's daily layout, spread evenly over the Atlantic, beside pandas' reading."""
+    rng, path = np.random.default_rng(1), folder / "gfw.csv"
+    days = pd.date_range("2020-01-01", "2020-12-31").strftime("%Y-%m-%d").to_numpy()
+    hours = rng.exponential(2, rows).round(4)
+    table = {"date": np.sort(rng.choice(days, rows)), "cell_ll_lat": rng.integers(-5000, 5000, rows) / 100}
+    table |= {"cell_ll_lon": rng.integers(-7000, 1500, rows) / 100, "flag": rng.choice(["ESP", "JPN", "TWN"], rows)}
+    table |= {"geartype": rng.choice(["drifting_longlines", "trawlers"], rows, p=[0.9, 0.1]), "hours": hours}
+    table |= {"fishing_hours": (hours * rng.random(rows)).round(4), "mmsi_present": 1}
+    pd.DataFrame(table).to_csv(path, index=False)
+    fishery = {"name": "longline", "effort": str(path), "area_per_effort_km2": 1}
+    fishery["where"] = {"geartype": "drifting_longlines"}
+    content = {
+        "stock": "BSH-N",
+        "region": "ICCAT",
+        "distribution": {"west": -80, "east": 20, "south": -45, "north": 55},
+    }
+    (folder / "gfw.toml").write_text(to_toml(content | {"fishery": [fishery]}))
+
+
+def beside_pandas(folder):
+    # A child's peak memory starts from its parent's, so the rows are made in a process of their own.
+    process(__file__, "write", folder)
+    ours = min((command("safe", folder / "gfw.toml") for _ in range(3)), key=lambda cost: cost.cpu)
+    script = "import sys, pandas; from time import process_time as now; "
+    script += "start = now(); pandas.read_csv(sys.argv[1]); print(now() - start)"
+    peer = min((process("-c", script, folder / "gfw.csv") for _ in range(3)), key=lambda cost: cost.cpu)
+    show("Five million rows at 0.01°, whole command", f"{ours.cpu:.1f} CPU s, {ours.megabytes:.0f} MB", "under 1.5 GB")
+    show("Against a script that reads them with pandas", f"{peer.cpu:.1f} CPU s, {ours.cpu / peer.cpu:.1f}×", "3×")
+    show("Against its `read_csv` alone", f"{float(peer.output):.1f} CPU s, {ours.cpu / float(peer.output):.1f}×", "3×")
+
+
 def main(folder):
     land.sea_share()
+    beside_pandas(folder)
     config = settings(folder / "screen.toml", EFFORT)
     ours = min((command("screen", config) for _ in range(3)), key=lambda cost: cost.cpu)
     show("`refpoints screen`, whole command", f"{ours.cpu:.1f} CPU s, {ours.megabytes:.0f} MB", "under 1 GB")
@@ -157,7 +191,9 @@ def main(folder):
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
+    if sys.argv[1:2] == ["write"]:
+        ocean_of_gfw(Path(sys.argv[2]))
+    elif sys.argv[1:]:
         overlay_script(sys.argv[1])
     else:
         with tempfile.TemporaryDirectory() as scratch:

@@ -10,18 +10,26 @@ import xarray as xr
 from refpoints.core import defaults
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
-from refpoints.core.summary import figures, summarise, summary_frame
-from refpoints.core.types import SettingsSource, SummaryRow
+from refpoints.core.summary import LEAST, figures, summarise, summary_frame
+from refpoints.core.types import Record, SettingsSource, SummaryRow
 from refpoints.riskbased import categories
-from refpoints.riskbased.estimation import estimate
+from refpoints.riskbased.gear import ALL_AGES
+from refpoints.riskbased.history import LifeHistory
+from refpoints.riskbased.methods import POINTS
+from safe import easi_fish, length_points
 from safe.assumptions import assumption_notes, sensitivity
-from safe.fishery_settings import TOTAL
+from safe.exposure import Exposure, cautions, expose, is_by_length, parts_of_total, total_by_length
+from safe.fishery_settings import EASI_QUANTITY, TOTAL
 from safe.inputs.ranges import RangeReader
+from safe.length_points import SelectedPoints
 from safe.maps import map_arrays
-from safe.mortality import InputSampler
+from safe.sampling import InputSampler
 from safe.settings import SafeSettings
 from safe.stocks import HistoryReader, label
-from safe.study import Exposure, Grounds, cautions, check_size, effort_table, expose, read_grounds
+from safe.study import Grounds, check_size, effort_table, read_grounds
+from safe.year_round import YearRound
+
+_OPTIONS_OF_POINTS = ("estimators", "sex", "independent_growth", "include_spr", "as_published", "fill_from_relatives")
 
 
 def fishing_mortality(
@@ -33,8 +41,10 @@ def fishing_mortality(
     points: Result | None = None,
     risk: float | None = None,
     as_published: bool = False,
+    method: str | None = None,
+    life_history: LifeHistory | None = None,
 ) -> Result:
-    """Fishing mortality by fishery and year, from a stock's range and fishing effort (SAFE).
+    """Fishing mortality by fishery and year, from a stock's range and fishing effort (SAFE or EASI-Fish).
 
     Args:
         settings: A TOML file, or a dict with its keys in which files may be pandas, xarray, geopandas or shapely
@@ -42,12 +52,16 @@ def fishing_mortality(
         seed: The same seed gives the same result.
         draws: How many random draws.
         interval: The share of the draws between `lower` and `upper`.
-        points: A result of `refpoints.estimate`, in place of the stock's default reference points.
+        points: A result of `refpoints.estimate`, in place of the stock's default reference points. Where F is by
+            length, they are estimated again for that selectivity, with the same options.
         risk: The chance of passing F_lim that `F_precautionary` allows. By default 0.2, or that of `points`.
         as_published: Draw the default reference points as the paper does, without our corrections.
+        method: "safe", "easi-fish" or "both", in place of the one in the settings.
+        life_history: A stock from `species.load`, in place of the one that the settings name.
 
     Returns:
-        Rows and draws of F, per year. Where the stock has a life history, the rows also give its risk.
+        Rows and draws of F, per year, and of `F_EASI` for EASI-Fish. Where the stock has a life history, the rows also
+        give its risk by SAFE.
 
     Examples:
         >>> import refpoints, safe
@@ -56,66 +70,92 @@ def fishing_mortality(
         ('fishery', 'year', 'draw')
 
     References:
-        Zhou et al. (2019), §3.2.
+        Zhou et al. (2019), §3.2; Griffiths et al. (2019).
     """
     defaults.check_risk(defaults.RISK if risk is None else risk)
     defaults.check_draws(draws)
     defaults.check_interval(interval)
-    chosen = SafeSettings.read(settings)
+    chosen = SafeSettings.with_method(settings, method)
     history, history_notes = HistoryReader().find(chosen)
     stock = label(chosen, history)
-    grounds = read_grounds(chosen)
-    check_size(fisheries=len(chosen.fishery) + 1, years=len(grounds.years), draws=draws)
-    occurrence = RangeReader().read(chosen.distribution, stock)
-    whole = grounds.habitat(occurrence)
-    sampler = InputSampler(stock, seed, draws)
-    exposures = [expose(grounds, one, grounds.efforts[one.name], whole, whole, sampler) for one in chosen.fishery]
-    f = _yearly_draws(grounds, exposures)
-    rows = summarise(f, interval, stock=stock)
-    notes = [*grounds.notes, *occurrence.notes, *cautions(stock, whole, exposures)]
+    history = life_history or history
+    history = history and replace(history, code=stock, as_published=as_published)
+    sampler = InputSampler.of(chosen, stock, history, seed, draws)
+    result = Result(
+        analysis="easi_fish",
+        rows=summary_frame([]),
+        diagnostics={"current_year": None},
+        inputs=chosen.model_dump(mode="json", exclude_none=True) | {"read": []},
+        settings={"draws": draws, "interval": interval},
+        seed=seed,
+    )
+    grounds, whole = None, None
+    if chosen.mapped_fisheries and chosen.distribution is not None:
+        grounds = read_grounds(chosen)
+        check_size(fisheries=len(chosen.fishery) + 1, years=len(grounds.years), draws=draws)
+        occurrence = RangeReader().read(chosen.distribution, stock)
+        whole = grounds.habitat(occurrence)
+        facts = {"model": occurrence.model, "range_km2": whole.area_km2, "current_year": grounds.current_year}
+        result = replace(
+            result,
+            diagnostics=facts | {"lower_bound": grounds.lower_bound},
+            warnings=(*grounds.notes, *occurrence.notes),
+            inputs={**result.inputs, "read": [*grounds.read, *occurrence.read]},
+        )
+    if grounds and whole and chosen.method != "easi-fish":
+        exposures = [expose(grounds, one, grounds.efforts[one.name], whole, whole, sampler) for one in chosen.fishery]
+        result = _by_safe(result, chosen, grounds, whole, exposures, sampler)
+        result = _warned(result, history_notes if points is None and life_history is None else [])
+        result = _judged(result, chosen, history, exposures, points, risk)
+    if chosen.method != "safe":
+        result = _with_easi_fish(result, chosen, history, grounds, whole, sampler)
+    inputs = {**result.inputs, "read": [*result.inputs["read"], *(history.read if history else ()), *sampler.read]}
+    return replace(_warned(result, sampler.notes), inputs=inputs)
+
+
+def _warned(result: Result, warnings: Sequence[str]) -> Result:
+    return replace(result, warnings=tuple(dict.fromkeys((*result.warnings, *warnings))))
+
+
+def _by_safe(
+    result: Result,
+    chosen: SafeSettings,
+    grounds: Grounds,
+    whole: YearRound,
+    exposures: Sequence[Exposure],
+    sampler: InputSampler,
+) -> Result:
+    stock, interval, f = sampler.stock, result.settings["interval"], _yearly_draws(grounds, exposures)
+    rows, notes = summarise(f, interval, stock=stock), cautions(stock, whole, exposures)
     if chosen.by_month:
+        monthly = summary_frame(_monthly_rows(stock, grounds, exposures, interval))
+        rows = pd.concat([rows, monthly], ignore_index=True).astype({"month": "Int64"})
         notes += [
             f"{name}: {effort.evenly_spread:.0%} of its effort is for several months, and was spread evenly."
             for name, effort in grounds.efforts.items()
             if effort.evenly_spread > 0.005
         ]
-        monthly = summary_frame(_monthly_rows(stock, grounds, exposures, interval))
-        rows = pd.concat([rows, monthly], ignore_index=True).astype({"month": "Int64"})
-    notes += [note for fishery in chosen.fishery for note in assumption_notes(fishery)]
+    notes += [note for fishery in chosen.fishery for note in assumption_notes(fishery, sampler)]
     current = grounds.years == grounds.current_year
-    result = Result(
+    return replace(
+        _warned(result, notes),
         analysis="safe",
         rows=rows,
         draws=f,
         arrays={"map": map_arrays(whole, exposures, grounds.years[current])},
         tables={
-            "assumptions": sensitivity(exposures, current, whole.area_km2, interval),
+            "assumptions": sensitivity(exposures, sampler, current, whole.area_km2, interval),
             "effort": effort_table(grounds),
         },
-        diagnostics={
-            "model": occurrence.model,
-            "range_km2": whole.area_km2,
-            "current_year": grounds.current_year,
-            "lower_bound": grounds.lower_bound,
-        },
-        warnings=tuple(dict.fromkeys(notes + (history_notes if points is None else []))),
-        inputs=chosen.model_dump(mode="json", exclude_none=True) | {"read": [*grounds.read, *occurrence.read]},
-        settings={"draws": draws, "interval": interval},
-        seed=seed,
         f_basis="instantaneous",
     )
-    if points is None and history is not None:
-        history = replace(history, code=stock, as_published=as_published)
-        points = estimate(history, seed=seed, draws=draws, interval=interval, risk=risk or defaults.RISK)
-    return result if points is None else _with_risk(result, points, risk)
 
 
 def _yearly_draws(grounds: Grounds, exposures: Sequence[Exposure]) -> xr.Dataset:
     f = np.empty((len(exposures) + 1, len(grounds.years), len(exposures[0].lethality)))
-    for position, exposure in enumerate(exposures):
-        for year in range(len(grounds.years)):
-            f[position, year] = exposure.f(year)
-    f[:-1].sum(axis=0, out=f[-1])
+    for year in range(len(grounds.years)):
+        f[:-1, year] = [one.f(year) for one in exposures]
+        f[-1, year] = parts_of_total(exposures, f[:-1, year]).sum(axis=0)
     names = [*(exposure.fishery.name for exposure in exposures), TOTAL]
     return xr.Dataset({"F": (("fishery", "year", "draw"), f)}, {"fishery": names, "year": grounds.years})
 
@@ -134,18 +174,37 @@ def _monthly_rows(stock: str, grounds: Grounds, exposures: Sequence[Exposure], i
     for year, by_month in enumerate(np.reshape(pressures, (len(exposures), -1, 12)).swapaxes(0, 1)):
         # A month's F is its share of the year's draws, so a fishery's figures only scale.
         f, yearly = np.stack([one.f(year) for one in exposures]), by_month.sum(axis=1, keepdims=True)
-        series = [figures(own, interval) for own in f]
+        series, parts = [figures(own, interval) for own in f], parts_of_total(exposures, f)
         for month, shares in enumerate((by_month / np.where(yearly > 0, yearly, 1)).T, 1):
             row = {"stock": stock, "quantity": "F_month", "year": grounds.years[year], "month": month}
             for one, share, whole in zip(exposures, shares, series, strict=True):
                 yield row | {"method": one.fishery.name} | {key: share * value for key, value in whole.items()}
-            yield row | {"method": TOTAL} | figures(shares @ f, interval)
+            yield row | {"method": TOTAL} | figures(shares @ parts, interval)
 
 
-def _with_risk(result: Result, points: Result, risk: float | None) -> Result:
+def _judged(
+    result: Result,
+    chosen: SafeSettings,
+    history: LifeHistory | None,
+    exposures: Sequence[Exposure],
+    points: Result | None,
+    risk: float | None,
+) -> Result:
+    """With the risk, wherever there are reference points."""
+    options: Record = {"seed": result.seed, **result.settings, "risk": risk or defaults.RISK}
+    if points is not None:
+        options |= {key: points.settings[key] for key in _OPTIONS_OF_POINTS if key in points.settings}
+        options["risk"] = risk or points.settings.get("risk", defaults.RISK)
+    source = SelectedPoints(history, chosen.length_type, options) if history else None
+    if is_by_length(exposures):
+        result, points = _by_length(result, exposures, source, points)
+    elif points is None and source:
+        points = source.estimate(None)
+    if points is None:
+        return result
     found = categories.risk(result, points, risk=risk, interval=result.settings["interval"])
-    warnings = tuple(dict.fromkeys((*result.warnings, *points.warnings, *found.warnings)))
-    result = replace(result, warnings=warnings, notes=(*result.notes, *points.notes, *found.notes))
+    result = _warned(result, (*points.warnings, *found.warnings))
+    result = replace(result, notes=(*result.notes, *points.notes, *found.notes))
     if found.rows.empty:
         return result
     added = found.rows[found.rows["quantity"] != "F"].assign(stock=result.rows["stock"].iloc[0])
@@ -154,4 +213,66 @@ def _with_risk(result: Result, points: Result, risk: float | None) -> Result:
         rows=pd.concat([result.rows, added], ignore_index=True),
         tables={**result.tables, **found.tables},
         settings={**result.settings, "risk": found.settings["risk"]},
+    )
+
+
+def _by_length(
+    result: Result, exposures: Sequence[Exposure], source: SelectedPoints | None, points: Result | None
+) -> tuple[Result, Result | None]:
+    """With F by length and age, and each year's reference points for its own selectivity; and the current points."""
+    stock, f = result.rows["stock"].iloc[0], result.draws["F"].to_numpy()[:-1].swapaxes(0, 1)
+    now = result.draws["year"].to_numpy().tolist().index(result.diagnostics["current_year"])
+    growth, interval = source.growth if source else None, result.settings["interval"]
+    for problem in length_points.out_of_reach(stock, exposures, growth):
+        raise InputError(problem)
+    result = replace(
+        result, tables={**result.tables, **length_points.length_tables(exposures, f[now], growth, interval)}
+    )
+    current = total_by_length(exposures, f[now])
+    if source is None or (points is not None and growth is None and not source.options.get("fill_from_relatives")):
+        return _warned(result, length_points.blind_note(stock, current, points) if points else []), points
+    points = source.estimate(current)
+    result = _warned(result, length_points.blind_note(stock, current, points))
+    if "limits" not in points.tables or (length_points.ages_of(points) == ALL_AGES and not current.is_flat):
+        return result, points
+    yearly = (source.estimate(total_by_length(exposures, own)) for own in f)
+    drawn = np.stack([length_points.combined_points(own, f.shape[-1]) for own in yearly], axis=1)
+    draws = result.draws.assign(
+        {name: (("year", "draw"), own, {LEAST: 0.0}) for name, own in zip(POINTS, drawn, strict=True)}
+    )
+    rows = summarise(draws[list(POINTS)], interval, stock=stock, method="combined")
+    diagnostics = {**result.diagnostics, "ages": length_points.ages_of(points)}
+    return replace(
+        result, draws=draws, rows=pd.concat([result.rows, rows], ignore_index=True), diagnostics=diagnostics
+    ), points
+
+
+def _with_easi_fish(
+    result: Result,
+    chosen: SafeSettings,
+    history: LifeHistory | None,
+    grounds: Grounds | None,
+    whole: YearRound | None,
+    sampler: InputSampler,
+) -> Result:
+    by_length = easi_fish.needs_lengths(chosen.fishery)
+    middles = easi_fish.class_middles(chosen, history, chosen.length_type) if by_length else None
+    exposures = []
+    for fishery in chosen.fishery:
+        effort = grounds.efforts.get(fishery.name) if grounds else None
+        overlaps = easi_fish.period_overlaps(fishery, grounds, effort, (whole, whole) if whole else None)
+        exposures.append(easi_fish.expose_easi(fishery, sampler, overlaps, middles))
+    years = grounds.years.tolist() if grounds else [None]
+    rows = summary_frame(
+        {"stock": sampler.stock} | row for row in easi_fish.easi_rows(exposures, years, result.settings["interval"])
+    )
+    f = np.stack([one.f for one in exposures])
+    labels = {"fishery": [*(one.name for one in exposures), TOTAL]} | ({"year": years} if grounds else {})
+    drawn = xr.DataArray(np.concatenate([f, f.sum(axis=0, keepdims=True)]), labels, ("fishery", "year", "draw"))
+    current = np.array([year == result.diagnostics["current_year"] for year in years])
+    return replace(
+        _warned(result, [note for one in exposures for note in one.notes]),
+        rows=rows if result.rows.empty else pd.concat([result.rows, rows], ignore_index=True),
+        draws=result.draws.assign({EASI_QUANTITY: drawn if grounds else drawn.squeeze("year")}),
+        tables={**result.tables, "EASI-Fish": easi_fish.terms_table(exposures, current)},
     )

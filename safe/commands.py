@@ -15,6 +15,9 @@ app = typer.Typer()
 @app.command()
 def safe(
     config: Annotated[Path, typer.Argument(help="A TOML file: see `refpoints example safe`.")],
+    method: Annotated[
+        str | None, typer.Option(help="safe, easi-fish or both. Default: as in the file, or safe.")
+    ] = None,
     risk: RiskOption = defaults.RISK,
     as_published: AsPublishedOption = False,
     format: options.FormatOption = options.Format.table,
@@ -23,12 +26,16 @@ def safe(
     draws: options.DrawsOption = defaults.DRAWS,
     interval: options.IntervalOption = defaults.INTERVAL,
 ) -> None:
-    """Current F, and its risk, from a species' range and fishing effort."""
+    """Current F, and its risk, from a species' range and fishing effort (SAFE, EASI-Fish)."""
     from refpoints.core.tables.write import to_text
-    from refpoints.riskbased.verdicts import terminal_verdicts
+    from refpoints.riskbased.verdicts import paragraph, terminal_verdicts
     from safe.assessment import fishing_mortality
-    from safe.overview import overview
+    from safe.overview import overview, remarks
 
-    result = fishing_mortality(config, seed=seed, draws=draws, interval=interval, risk=risk, as_published=as_published)
-    shown = "\n".join([to_text(overview(result, months=True)), *terminal_verdicts(result)])
+    result = fishing_mortality(
+        config, seed=seed, draws=draws, interval=interval, risk=risk, as_published=as_published, method=method
+    )
+    shown = "\n".join(
+        [to_text(overview(result, months=True)), *terminal_verdicts(result), *map(paragraph, remarks(result))]
+    )
     options.emit(result, format, out, shown=shown)

@@ -1,14 +1,17 @@
 """The settings of a fishery: where its effort is, and what one unit of it does to a species."""
 
+import math
 from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    Discriminator,
     Field,
     NonNegativeFloat,
     StrictBool,
     StringConstraints,
+    Tag,
     field_validator,
     model_validator,
 )
@@ -17,11 +20,13 @@ from refpoints.core.distributions import Distribution, Uncertain
 from refpoints.core.errors import suggest
 from refpoints.core.settings import InputTable, RowChoice, Settings
 from safe.gear import FORMS, Form
+from safe.reach_settings import DepthRange, Length, LengthCurve, TableChoice, form_of_selectivity
 
 TOTAL = "total"
+EASI_QUANTITY = "F_EASI"
 SCORES = {"low": 0.33, "medium": 0.67, "high": 1.0}
 FOOTPRINTS = ("area_per_effort_km2", "gear", "cells_fished_above", "catchability")
-EFFICIENCIES = ("encounterability", "selectivity", "gear_efficiency")
+EFFICIENCIES = ("encounterability", "depth_range_m", "selectivity", "gear_efficiency")
 RELEASE = ("at_vessel_mortality", "post_release_survival")
 
 
@@ -90,6 +95,22 @@ class Gear(Settings):
         return self
 
 
+Selectivity: TypeAlias = Annotated[
+    Annotated[Share, Tag("share")] | Annotated[LengthCurve, Tag("curve")] | Annotated[TableChoice, Tag("table")],
+    Discriminator(form_of_selectivity),
+]
+
+
+class EasiFishery(Settings):
+    """The terms that only EASI-Fish has. Each is 1 unless given, but for the overlap, which is from the maps."""
+
+    overlap: Share | None = None
+    season: Share | None = None
+    availability: Share | None = None
+    catchability: Share | None = None
+    effort: Share | None = None
+
+
 class Impact(Settings):
     """The assumptions that turn effort into deaths. A species or a scenario may replace any of them."""
 
@@ -99,12 +120,32 @@ class Impact(Settings):
     catchability: Size | None = None
     catchability_area_km2: Size | None = None
     encounterability: Share | None = None
-    selectivity: Share | None = None
+    depth_range_m: DepthRange | None = None
+    selectivity: Selectivity | None = None
     gear_efficiency: Share | None = None
     escapement: Share | None = None
     survival: Share | None = None
     at_vessel_mortality: Share | None = None
     post_release_survival: Share | None = None
+    minimum_size_cm: Length | None = None
+    maximum_size_cm: Length | None = None
+    released_survival: Share | None = None
+    easi_fish: EasiFishery | None = None
+
+    @property
+    def selects_by_length(self) -> bool:
+        return isinstance(self.selectivity, LengthCurve | TableChoice)
+
+    @property
+    def efficiencies(self) -> list[str]:
+        """The keys given that are parts of Q. A selectivity by length is a shape, and Q is that of its top."""
+        return [key for key in self.given(*EFFICIENCIES) if key != "selectivity" or not self.selects_by_length]
+
+    @property
+    def size_limits(self) -> tuple[float, float] | None:
+        if not self.given("minimum_size_cm", "maximum_size_cm"):
+            return None
+        return self.minimum_size_cm or 0, math.inf if self.maximum_size_cm is None else self.maximum_size_cm
 
     def given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
@@ -115,8 +156,12 @@ class Impact(Settings):
             raise ValueError(f"{footprints[0]} and {footprints[1]} each give the footprint. Keep one.")
         if self.survival is not None and (parts := self.given(*RELEASE)):
             raise ValueError(f"survival already includes {parts[0]}. Give survival, or {' and '.join(RELEASE)}.")
-        if self.catchability is not None and (parts := self.given(*EFFICIENCIES)):
+        if self.catchability is not None and (parts := self.efficiencies):
             raise ValueError(f"catchability (q = Qa/A) already includes {parts[0]}. Remove one.")
+        if self.depth_range_m is not None and self.encounterability is not None:
+            raise ValueError("depth_range_m gives the encounterability. Keep one of the two.")
+        if (limits := self.size_limits) and limits[0] >= limits[1]:
+            raise ValueError("minimum_size_cm must be below maximum_size_cm: they bound the lengths that may be kept.")
         return self
 
 
@@ -132,7 +177,7 @@ class Columns(Settings):
 
 class Fishery(Impact):
     name: Name
-    effort: InputTable
+    effort: InputTable | None = None
     sheet: str | None = None
     columns: Columns = Columns()
     where: RowChoice = Field(default_factory=dict)
@@ -153,12 +198,16 @@ class Fishery(Impact):
             raise ValueError(f'"{TOTAL}" stands for the sum of the fisheries. Choose another name.')
         return name
 
+    @property
+    def gives_overlap(self) -> bool:
+        return self.easi_fish is not None and self.easi_fish.overlap is not None
+
     @model_validator(mode="after")
     def _check_footprint(self) -> Self:
-        if not self.given(*FOOTPRINTS):
+        if bool(self.size_limits) != (self.released_survival is not None):
             raise ValueError(
-                "F is proportional to the area that the gear affects, so it has no default. "
-                f"Give one of: {', '.join(FOOTPRINTS)}."
+                "animals outside a size limit are still caught, and some die. Give minimum_size_cm or maximum_size_cm "
+                "together with released_survival, the share of them that lives, counting deaths at the vessel."
             )
         if self.catchability_area_km2 is not None and self.catchability is None:
             raise ValueError("catchability_area_km2 needs catchability. Add it, or remove the area.")
@@ -173,13 +222,18 @@ class Fishery(Impact):
         new = change.given(*Impact.model_fields)
         dropped: list[str] = []
         if change.given(*FOOTPRINTS):
-            dropped += [*FOOTPRINTS, *(EFFICIENCIES if "catchability" in new else ["catchability_area_km2"])]
+            dropped += [*FOOTPRINTS, *(self.efficiencies if "catchability" in new else ["catchability_area_km2"])]
         if "survival" in new:
             dropped += RELEASE
         # Half of a pair cannot stand in for the whole, so that case is left to the check on rivals.
         if set(RELEASE) <= set(new):
             dropped.append("survival")
         if "gear_efficiency" in new:
-            dropped += EFFICIENCIES
+            dropped += self.efficiencies
+        if change.given("encounterability", "depth_range_m"):
+            dropped += ["encounterability", "depth_range_m"]
         content = {key: value for key, value in self if key not in dropped}
-        return Fishery.parse(content | {key: getattr(change, key) for key in new}, name=place)
+        content |= {key: getattr(change, key) for key in new}
+        if self.easi_fish and change.easi_fish:
+            content["easi_fish"] = self.easi_fish.model_copy(update={key: own for key, own in change.easi_fish if own})
+        return Fishery.parse(content, name=place)

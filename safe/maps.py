@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 
 from refpoints.core.arrays import FloatArray, IntArray
+from safe.exposure import Exposure
 from safe.geometry.raster import Grid, Raster, middles, unwrap
 from safe.inputs.seasons import months_text
 from safe.mortality import fished_shares
 from safe.overlap import Habitat, sea_area
-from safe.study import Exposure
 from safe.year_round import YearRound
 
 _STEPS = (1 / 256, 1 / 64, 1 / 32, 1 / 16, 0.125, 0.25, 0.5, 1.0)

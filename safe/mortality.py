@@ -5,62 +5,49 @@ So the geometry is worked out once, however many draws there are.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from refpoints.core.arrays import FloatArray, stream
-from refpoints.core.distributions import Distribution
-from safe.fishery_settings import EFFICIENCIES, Fishery, Impact
+from refpoints.core.arrays import FloatArray
+from safe import depth
+from safe.by_length import MIDDLES, ByLength, with_size_limits
+from safe.fishery_settings import Fishery
 from safe.inputs.effort import Effort
+from safe.sampling import InputSampler
 from safe.year_round import Season, YearRound
 
-DEFAULTS = dict.fromkeys(EFFICIENCIES, 1.0) | dict.fromkeys(
-    ("escapement", "survival", "at_vessel_mortality", "post_release_survival"), 0.0
+DEFAULTS = dict.fromkeys(("encounterability", "selectivity", "gear_efficiency"), 1.0) | dict.fromkeys(
+    ("escapement", "survival", "at_vessel_mortality", "post_release_survival", "released_survival"), 0.0
 )
 
 
-def given_inputs(fishery: Fishery) -> dict[str, Distribution]:
-    settings = [*(fishery.gear or ()), *((key, getattr(fishery, key)) for key in Impact.model_fields)]
-    return {key: value for key, value in settings if isinstance(value, Distribution)}
+def capture(
+    fishery: Fishery, sampler: InputSampler, inputs: Mapping[str, FloatArray]
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Q · (1 − escapement) for fully selected animals; 1 − S; and 1 − S for those outside a size limit."""
+    value = {key: np.asarray(own) for key, own in (DEFAULTS | dict(inputs)).items()}
+    met = depth.encounterability(inputs, sampler.time_at_depth) if fishery.depth_range_m else value["encounterability"]
+    # Survival is given either whole or in its two parts, and the other term is then 0.
+    survival = value["survival"] + (1 - value["at_vessel_mortality"]) * value["post_release_survival"]
+    caught = met * value["selectivity"] * value["gear_efficiency"] * (1 - value["escapement"])
+    return caught, 1 - survival, 1 - value["released_survival"]
 
 
-@dataclass(frozen=True)
-class InputSampler:
-    """Draws for one stock. Each input has its own stream, so a scenario differs only in what it changes."""
-
-    stock: str
-    seed: int
-    draws: int
-
-    def stream(self, *labels: str) -> np.random.Generator:
-        return stream(self.seed, "safe", self.stock.casefold(), *labels)
-
-    def draw(self, fishery: Fishery) -> dict[str, FloatArray]:
-        return {
-            key: value.sample(self.stream(fishery.name, key), self.draws)
-            for key, value in given_inputs(fishery).items()
-        }
-
-
-def lethality(fishery: Fishery, inputs: Mapping[str, FloatArray], range_km2: float) -> FloatArray:
-    """a · Q · (1 − escapement) · (1 − S): the area (km²) that a unit of effort clears of the species.
+def lethality(fishery: Fishery, sampler: InputSampler, inputs: Mapping[str, FloatArray], range_km2: float) -> ByLength:
+    """a · Q · (1 − escapement) · (1 − S) by length: the area (km²) that a unit of effort clears of the species.
 
     For a footprint of cells fished there is no a, and this is the share killed in a fished cell.
     """
-    value: dict[str, Any] = DEFAULTS | dict(inputs)
     if fishery.gear:
         area = fishery.gear.form.area(*(inputs[key] for key in fishery.gear.form.dimensions))
     elif fishery.catchability:
-        area = value["catchability"] * value.get("catchability_area_km2", range_km2)
+        area = inputs["catchability"] * inputs.get("catchability_area_km2", np.asarray(range_km2))
     else:
-        area = value.get("area_per_effort_km2", 1.0)
-    efficiency = value["encounterability"] * value["selectivity"] * value["gear_efficiency"]
-    # Survival is given either whole or in its two parts, and the other term is then 0.
-    survival = value["survival"] + (1 - value["at_vessel_mortality"]) * value["post_release_survival"]
-    return np.asarray(area * efficiency * (1 - value["escapement"]) * (1 - survival))
+        area = inputs.get("area_per_effort_km2", np.ones(1))
+    caught, dying, dying_released = capture(fishery, sampler, inputs)
+    contact = found.by_class if (found := sampler.contact(fishery)) else np.ones(len(MIDDLES))
+    return with_size_limits(contact, fishery.size_limits, area * caught * dying, area * caught * dying_released)
 
 
 def pressures(
@@ -74,7 +61,9 @@ def pressures(
     for season, months in fished.seasons():
         habitat = season.habitat
         met = habitat.density_at(effort.sites) if threshold is None else habitat.abundance_in(effort.sites)
-        pressure = amount * met[effort.site] * (season.scale / abundance if abundance else 0)
+        pressure = met[effort.site]
+        pressure *= amount
+        pressure *= season.scale / abundance if abundance else 0
         found.append((season, pressure if months.all() else pressure * effort.share_in(months)))
     return found
 

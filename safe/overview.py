@@ -6,20 +6,40 @@ from numpy.typing import ArrayLike
 
 from refpoints.core.result import Result
 from refpoints.riskbased.categories import CATEGORIES, PROBABILITIES
-from safe.fishery_settings import TOTAL
+from safe.fishery_settings import EASI_QUANTITY, TOTAL
+
+BY_LENGTH = (
+    "F differs by length. Each fishery's F is that on the lengths which it takes most, and the total is that on the "
+    "lengths where their sum is highest, so it can be less than the sum of the columns."
+)
+EASI_BASIS = (
+    "EASI-Fish's F is a mean over all lengths from 0, so it is not compared with F_msm, F_lim or F_crash. It follows "
+    "the share of the range that is fished at all, and not the amount of effort."
+)
 
 
 def overview(result: Result, *, months: bool = False) -> pd.DataFrame:
     """Medians by fishery, the total with its interval, and the risk. With `months`, any monthly rows follow."""
     rows = result.rows
+    if result.analysis == "easi_fish":
+        return _by_period(rows, EASI_QUANTITY, ["year"]).dropna(axis="columns", how="all")
     table = _by_period(rows, "F", ["year"])
+    if not (limits := rows[rows["quantity"] == "F_lim"]).empty:
+        table["F_lim"] = limits["estimate"].to_numpy()
     for quantity in ("F/F_lim", *PROBABILITIES):
         if not (found := rows[rows["quantity"] == quantity]).empty:
             table[quantity] = found["estimate"].round(3).to_numpy()
+    if not (other := rows[(rows["quantity"] == EASI_QUANTITY) & (rows["method"] == TOTAL)]).empty:
+        table[EASI_QUANTITY] = other["estimate"].to_numpy()
     if months and "month" in rows:
         monthly = _by_period(rows, "F_month", ["year", "month"])
         table = pd.concat([table, monthly])[["year", "month", *table.columns[1:]]]
     return table
+
+
+def remarks(result: Result) -> list[str]:
+    """What the table's F stands for, where that is not the F on all ages."""
+    return [BY_LENGTH] * ("F by length" in result.tables) + [EASI_BASIS] * ("EASI-Fish" in result.tables)
 
 
 def median_category(probabilities: ArrayLike) -> str:

@@ -1,7 +1,5 @@
 """The figures and page of a SAFE result."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,19 +7,24 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from refpoints.core.result import Result
+from refpoints.core.types import Record
 from refpoints.reporting import style
 from refpoints.reporting.page import Page
 from refpoints.reporting.wording import chance, rounded
 from refpoints.riskbased.categories import PROBABILITIES
 from refpoints.riskbased.verdicts import describe_limits
-from safe import drawing
+from safe import drawing, easi_fish_view
 from safe.fishery_settings import TOTAL
-from safe.overview import median_category, overview
+from safe.overview import BY_LENGTH, median_category, overview
 
 _MODELS = {
     "base": "Base SAFE (Zhou et al. 2019, Eqn 7) takes density to be even across the range",
     "enhanced": "Enhanced SAFE (Zhou et al. 2019, Eqn 8) weights effort by relative density across the range",
 }
+_OWN_POINTS = (
+    " Each year is judged against reference points for its own selectivity, so the limit holds only while the "
+    "fisheries keep their shares."
+)
 _POINT_COLOURS = {"F_msm": style.GREY, "F_lim": style.VERMILION, "F_crash": style.INK}
 _MAX_LINES = 6
 _MAX_BARS = 15
@@ -50,7 +53,10 @@ def describe(result: Result, page: Page) -> None:
     now, band = table[table["year"] == year].iloc[0], f"{result.settings['interval']:.0%} interval"
     page.title(f"Fishing mortality of {result.rows['stock'].iloc[0]} from its overlap with fishing")
     sizes = result.tables["limits"]["published size"] if "limits" in result.tables else []
-    page.lead(_finding(now, year, band) + "".join(f" The stock was {size}." for size in sizes if size))
+    page.lead(
+        _finding(now, year, band, result.diagnostics.get("ages", ""))
+        + "".join(f" The stock was {size}." for size in sizes if size)
+    )
     if result.diagnostics["range_km2"] == 0:
         page.alert("The range has no sea within the region. This F of 0 says nothing about the stock.")
     if result.diagnostics["lower_bound"]:
@@ -62,8 +68,21 @@ def describe(result: Result, page: Page) -> None:
     )
     page.figure(plot(result), "safe-f", f"Median F by year, with the {band} of the total.")
     page.table(table, f"Medians of F (per year). Lower and upper bound the {band} of the total.")
+    if "F by length" in result.tables:
+        page.heading("Which animals are taken")
+        own = _OWN_POINTS * ("F_lim" in result.draws)
+        page.paragraph(
+            f"{BY_LENGTH}{own} All lengths are taken to share one map, so a nursery that is fished hard is missed."
+        )
+        caption = f"Median F in {year}, with the {band} of the total."
+        page.figure(
+            _by_length(result),
+            "safe-lengths",
+            caption + " Ages follow the females' median growth." * ("F by age" in result.tables),
+        )
     page.heading("Where the fishing is")
     caption = f"The range, and the F in {year} of an animal that stayed in one place. Pale blue is unfished range."
+    caption += " It adds up each fishery's F on the lengths that it takes most." * ("F by length" in result.tables)
     page.figure(_maps(result), "safe-map", caption)
     if "seasonal_density" in result.arrays["map"]:
         page.figure(
@@ -76,11 +95,15 @@ def describe(result: Result, page: Page) -> None:
         page.figure(_months(result), "safe-months", "Each month's part of the year's total F (median).")
     page.heading("Which assumption drives F")
     _describe_assumptions(result, page, now)
+    if "EASI-Fish" in result.tables:
+        page.heading("Beside EASI-Fish")
+        page.paragraph(easi_fish_view.finding(result))
+        easi_fish_view.describe_method(result, page)
 
 
-def _finding(now: pd.Series, year: int, band: str) -> str:
+def _finding(now: pd.Series, year: int, band: str, ages: str) -> str:
     f, lower, upper = map(rounded, now[[f"F {TOTAL}", "lower", "upper"]])
-    text = f"In {year}, F was {f} per year ({band} {lower} to {upper})."
+    text = f"In {year}, F{f' on {ages}' if ages else ''} was {f} per year ({band} {lower} to {upper})."
     if PROBABILITIES[0] not in now:
         return f"{text} There are no reference points to compare it with."
     shares = now[PROBABILITIES].to_numpy(float)
@@ -103,8 +126,9 @@ def _describe_assumptions(result: Result, page: Page, now: pd.Series) -> None:
         page.paragraph(f"No input that bears on F was given as a distribution. {scale}")
     else:
         top = swings.iloc[0]
+        place = f" in {top['fishery']}" if top["fishery"] in result.draws["fishery"] else ""
         page.paragraph(
-            f"Of the inputs given as distributions, {top['assumption']} in {top['fishery']} moves F most: from "
+            f"Of the uncertain inputs, {top['assumption']}{place} moves F most: from "
             f"{rounded(top['F at low end'])} to {rounded(top['F at high end'])}. {scale}"
         )
         caption = f"Total F in {now['year']:.0f} as each input spans its interval, with the others at their medians."
@@ -126,15 +150,38 @@ def _draw_series(panel: Axes, result: Result, table: pd.DataFrame) -> None:
             panel.plot(years, table[f"F {name}"], marker=marker, markersize=3, label=style.literal(name[:30]))
     for point in result.tables.get("reference points", pd.DataFrame()).itertuples():
         colour = _POINT_COLOURS[point.quantity]
-        panel.axhline(point.estimate, color=colour, linestyle="--", linewidth=1, label=style.symbol(point.quantity))
+        line: Record = {"color": colour, "linestyle": "--", "linewidth": 1, "label": style.symbol(point.quantity)}
+        if len(by_year := result.rows.loc[result.rows["quantity"] == point.quantity, "estimate"]):
+            panel.stairs(
+                by_year, [years[0] - 0.6, *(years[1:] + years[:-1]) / 2, years[-1] + 0.6], baseline=None, **line
+            )
+        else:
+            panel.axhline(point.estimate, **line)
     panel.set(ylabel="F (per year)", ylim=(0, None))
     panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+
+
+def _by_length(result: Result) -> Figure:
+    names = [name for name in result.draws["fishery"].to_numpy().tolist() if name != TOTAL]
+    names.sort(key=lambda name: -result.draws["F"].sel(fishery=name).sum().item())
+    axes = [own for own in (("F by length", "length (cm)"), ("F by age", "age")) if own[0] in result.tables]
+    figure, panels = style.new_figure(1, len(axes), width=10, height=3.4, sharey=True, squeeze=False)
+    for panel, (name, axis) in zip(panels[0], axes, strict=True):
+        table = result.tables[name]
+        panel.fill_between(table[axis], table["lower"], table["upper"], color=style.GREY, alpha=0.25, linewidth=0)
+        panel.plot(table[axis], table[f"F {TOTAL}"], color=style.INK, linewidth=2, label=TOTAL)
+        for fishery in names[:_MAX_LINES] if len(names) > 1 else ():
+            panel.plot(table[axis], table[f"F {fishery}"], label=style.literal(fishery[:30]))
+        panel.set(xlabel=axis.capitalize())
+    panels[0, 0].set(ylabel="F (per year)", ylim=(0, None))
+    panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    return figure
 
 
 def _maps(result: Result) -> Figure:
     arrays = result.arrays["map"]
     figure, (left, right) = style.new_figure(1, 2, width=10, height=4.5 * drawing.map_shape(arrays) + 1.2)
-    bar: dict[str, Any] = {"location": "bottom", "shrink": 0.7, "aspect": 30}
+    bar: Record = {"location": "bottom", "shrink": 0.7, "aspect": 30}
     figure.colorbar(drawing.draw_density(left, arrays), label="Relative density", **bar)
     image = drawing.draw_local_f(right, arrays, drawing.local_f_scale([arrays]))
     drawing.local_f_bar(figure, image, **bar)

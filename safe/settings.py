@@ -1,5 +1,6 @@
 """The settings of a SAFE analysis."""
 
+import os
 from collections.abc import Iterable, Mapping
 from numbers import Integral
 from pathlib import Path
@@ -19,11 +20,15 @@ from pydantic import (
     model_validator,
 )
 
+from refpoints.core.errors import InputError
 from refpoints.core.settings import InputPath, InputTable, Settings
-from refpoints.core.tables import dates
-from safe.fishery_settings import CellSize, Fishery, Name, Word
+from refpoints.core.tables import dates, normalise
+from refpoints.core.toml import read_toml
+from refpoints.core.types import SettingsSource
+from safe.fishery_settings import FOOTPRINTS, CellSize, Fishery, Name, Word
 from safe.geometry import regions
 from safe.inputs import seasons
+from safe.reach_settings import DepthRange, LengthType, TableChoice
 
 MAX_FISHERIES = 200
 FIRST_YEAR, LAST_YEAR = 1800, 2200
@@ -201,25 +206,75 @@ Ranges: TypeAlias = Annotated[
 ]
 
 
+def _method(value: object) -> object:
+    words = {"safe": "safe", "easifish": "easi-fish", "easi": "easi-fish", "both": "both"}
+    return words.get(normalise(value), value) if isinstance(value, str) else value
+
+
 class StudySettings(Settings):
     """What the analysis of one species and the screening of many share."""
 
+    method: Annotated[Literal["safe", "easi-fish", "both"], BeforeValidator(_method)] = "safe"
     years: Years | None = None
     region: AreaSetting | None = None
     exclude_land: StrictBool = True
+    length_type: LengthType | None = None
     fishery: Annotated[tuple[Fishery, ...], BeforeValidator(_as_tuple), Field(min_length=1, max_length=MAX_FISHERIES)]
+
+    @property
+    def mapped_fisheries(self) -> list[Fishery]:
+        """Those whose effort is needed."""
+        return [one for one in self.fishery if self.method != "easi-fish" or not one.gives_overlap]
 
     @model_validator(mode="after")
     def _check_fisheries(self) -> Self:
         check_unique((fishery.name for fishery in self.fishery), "fisheries")
+        for fishery in self.mapped_fisheries:
+            if fishery.effort is None:
+                other = ', or set method = "easi-fish" for its overlap alone' if fishery.gives_overlap else ""
+                other = ", or easi_fish = { overlap = ... }" if self.method == "easi-fish" else other
+                raise ValueError(f'fishery "{fishery.name}": "effort" is missing. Add it{other}.')
+            if self.method != "easi-fish" and not fishery.given(*FOOTPRINTS):
+                raise ValueError(
+                    f'fishery "{fishery.name}": F is proportional to the area that the gear affects, so it has no '
+                    f"default. Give one of: {', '.join(FOOTPRINTS)}."
+                )
         return self
+
+
+class EasiLengths(Settings):
+    """The classes of length that EASI-Fish averages over."""
+
+    linf_cm: Annotated[float, Field(ge=1, le=2500)] | None = None
+    class_width_cm: Annotated[float, Field(ge=0.5, le=100)] = 4
 
 
 class StockSettings(Settings):
     stock: Name
     life_history: InputTable | None = None
-    distribution: Ranges
+    distribution: Ranges | None = None
+    depth_range_m: DepthRange | None = None
+    time_at_depth: TableChoice | None = None
+    length_type: LengthType | None = None
+    easi_fish: EasiLengths = EasiLengths()
 
 
 class SafeSettings(StudySettings, StockSettings):
     by_month: StrictBool = False
+
+    @model_validator(mode="after")
+    def _check_distribution(self) -> Self:
+        if self.distribution is None and self.mapped_fisheries:
+            raise ValueError('"distribution" is missing. Add it.')
+        return self
+
+    @classmethod
+    def with_method(cls, source: SettingsSource, method: str | None) -> Self:
+        """What the settings must hold depends on the method, so it is put in before they are checked."""
+        if method is not None and _method(method) not in ("safe", "easi-fish", "both"):
+            raise InputError(f'method is "{method}". Use safe, easi-fish or both.')
+        if method is not None and isinstance(source, Mapping):
+            return cls.parse({**source, "method": method})
+        if method is not None and isinstance(source, str | os.PathLike):
+            return cls.parse({**read_toml(source), "method": method}, name=str(source), folder=Path(source).parent)
+        return cls.read(source)

@@ -1,18 +1,14 @@
-"""The fisheries and the region, read once, and one stock set among them."""
+"""The fisheries and the region, read once."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 import pandas as pd
 
-from refpoints.core.arrays import BoolArray, FloatArray, IntArray
+from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import InputError
-from refpoints.core.summary import figures
 from refpoints.core.tables import TableAccount
-from safe import density_error, mortality
-from safe.fishery_settings import Fishery
 from safe.geometry import land, shapes
 from safe.geometry.raster import Grid, Raster
 from safe.geometry.shapes import Shape
@@ -26,7 +22,6 @@ from safe.year_round import Season, YearRound
 
 MAX_VALUES = 50_000_000
 """The most draws of F that a result may hold: 400 MB."""
-_IMPLAUSIBLE_F = 2
 
 
 @dataclass(frozen=True)
@@ -73,34 +68,9 @@ class Grounds:
         return np.bincount(effort.year, values, self.years[-1] + 1)[self.years].astype(float)
 
 
-@dataclass(frozen=True)
-class Exposure:
-    """One stock and one fishery."""
-
-    fishery: Fishery
-    effort: Effort
-    pressure: FloatArray
-    """By record."""
-    yearly: FloatArray
-    lethality: FloatArray
-    """By draw."""
-    density_error: FloatArray | None = None
-    """What the error of a fitted density multiplies F by, by year and draw."""
-
-    def f(self, year: int) -> FloatArray:
-        """Draws of F in the year at this position."""
-        return self.yearly[year] * self.lethality * (1 if self.density_error is None else self.density_error[year])
-
-    def mean_f(self, chosen_years: BoolArray) -> FloatArray:
-        """Draws of F, averaged over the years that a mask picks."""
-        if self.density_error is None:
-            return self.yearly[chosen_years].mean() * self.lethality
-        return self.yearly[chosen_years] @ self.density_error[chosen_years] / chosen_years.sum() * self.lethality
-
-
 def read_grounds(settings: StudySettings) -> Grounds:
     region, notes = read_area(settings.region, "region") if settings.region else (shapes.WORLD, [])
-    efforts = read_efforts(settings.fishery, settings.years)
+    efforts = read_efforts(settings.mapped_fisheries, settings.years)
     sea = land.sea_share() if settings.exclude_land else NO_LAND
     covered = [set(effort.years.tolist()) for effort in efforts.values()]
     years = sorted(set.union(*covered))
@@ -161,63 +131,3 @@ def check_size(**sizes: int) -> None:
     if np.prod(list(sizes.values()), dtype=float) > MAX_VALUES:
         product = " × ".join(f"{size:,} {name}" for name, size in sizes.items())
         raise InputError(f"{product} is more than the limit of {MAX_VALUES:,} values. Use fewer draws.")
-
-
-def expose(
-    grounds: Grounds,
-    fishery: Fishery,
-    effort: Effort,
-    whole: YearRound,
-    fished: YearRound,
-    sampler: mortality.InputSampler,
-) -> Exposure:
-    """`fished` is the part of the `whole` habitat that is open to the fishery."""
-    if fishery.gear and effort.unit not in (None, fishery.gear.form.unit):
-        raise InputError(
-            f'fishery "{fishery.name}": the gear\'s dimensions give an area for effort in {fishery.gear.form.unit}, '
-            f"but its effort is in {effort.unit}. Give other dimensions, or area_per_effort_km2."
-        )
-    if fishery.cells_fished_above is not None and effort.sites.parts is not None:
-        raise InputError(
-            f'fishery "{fishery.name}": its cells are of several sizes, so cells_fished_above would mean something '
-            "else in each. Choose one size with where, or give an area for the gear."
-        )
-    by_season = mortality.pressures(effort, fishery.cells_fished_above, fished, whole.abundance)
-    pressure = reduce(np.add, (own for _, own in by_season))
-    lethality = np.broadcast_to(mortality.lethality(fishery, sampler.draw(fishery), whole.area_km2), sampler.draws)
-    slopes = density_error.log_slopes(effort, grounds.years, by_season, whole)
-    error = density_error.draw_factors(slopes, sampler.stream, sampler.draws)
-    return Exposure(fishery, effort, pressure, grounds.by_year(effort, pressure), lethality, error)
-
-
-def yearly_figures(exposures: Sequence[Exposure], interval: float) -> Iterator[dict[str, float]]:
-    """The figures of each year's total F."""
-    per_unit = [figures(one.lethality, interval) for one in exposures]
-    for year, pressures in enumerate(np.transpose([one.yearly for one in exposures])):
-        if np.count_nonzero(pressures) > 1 or exposures[0].density_error is not None:
-            yield figures(np.sum([one.f(year) for one in exposures], axis=0), interval)
-        else:
-            # One fishery's draws are only scaled, so they need not be sorted again.
-            yield {name: value * float(pressures.max()) for name, value in per_unit[pressures.argmax()].items()}
-
-
-def cautions(stock: str, whole: YearRound, exposures: Sequence[Exposure]) -> list[str]:
-    """What a reader must know before trusting a stock's F."""
-    if whole.abundance == 0:
-        return [f"{stock}: its range has no sea within the region, so there is no overlap and F is 0. Check both."]
-    notes = []
-    for exposure in exposures:
-        name, highest = exposure.fishery.name, exposure.yearly.max() * np.median(exposure.lethality)
-        if not exposure.yearly.any():
-            notes.append(f"{stock}: there is no overlap with the footprint of {name}, so its F is 0.")
-        if whole.is_seasonal and (evenly := exposure.effort.evenly_spread) > 0.01:
-            notes.append(
-                f"{stock}: its map changes with the season, but {evenly:.0%} of the effort of {name} is not given by "
-                "month, and was spread evenly. If the fleet follows the animals, F is too low."
-            )
-        if highest > _IMPLAUSIBLE_F:
-            notes.append(
-                f"{stock}: F from {name} reaches {highest:.3g}. Check the units of effort and gear area. "
-                "SAFE ignores local depletion, so it overstates a high F."
-            )
-    return notes

@@ -87,13 +87,22 @@ def risk(
     advice: list[dict[str, object]] = []
     for stock in _stocks(current, points, warnings):
         own = np.stack([points.draws[point].sel(stock=stock, approach=method).to_numpy() for point in _POINTS])
+        ages = points.diagnostics.get("ages", {}).get(stock, {}).get(method, ALL_AGES)
+        by_year = _points_of_result(current, method)
+        if isinstance(current, Result) and by_year:
+            own = by_year.get(current.diagnostics["current_year"], by_year[max(by_year)])
+            if ages != (ages := current.diagnostics["ages"]):
+                warnings.append(
+                    f"{stock}: SAFE's F is that on {ages}. It was compared with SAFE's own reference points for that "
+                    f"selectivity, whose F_lim is {np.median(own[1]):.2g}, and not with the stock's others."
+                )
         if np.isnan(own).any():
             warnings.append(f"{stock}: its risk is unknown, since the {method} method gives it no reference points.")
             continue
-        rows += risk_rows(stock, f, own, interval)
+        for part, drawn in [(f.sel(year=[year]), drawn) for year, drawn in by_year.items()] or [(f, own)]:
+            rows += risk_rows(stock, part, drawn, interval)
         guards = safeguards(own[1], own[2], risk)
         rows += [{"stock": stock, "method": method, "quantity": name, "estimate": x} for name, x in guards.items()]
-        ages = points.diagnostics.get("ages", {}).get(stock, {}).get(method, ALL_AGES)
         limits += [
             {"stock": stock, "quantity": point, **figures(np.maximum(values, 0), interval)}
             for point, values in zip(_POINTS, own, strict=True)
@@ -104,7 +113,7 @@ def risk(
         size = points.diagnostics.get("published_size", {}).get(stock, {})
         advice[-1]["published size"] = size.get("size", "")
         warnings += [f"{stock}: {depleted(size['size'])}"] if size.get("depleted") else []
-        by_overlap = isinstance(current, Result) and "fishery" in current.draws.dims
+        by_overlap = isinstance(current, Result) and "fishery" in current.draws.dims and not by_year
         doubts = [*doubts_about_risk(guards, risk), *(overlap_doubts(ages) if by_overlap else ())]
         warnings += [f"{stock}: {text}" for text in doubts]
     notes = ratio_notes(rows)
@@ -121,6 +130,16 @@ def risk(
         converged=not isinstance(current, Result) or current.converged,
         f_basis=points.f_basis,
     )
+
+
+def _points_of_result(current: object, method: str) -> dict[int, FloatArray]:
+    """An F by length comes with combined points for each year's selectivity, which no others can stand in for."""
+    if not isinstance(current, Result) or current.analysis != "safe" or _POINTS[0] not in current.draws:
+        return {}
+    if method != "combined":
+        raise InputError("this F is by length, and has only combined reference points. Leave method out.")
+    years = current.draws["year"].to_numpy().tolist()
+    return {year: np.stack([current.draws[point].sel(year=year).to_numpy() for point in _POINTS]) for year in years}
 
 
 def ratio_notes(rows: Sequence[SummaryRow]) -> list[str]:

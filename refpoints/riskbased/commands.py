@@ -39,6 +39,9 @@ def estimate(
     ] = False,
     include_spr: Annotated[bool, typer.Option("--include-spr", help="Pool SPR with the other methods.")] = False,
     spr: Annotated[list[float] | None, typer.Option(help="Also give F at this percent SPR. Can be repeated.")] = None,
+    rescale: Annotated[
+        bool, typer.Option("--rescale", help="Scale the other methods' points to the gear too.")
+    ] = False,
     sensitivity: Annotated[
         bool, typer.Option("--sensitivity", help="Rank the inputs by their share of F_lim's variance.")
     ] = False,
@@ -76,6 +79,7 @@ def estimate(
         independent_growth=independent_growth,
         include_spr=include_spr,
         spr=spr or (),
+        rescale=rescale,
         sensitivity=sensitivity,
         fill_from_relatives=fill_from_relatives,
         trait_model=trait_model,

@@ -17,7 +17,7 @@ from refpoints.riskbased.batches import with_left_out
 from refpoints.riskbased.checks import as_sex
 from refpoints.riskbased.draw_store import DrawStore
 from refpoints.riskbased.evidence import grade_evidence
-from refpoints.riskbased.gear import ALL_AGES, SelectivitySpec, chosen_gear
+from refpoints.riskbased.gear import ALL_AGES, GearSelectivity, SelectivitySpec, chosen_gear
 from refpoints.riskbased.history import LifeHistory
 from refpoints.riskbased.limits import FILLED, NO_GROWTH, limit_row, safeguards
 from refpoints.riskbased.methods import EGG_SURVIVAL, POINTS, StockDraws, draw_stock
@@ -43,7 +43,8 @@ def estimate(
     risk: float = defaults.RISK,
     age_first_capture: float | None = None,
     length_first_capture: float | None = None,
-    selectivity: SelectivitySpec | None = None,
+    selectivity: SelectivitySpec | GearSelectivity | None = None,
+    rescale: bool = False,
     length_type: str | None = None,
     first_year_survival: UncertainValue | None = None,
     estimators: Mapping[str, float] | Sequence[str] | str | None = None,
@@ -73,6 +74,7 @@ def estimate(
         selectivity: A logistic curve, `{"length_50": 120, "length_95": 150}`, or a dome, `{"length_peak": 170,
             "sd_below": 30, "sd_above": 50}`, in cm; or either with `age` for `length`, in years. "all" sets aside a
             gear in the stock's file.
+        rescale: Scale the empirical and literature points to the gear, through the stock's age structure.
         length_type: How the gear's lengths and `max_length` are measured: TL, FL, PCL, SL or DW.
         first_year_survival: The share of pups that reach age 1 unfished, as a number or a distribution.
         estimators: The estimators of M, by name, with weights if wanted. By default all count equally.
@@ -113,7 +115,7 @@ def estimate(
     of_gear = length_type if by_length or max_length is None else None
     gear = chosen_gear(age_first_capture, length_first_capture, selectivity, of_gear)
     options = Options(
-        estimator_weights(estimators), as_sex(sex, "sex"), independent_growth, include_spr, tuple(spr), gear
+        estimator_weights(estimators), as_sex(sex, "sex"), independent_growth, include_spr, tuple(spr), gear, rescale
     )
     survival = None if first_year_survival is None else given_survival(first_year_survival)
     if current_f is not None:

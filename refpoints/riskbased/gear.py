@@ -34,13 +34,29 @@ class GearSelectivity:
     """Of a dome: the SDs of the two half-normal curves below and above its peak."""
     length_type: str = ""
 
+    @property
+    def is_ogive(self) -> bool:
+        """Whether it is a knife edge or a logistic curve."""
+        return self.widths is None
+
+    def at(self, x: FloatArray) -> FloatArray:
+        """The selectivity at ages or lengths."""
+        past = np.subtract(x, self.middle)
+        if self.widths:
+            return np.exp(-0.5 * (past / np.where(past < 0, *self.widths)) ** 2)
+        return (past >= 0).astype(float) if self.slope is None else np.exp(-np.logaddexp(0, -past * self.slope))
+
+    def mean_between(self, edges: FloatArray) -> FloatArray:
+        knife_edge = self.is_ogive and self.slope is None
+        return np.diff(np.maximum(edges, self.middle) if knife_edge else self._integral(edges)) / np.diff(edges)
+
     def of_draws(self, block: slice) -> "GearSelectivity":
         middle, slope = (x[block] if isinstance(x, np.ndarray) else x for x in (self.middle, self.slope))
         return replace(self, middle=middle, slope=slope)  # type: ignore[arg-type]
 
     def years_exposed(self, ages: FloatArray, growth: Mapping[str, FloatArray]) -> FloatArray:
         """Years of full selection between birth and each age. `ages` rise from 0 along the first axis."""
-        if self.slope is None and self.widths is None:
+        if self.slope is None and self.is_ogive:
             return np.maximum(ages - np.maximum(self._middle_age(growth), 0), 0)
         x = ages if self.axis == "age" else length_at_age(ages, *(growth[name] for name in GROWTH))
         # The mean over each step comes from the curve's integral, so a curve steeper than a step is still exact.
@@ -72,14 +88,53 @@ class GearSelectivity:
         return sd * math.sqrt(math.pi / 2) * erf(past / sd / math.sqrt(2))
 
 
+@dataclass(frozen=True, kw_only=True)
+class MixedSelectivity(GearSelectivity):
+    """That of several gears together, or of a table: any curves by length, with a weight for each draw."""
+
+    edges: FloatArray
+    """Of classes of length (cm)."""
+    curves: FloatArray
+    """By curve and class."""
+    weights: FloatArray
+    """By curve and draw. The weighted sum's highest value is 1."""
+
+    @property
+    def is_ogive(self) -> bool:
+        return False
+
+    def of_draws(self, block: slice) -> "MixedSelectivity":
+        return replace(self, weights=self.weights[:, block])
+
+    def ages(self, growth: Mapping[str, FloatArray]) -> str:
+        mean = self.weights.mean(axis=1) @ self.curves
+        hardest = np.flatnonzero(mean >= 0.95 * mean.max())
+        run = next(own for own in np.split(hardest, np.flatnonzero(np.diff(hardest) > 1) + 1) if mean.argmax() in own)
+        first, last, unit = self.edges[run[0]], self.edges[run[-1] + 1], f"cm {self.length_type}".strip()
+        if last == self.edges[-1]:
+            return f"the lengths fished hardest ({f'from {first:g} {unit}' if first else 'nearly all'})"
+        return f"the lengths fished hardest ({f'{first:g}' if first else 'up'} to {last:g} {unit})"
+
+    def _integral(self, x: FloatArray) -> FloatArray:
+        totals = np.cumsum(np.pad(self.curves * np.diff(self.edges), ((0, 0), (1, 0))), axis=1)
+        return np.sum(
+            [own * np.interp(x, self.edges, total) for own, total in zip(self.weights, totals, strict=True)], axis=0
+        )
+
+
 def chosen_gear(
-    age: float | None, length: float | None, selectivity: SelectivitySpec | None, length_type: str | None
+    age: float | None,
+    length: float | None,
+    selectivity: SelectivitySpec | GearSelectivity | None,
+    length_type: str | None,
 ) -> GearSelectivity | None:
     """The gear in the options of `estimate`. "all" is a knife edge at birth, and None leaves it to the stock's file."""
     given = {"age_first_capture": age, "length_first_capture": length, "selectivity": selectivity}
     if len(names := [name for name, value in given.items() if value is not None]) > 1:
         raise InputError(f"{' and '.join(names)} each describe the gear. Give only one.")
     kind = standard_word("length_type", length_type or "", "length_type")
+    if isinstance(selectivity, GearSelectivity):
+        return selectivity
     if age is not None:
         gear = GearSelectivity("age", _figure(age, "age_first_capture", 200))
     elif length is not None:

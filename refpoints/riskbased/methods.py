@@ -14,7 +14,7 @@ from refpoints.riskbased.options import Options
 from refpoints.riskbased.per_recruit import draw_spr_points, spr_gear, spr_lacks
 from refpoints.riskbased.sampling import Streams
 from refpoints.riskbased.scatter import F_MSM_SCATTER
-from refpoints.riskbased.selected_points import HIGHEST_F, StockGear, selected_points, stock_gear
+from refpoints.riskbased.selected_points import HIGHEST_F, StockGear, gear_factor, selected_points, stock_gear
 
 METHODS = ("empirical", "euler_lotka", "literature_r", "spr", "combined")
 POINTS = ("F_msm", "F_lim", "F_crash")
@@ -43,11 +43,13 @@ class StockDraws:
     """The fish that each method's points are for."""
     pooled: list[str] = field(default_factory=list)
     demographic_r: FloatArray | None = None
+    unscaled: dict[str, FloatArray] = field(default_factory=dict)
+    """F_msm on all ages, for each method that was scaled to a gear."""
 
     def all_ages_r(self, method: str) -> FloatArray:
         """The rate of increase that a method implies, whatever the gear."""
         own = self.demographic_r if method == "euler_lotka" else None
-        return 2 * self.points[method]["F_msm"] if own is None else own
+        return 2 * self.unscaled.get(method, self.points[method]["F_msm"]) if own is None else own
 
 
 def schaefer_points(f_msm: FloatArray) -> dict[str, FloatArray]:
@@ -85,6 +87,8 @@ def draw_stock(history: LifeHistory, options: Options, streams: Streams, *, with
         stock.points["literature_r"] = schaefer_points(values["r"] / 2)
         if np.ptp(values["r"]) == 0:
             stock.notes.append("literature_r rests on one value, so it understates the uncertainty.")
+    if gear and options.rescale:
+        _rescale(stock, gear)
     if not lacking["spr"] and (with_spr or options.include_spr):
         females, gear = spr_gear(females, gear, options, streams, stock.notes)
         found = draw_spr_points(females, gear, (*_SPR_PROXIES, *options.spr), stock.notes)
@@ -149,6 +153,20 @@ def _add_demographic_points(stock: StockDraws, gear: StockGear | None) -> None:
     stock.points["euler_lotka"] = points | {"SPR_MER": demography.spr_mer(reproduction)}
 
 
+def _rescale(stock: StockDraws, gear: StockGear) -> None:
+    """Turn the points that are for all ages into ones for the gear, through the stock's age structure."""
+    if stock.demographic_r is None:
+        return
+    m, age = stock.females.mortality["combined"], stock.females.parameters.values["age_maturity"]
+    factor = gear_factor(gear, m, age, stock.demographic_r)
+    for method in filter(stock.points.__contains__, ("empirical", "literature_r")):
+        points, stock.ages[method] = stock.points[method], gear.ages
+        stock.unscaled[method] = points["F_msm"]
+        stock.points[method] = {
+            name: np.where(f > 0, np.minimum(f * factor, HIGHEST_F), f) for name, f in points.items()
+        }
+
+
 def _combine(stock: StockDraws, options: Options, streams: Streams) -> None:
     stock.pooled = [method for method in stock.points if method != "spr" or options.include_spr]
     if "spr" in stock.pooled and any(np.isnan(stock.points["spr"][point]).any() for point in POINTS):
@@ -164,5 +182,5 @@ def _combine(stock: StockDraws, options: Options, streams: Streams) -> None:
                 stock.ages["combined"] += " (in part)"
                 stock.doubts.append(
                     f"{' and '.join(blind)} cannot allow for the gear, so the combined limit is probably low for it. "
-                    "The rows of euler_lotka are for the gear alone."
+                    "The rows of euler_lotka are for the gear alone, and --rescale scales the others to it."
                 )

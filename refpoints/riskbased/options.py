@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.types import Record
 from refpoints.riskbased.estimators import ESTIMATORS
-from refpoints.riskbased.gear import GearSelectivity
+from refpoints.riskbased.gear import GearSelectivity, MixedSelectivity
 from refpoints.riskbased.history import Sex
 
 
@@ -20,6 +20,8 @@ class Options:
     spr: tuple[float, ...] = ()
     gear: GearSelectivity | None = None
     """Replaces any in the stock's own values."""
+    rescale: bool = False
+    """Whether the methods that cannot allow for a gear are scaled to it."""
 
     def __post_init__(self) -> None:
         for percent in self.spr:
@@ -27,7 +29,11 @@ class Options:
                 raise InputError(f"spr is {percent:g}. Give a percentage from 1 to below 100, such as 35.")
 
     def record(self) -> Record:
-        return asdict(self) | {"spr": list(self.spr)}
+        mixed = self.gear.ages({}) if isinstance(self.gear, MixedSelectivity) else None
+        record = asdict(replace(self, gear=None) if mixed else self) | {"spr": list(self.spr)}
+        return {key: value for key, value in record.items() if key != "rescale" or value} | (
+            {"gear": mixed} if mixed else {}
+        )
 
 
 def estimator_weights(chosen: Mapping[str, float] | Sequence[str] | str | None) -> dict[str, float]:

@@ -76,7 +76,7 @@ def draw_spr_points(
         ages = np.arange(int(own["max_age"].max()) + 1.0)[:, None]
         length = np.maximum(length_at_age(ages, own["linf"], own["k"], own["t0"]), 1e-9)
         spawning, selectivity = _spawning(ages, length, m[block], own), gear.selectivity.of_draws(block)
-        if selectivity.axis == "length" and selectivity.widths is None:
+        if selectivity.axis == "length" and selectivity.is_ogive:
             exposure = spr.years_exposed(length, selectivity.middle, selectivity.slope)
         else:
             exposure = np.broadcast_to(gear.years_exposed(ages, block), length.shape)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from refpoints.core.arrays import FloatArray
+from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.riskbased import demography
 from refpoints.riskbased.animals import Animals
@@ -102,10 +102,7 @@ def selected_points(
     litters = np.arange(_litters_followed(gear))[:, None]
     for start in range(0, m.size, _BLOCK):
         block = slice(start, start + _BLOCK)
-        ages = np.concatenate(
-            [np.arange(_STEPS_TO_MATURITY)[:, None] / _STEPS_TO_MATURITY * age[block], age[block] + litters]
-        )
-        exposure = gear.years_exposed(ages, block)[_STEPS_TO_MATURITY:]
+        exposure = _exposure_by_litter(gear, age[block], litters, block)
         for name, share in _SHARES_OF_R.items():
             # Asking for growth at some rate is asking for replacement under that much more mortality.
             z = m[block] + share * np.maximum(rate[block], 0)
@@ -113,6 +110,31 @@ def selected_points(
             f = demography.f_for_replacement(offspring, exposure, z, exposure[-1] - exposure[-2])
             points[name][block] = np.where(rate[block] > 0, np.minimum(f, HIGHEST_F), rate[block] / 2)
     return points
+
+
+def gear_factor(gear: StockGear, m: FloatArray, age: FloatArray, rate: FloatArray) -> FloatArray:
+    """The F on fully selected fish that slows a stock's increase as much as each unit of a low F on all ages.
+
+    It is the mean age of mothers over their mean years of full selection. A higher F does less harm than this implies,
+    so a point that is scaled by it errs on the low side.
+    """
+    factor, litters = np.empty(m.size), np.arange(_litters_followed(gear))[:, None]
+    for start in range(0, m.size, _BLOCK):
+        block = slice(start, start + _BLOCK)
+        exposure = _exposure_by_litter(gear, age[block], litters, block)
+        # In a stable stock, each year's litter gives this share of the pups of the one before.
+        kept = np.exp(-np.maximum(m[block] + rate[block], 1e-9))
+        later = kept / (1 - kept)
+        exposed = exposure[0] + (kept ** litters[1:] * np.diff(exposure, axis=0)).sum(axis=0)
+        exposed += kept ** litters[-1] * later * (exposure[-1] - exposure[-2])
+        factor[block] = (age[block] + later) / np.maximum(exposed, 1e-9)
+    return factor
+
+
+def _exposure_by_litter(gear: StockGear, age: FloatArray, litters: IntArray, block: slice) -> FloatArray:
+    """The years of full selection that a female lives through before each litter."""
+    ages = np.concatenate([np.arange(_STEPS_TO_MATURITY)[:, None] / _STEPS_TO_MATURITY * age, age + litters])
+    return gear.years_exposed(ages, block)[_STEPS_TO_MATURITY:]
 
 
 def _litters_followed(gear: StockGear) -> int:

@@ -84,6 +84,7 @@ def read_efforts(fisheries: Sequence[Fishery], years: tuple[int, int] | None) ->
         keep = partial(bears_on_effort, names=frozenset(map(normalise, names)))
         with going_on():
             name = f'effort of "{first.name}"'
+            assert first.effort is not None
             table = read_table(first.effort, expect=names, keep=keep, sheet=first.sheet, name=name, join=True)
             efforts |= {fishery.name: _effort(table, fishery, years) for fishery in group}
     stop_if_any()
@@ -228,7 +229,7 @@ def _amounts(table: Table, layout: Layout) -> tuple[FloatArray, BoolArray]:
         values = table.amounts(column, required=layout.commission in (None, "IATTC"))
         table.refuse(values < 0, column, "effort is {}, which is negative. Mend it, or remove the row.")
         table.refuse(values > 1e15, column, "effort of {} is impossibly large. Mend it, or remove the row.")
-        total += np.nan_to_num(values) * multiplier
+        np.add(total, values if multiplier == 1 else values * multiplier, out=total, where=~np.isnan(values))
         blank |= np.isnan(values)
     return total, blank
 

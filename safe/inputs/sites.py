@@ -27,7 +27,7 @@ class Sites:
     """For points that stand for cells too many for a grid: those cells. Several points may share one."""
 
     @cached_property
-    def _axes(self) -> tuple[tuple[IntArray, FloatArray], tuple[IntArray, FloatArray]]:
+    def _axes(self) -> tuple[tuple[NDArray, FloatArray], tuple[NDArray, FloatArray]]:
         # Millions of points lie on a few thousand parallels and meridians, and each of those is looked up once.
         if self.corners is None:
             return (np.arange(len(self.lat)), self.lat), (np.arange(len(self.lon)), self.lon)
@@ -39,7 +39,7 @@ class Sites:
         return (
             np.arange(len(self.lon))
             if self.corners is None
-            else self.corners.row * len(self.corners.west) + self.corners.column
+            else self.corners.row * np.int64(len(self.corners.west)) + self.corners.column
         )
 
     def within(self, grid: Grid) -> IntArray:
@@ -82,7 +82,9 @@ def cell_sites(corners: Corners, most_cells: float) -> tuple[Sites, IntArray]:
     """The sites, and that of each row. Cells whose grid would pass `most_cells` are taken at their middles."""
     if len(corners.west) * len(corners.south) > most_cells:
         lon, lat = corners.middles()
-        return Sites(lon[corners.column], lat[corners.row], None, corners=corners), np.arange(len(corners.row))
+        return Sites(lon[corners.column], lat[corners.row], None, corners=corners), np.arange(
+            len(corners.row), dtype=np.int32
+        )
     found = corners.cells()
     flat, site = np.unique(found.flat, return_inverse=True)
     rows, columns = np.divmod(flat, found.grid.shape[1])

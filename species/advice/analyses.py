@@ -131,7 +131,8 @@ def _check_options(options: object, function: Callable[..., Result], place: str,
         name: parameter
         for name, parameter in inspect.signature(function).parameters.items()
         if parameter.kind is parameter.KEYWORD_ONLY
-        and name not in ("seed", "interval", "stock", "current_f", "progress", "points", "scheduler", *reserved)
+        and name
+        not in ("seed", "interval", "stock", "current_f", "progress", "points", "life_history", "scheduler", *reserved)
     }
     for key, value in options.items():
         if key not in keywords:
@@ -178,6 +179,12 @@ def _result(stock: Stock, kind: str, entry: Record, points: Result, run: ReportO
         if isinstance(value, str) and name != "sheet" and Path(value).suffix and _path(stock, value).is_file()
     }
     options |= {name: value for name, value in (("points", points), ("progress", bool(run.tell))) if name in accepted}
+    if kind == "safe":
+        # Its points for a selectivity by length must rest on this stock's own values.
+        own = {
+            key: value for key, value in stock.analyses.get("life_history", {}).items() if key == "first_year_survival"
+        }
+        options["life_history"] = replace(stock, analyses={"life_history": own})
     result = _checked_kind(function(path, **options), kind, path)
     result = replace(result, inputs={**result.inputs, "fingerprint": key})
     # Stored at once, so that a later failure or Ctrl-C does not lose it. Without a writable cache it only runs again.

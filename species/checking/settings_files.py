@@ -1,12 +1,16 @@
 """Tell what kind of settings a file holds, and read it and its tables as its analysis would."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from refpoints.core.errors import InputError
 from refpoints.core.tables.problems import going_on
 from refpoints.core.toml import read_toml
+from safe.easi_fish import needs_lengths
+from safe.fishery_settings import Fishery
 from safe.inputs.ranges import RangeReader
+from safe.length_points import female_growth
+from safe.sampling import InputSampler
 from safe.settings import SafeSettings, StockSettings, StudySettings
 from safe.stocks import HistoryReader
 from safe.study import read_grounds
@@ -49,27 +53,50 @@ def _grid(path: Path) -> Checked:
     return Checked(tuple(design.notes), tuple(design.model.read))
 
 
-def _study(settings: StudySettings, stocks: list[StockSettings]) -> Checked:
+def _study(settings: StudySettings, stocks: Sequence[tuple[StockSettings, Sequence[Fishery]]]) -> Checked:
+    """Each stock comes with the fisheries as it meets them."""
     notes: list[str] = []
     histories, ranges = HistoryReader(), RangeReader()
-    for stock in stocks:
+    for stock, fisheries in stocks:
+        history = None
         with going_on():
-            notes += histories.find(stock)[1]
+            history, own = histories.find(stock)
+            notes += own
         with going_on():
-            notes += ranges.read(stock.distribution, stock.stock).notes
-    return Checked((*read_grounds(settings).notes, *notes))
+            notes += ranges.read(stock.distribution, stock.stock).notes if stock.distribution else ()
+        with going_on():
+            sampler = InputSampler.of(stock, stock.stock, history, 0, 1)
+            for fishery in fisheries:
+                with going_on():
+                    sampler.given(fishery)
+                    sampler.contact(fishery)
+            notes += sampler.notes
+            if needs_lengths(fisheries) and settings.method != "easi-fish":
+                female_growth(history, stock.length_type or settings.length_type)
+    return Checked((*(read_grounds(settings).notes if settings.mapped_fisheries else ()), *notes))
 
 
 def _safe(path: Path) -> Checked:
     settings = SafeSettings.read(path)
-    return _study(settings, [settings])
+    return _study(settings, [(settings, settings.fishery)])
 
 
 def _screen(path: Path) -> Checked:
     from species.screening.settings import ScreeningSettings
 
-    settings = ScreeningSettings.read(path)
-    return _study(settings, list(settings.species))
+    settings, stocks = ScreeningSettings.read(path), []
+    for species in settings.species:
+        fisheries: list[Fishery] = []
+        with going_on():
+            fisheries += map(species.own, settings.fishery)
+            fisheries += [
+                species.in_scenario(own, scenario)
+                for scenario in settings.scenario
+                for own in fisheries
+                if scenario.applies_to(own)
+            ]
+        stocks.append((species, fisheries))
+    return _study(settings, stocks)
 
 
 def _steepness(path: Path) -> Checked:

@@ -28,7 +28,7 @@ from refpoints.riskbased.relatives.filling import chosen_model
 from refpoints.riskbased.relatives.model import TraitModelSource
 from refpoints.riskbased.remarks import WITHOUT_EULER_LOTKA, rest_on_relatives
 from refpoints.riskbased.stocks import TABLE_SUFFIXES
-from safe.fishery_settings import TOTAL
+from safe.fishery_settings import EASI_QUANTITY, TOTAL
 from safe.inputs.polygons import read_area
 from safe.inputs.ranges import Occurrence, RangeReader
 from safe.overview import median_category
@@ -111,12 +111,17 @@ def screen(
     grounds = read_grounds(chosen)
     plans = [plan(scenario, chosen.fishery, grounds) for scenario in chosen.scenario]
     shared = Screening(chosen.fishery, grounds, plans, _current(chosen, grounds), seed, draws, interval, risk, model)
+    shared = replace(shared, length_type=chosen.length_type, with_easi_fish=chosen.method == "both")
     read = list(grounds.read)
     for species, stock, history in found:
         with batch.attempt(stock):
             occurrence = _occurrence(ranges, species, stock)
             batch.sound.append(screen_species(shared, species, stock, history, occurrence))
-            read += [own for own in (*(history.read if history else ()), *occurrence.read) if own not in read]
+            read += [
+                own
+                for own in (*(history.read if history else ()), *occurrence.read, *batch.sound[-1].read)
+                if own not in read
+            ]
     screened = sorted(batch.settled(keep_going), key=_urgency)
     warnings = [*[defaults.AS_PUBLISHED] * as_published, *grounds.notes, *(note for one in plans for note in one.notes)]
     warnings += [*remarks, *(note for one in screened for note in one.notes), *_doubted(screened)]
@@ -173,6 +178,7 @@ def _doubted(screened: list[Screened]) -> Iterator[str]:
 
 
 def _occurrence(ranges: RangeReader, species: Species, stock: str) -> Occurrence:
+    assert species.distribution is not None
     occurrence = ranges.read(species.distribution, stock)
     if species.region is None:
         return occurrence
@@ -231,7 +237,8 @@ def _outcome(totals: dict[str, Record]) -> SummaryRow:
     shares = {quantity: figure(quantity) for quantity in PROBABILITIES}
     risk = median_category(list(shares.values())) if "F/F_lim" in totals else "unknown"
     ratio = {"F/F_lim": figure("F/F_lim"), "lower": figure("F/F_lim", "lower"), "upper": figure("F/F_lim", "upper")}
-    return {"F": figure("F"), **ratio, **shares, "risk": risk}
+    other = {EASI_QUANTITY: figure(EASI_QUANTITY)} if EASI_QUANTITY in totals else {}
+    return {"F": figure("F"), **ratio, **shares, "risk": risk, **other}
 
 
 def _shares(screened: list[Screened]) -> pd.DataFrame:
@@ -239,7 +246,8 @@ def _shares(screened: list[Screened]) -> pd.DataFrame:
     rows = []
     for one in screened:
         means = {row["method"]: row["mean"] for row in one.rows if row["scenario"] == BASE and row["quantity"] == "F"}
-        total = means.pop(TOTAL) or np.nan
+        del means[TOTAL]
+        total = sum(means.values()) or np.nan
         rows += [{"stock": one.stock, "fishery": name, "mean F": f, "share": f / total} for name, f in means.items()]
     return pd.DataFrame(rows)
 
@@ -250,4 +258,4 @@ def side_by_side(result: Result) -> pd.DataFrame:
     cases = dict(iter(ranking.groupby("scenario", sort=False)))
     table = cases.pop(BASE).drop(columns="scenario")
     table = table.assign(**{f"F/F_lim: {name}": case["F/F_lim"].to_numpy() for name, case in cases.items()})
-    return table.round({column: 2 for column in table if column != "F"})
+    return table.round({column: 2 for column in table if column not in ("F", EASI_QUANTITY)})

@@ -16,7 +16,8 @@ from refpoints.reporting.wording import chance, rounded
 from refpoints.riskbased.categories import CATEGORIES, PROBABILITIES
 from refpoints.riskbased.verdicts import describe_limits
 from safe import drawing
-from safe.fishery_settings import TOTAL
+from safe.fishery_settings import EASI_QUANTITY, TOTAL
+from safe.overview import EASI_BASIS
 from safe.study import spans
 from species.screening.analysis import side_by_side
 from species.screening.settings import BASE
@@ -81,7 +82,7 @@ def describe(result: Result, page: Page) -> None:
     page.title(f"Risk screening of {len(table)} species, {years}")
     page.lead(_finding(table))
     if result.diagnostics["lower_bound"]:
-        page.alert("Public effort data leave some fishing out, so F and the risk are lower bounds.")
+        page.alert("The effort data leave some fishing out, so F and the risk are lower bounds.")
     if filled := table.get("predicted from", pd.Series(dtype=str)).fillna("").ne("").sum():
         page.alert(
             f"For {filled:,} species the limit rests on traits that were predicted from relatives, and not measured."
@@ -96,6 +97,14 @@ def describe(result: Result, page: Page) -> None:
     if not ranked.empty:
         page.figure(plot(result), "screening-risk", f"Medians and {band}s of current F and F_msm.")
         page.figure(_probabilities(ranked), "screening-probabilities", "The probability of each risk category.")
+    if any(facts.get("by_length") for facts in result.diagnostics["stocks"].values()):
+        page.paragraph(
+            "Where a fishery takes some lengths more than others, F is that on the lengths fished hardest, and each "
+            "case has reference points for its own selectivity. So compare F/F_lim: a size limit can lower it and "
+            "leave F as it was. A fishery's share of F is not its share of the harm."
+        )
+    if EASI_QUANTITY in table:
+        page.paragraph(EASI_BASIS)
     if "limits" in result.tables:
         page.heading("The limits")
         describe_limits(result, page)

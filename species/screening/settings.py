@@ -12,7 +12,7 @@ from refpoints.core.toml import read_toml
 from refpoints.core.types import SettingsSource
 from refpoints.riskbased.batches import Batch, Item
 from safe.fishery_settings import Fishery, Impact, Name
-from safe.settings import AreaSetting, StockSettings, StudySettings, Years, check_unique
+from safe.settings import AreaSetting, MonthList, StockSettings, StudySettings, Years, check_unique
 
 BASE = "base"
 MAX_SPECIES = 1_500
@@ -25,11 +25,27 @@ class Species(StockSettings):
     fishery: dict[str, Impact] = Field(default_factory=dict)
     """Assumptions for this species, by the name of the fishery whose own they replace."""
 
+    @model_validator(mode="after")
+    def _check_distribution(self) -> Self:
+        if self.distribution is None:
+            raise ValueError('"distribution" is missing. Add it.')
+        return self
+
+    def own(self, fishery: Fishery) -> Fishery:
+        change = self.fishery.get(fishery.name)
+        return fishery.changed(change, f'species "{self.stock}", fishery "{fishery.name}"') if change else fishery
+
+    def in_scenario(self, fishery: Fishery, scenario: "Scenario") -> Fishery:
+        return fishery.changed(
+            scenario, f'scenario "{scenario.name}", species "{self.stock}", fishery "{fishery.name}"'
+        )
+
 
 class Scenario(Impact):
     name: Name
     fisheries: tuple[Name, ...] | None = Field(None, min_length=1)
     closed_area: AreaSetting | None = None
+    closed_months: MonthList | None = None
     redistribute: StrictBool = False
     effort_multiplier: NonNegativeFloat | None = None
 
@@ -38,10 +54,12 @@ class Scenario(Impact):
 
     @model_validator(mode="after")
     def _check_change(self) -> Self:
-        if self.redistribute and self.closed_area is None:
-            raise ValueError("redistribute moves effort out of a closed_area. Add one, or remove redistribute.")
-        if not self.given("closed_area", "effort_multiplier", *Impact.model_fields):
-            raise ValueError("this scenario changes nothing. Give closed_area, effort_multiplier or an assumption.")
+        if self.redistribute and not self.given("closed_area", "closed_months"):
+            raise ValueError(
+                "redistribute moves effort out of a closed_area or closed_months. Add one, or remove redistribute."
+            )
+        if not self.given("closed_area", "closed_months", "effort_multiplier", *Impact.model_fields):
+            raise ValueError("this scenario changes nothing. Give a closure, effort_multiplier or an assumption.")
         return self
 
 
@@ -52,6 +70,8 @@ class ScreeningSettings(StudySettings):
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
+        if self.method == "easi-fish":
+            raise ValueError('species are ranked by SAFE. For the F of EASI-Fish beside it, write method = "both".')
         check_unique([BASE, *(scenario.name for scenario in self.scenario)], "scenarios (counting the base case)")
         known = [fishery.name for fishery in self.fishery]
         named = [(f'species "{one.stock}"', name) for one in self.species for name in one.fishery]

@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import overload
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -14,8 +14,12 @@ from refpoints.core.tables import cells, footers
 from refpoints.core.tables.sources import Sheet
 from refpoints.core.tables.workbooks import Row, cell_text
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 LEAST_BYTES = 2**22
 """A smaller file is read as quickly row by row."""
+_CHUNK_ROWS = 2**17
 _DECIMAL = re.compile(r"(-?\d+(\.\d+)?)?")
 
 
@@ -24,6 +28,7 @@ class PackedColumn(Sequence[str]):
 
     def __init__(self, values: NDArray, texts: list[str] | None) -> None:
         self.values, self.texts = values, texts
+        values.flags.writeable = False
 
     def __len__(self) -> int:
         return len(self.values)
@@ -45,11 +50,21 @@ class PackedColumn(Sequence[str]):
         return cell_text(value) if self.texts is None else self.texts[int(value)]
 
     @cached_property
-    def coded(self) -> tuple[list[str], IntArray]:
+    def coded(self) -> tuple[list[str], NDArray]:
+        """Some texts, of which not all need occur, and each cell's position among them."""
         import pandas as pd
 
+        if self.texts is not None:
+            return self.texts, self.values
         codes, found = pd.factorize(self.values, use_na_sentinel=False)
         return [self._text(value) for value in found.tolist()], codes.astype(np.int32)
+
+    @cached_property
+    def present(self) -> list[str]:
+        import pandas as pd
+
+        texts, codes = self.coded
+        return texts if self.texts is None else [texts[code] for code in pd.unique(codes).tolist()]
 
 
 def decimals(texts: Sequence[str]) -> NDArray | None:
@@ -59,13 +74,13 @@ def decimals(texts: Sequence[str]) -> NDArray | None:
 
 def distinct(texts: Sequence[str]) -> list[str]:
     """In the order in which they first stand."""
-    return texts.coded[0] if isinstance(texts, PackedColumn) else list(dict.fromkeys(texts))
+    return texts.present if isinstance(texts, PackedColumn) else list(dict.fromkeys(texts))
 
 
 def looked_up(texts: Sequence[str], values: Mapping[str, object], dtype: DTypeLike) -> NDArray:
     """The value of each cell's text."""
     if isinstance(texts, PackedColumn):
-        return np.array([values[text] for text in texts.coded[0]], dtype)[texts.coded[1]]
+        return np.array([values.get(text, 0) for text in texts.coded[0]], dtype)[texts.coded[1]]
     return np.fromiter(map(values.__getitem__, texts), dtype, len(texts))
 
 
@@ -117,8 +132,11 @@ def _parsed(sheet: Sheet, start: int, count: int, first: Mapping[int, list[str]]
     worded = {at for at, texts in first.items() if not any(map(cells.holds_number, texts))}
     file = io.BytesIO(sheet.content)
     file.seek(start)
+    values = {at: np.empty(count, float if at in numeric else np.int32) for at in first}
+    # The first text is for a code of -1, which is a cell that a short row lacks.
+    known, done = {at: {"": 0} for at in first if at not in numeric}, 0
     try:
-        frame = pd.read_csv(
+        for frame in pd.read_csv(
             file,
             sep=sheet.separator,
             header=None,
@@ -128,24 +146,29 @@ def _parsed(sheet: Sheet, start: int, count: int, first: Mapping[int, list[str]]
             keep_default_na=False,
             na_values={at: [""] for at in numeric},
             skipinitialspace=True,
-        )
+            chunksize=_CHUNK_ROWS,
+            low_memory=False,
+        ):
+            for at, own in frame.items():
+                found = own.to_numpy() if at in numeric else _codes(own, known[at])
+                values[at][done : done + len(frame)] = found
+            done += len(frame)
     except (ValueError, TypeError):
         return None
-    columns = {}
-    for at in first:
-        if at in numeric:
-            columns[at] = PackedColumn(frame[at].to_numpy(), None)
-            continue
-        own = frame.pop(at)
-        codes, raw = (own.cat.codes.to_numpy(), own.cat.categories) if at in worded else pd.factorize(own.to_numpy())
-        if not all(isinstance(text, str) for text in raw.tolist()):
-            return None
-        # The last text is for a code of -1, which is a cell that a short row lacks.
-        same, texts = pd.factorize(np.array([*map(cells.clean, raw.tolist()), ""], object))
-        columns[at] = PackedColumn(same.astype(np.int32)[codes], texts.tolist())
-    finite = not any(np.isinf(columns[at].values).any() for at in numeric)
-    aligned = all(columns[at][0] == cells.clean(first[at][0]) for at in first if at not in numeric and first[at])
-    return columns if len(frame) == count and finite and aligned else None
+    columns = {at: PackedColumn(values[at], None) for at in numeric}
+    for at, texts in known.items():
+        columns[at] = PackedColumn(values[at].astype(np.min_scalar_type(len(texts))), list(texts))
+    finite = not any(np.isinf(values[at]).any() for at in numeric)
+    aligned = all(columns[at][0] == cells.clean(first[at][0]) for at in known if first[at])
+    return {at: columns[at] for at in first} if done == count and finite and aligned else None
+
+
+def _codes(column: "pd.Series", known: dict[str, int]) -> NDArray:
+    """Each cell's position in `known`, which gains the new texts. Raises TypeError if pandas made numbers of them."""
+    is_coded = column.dtype == "category"
+    codes, found = (column.cat.codes.to_numpy(), column.cat.categories) if is_coded else column.factorize()
+    positions = [known.setdefault(cells.clean(text), len(known)) for text in found.tolist()]
+    return np.array([*positions, 0], np.int32)[codes]
 
 
 def _all_data(columns: list[PackedColumn]) -> bool:

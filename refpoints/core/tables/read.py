@@ -149,8 +149,9 @@ class _Collector:
         columns = packed.read_packed(self.found.sheet, self.first_rows, len(self.names), self.kept, max_rows)
         if columns is None:
             return None
+        first = self.first_rows[0][0]
         self.unnamed_values = any(any(self._first_cells(at)) for at, name in enumerate(self.names) if not name)
-        return self._finished(columns, self.first_rows[0][0] + np.arange(len(next(iter(columns.values())))))
+        return self._finished(columns, np.arange(first, first + len(next(iter(columns.values()))), dtype=np.int32))
 
     def table(self, max_rows: int) -> Table:
         worded: set[str] = set()

@@ -168,7 +168,7 @@ class Table:
     def numbers(self, column: str, *, required: bool = False, codes: bool = False) -> FloatArray:
         """A column as numbers. A gap is NaN, or an error if `required`. With `codes`, -999 and the like are gaps."""
         values = packed.decimals(self.cells[column])
-        values = self._numbers(column, codes) if values is None or (codes and (values <= -99).any()) else values.copy()
+        values = self._numbers(column, codes) if values is None or (codes and (values <= -99).any()) else values
         if required:
             self.refuse(np.isnan(values), column, "the cell is empty. Fill it in, or remove the row.")
         return values
