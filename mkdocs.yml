@@ -22,6 +22,8 @@ nav:
       - steepness.md
   - Current F without an assessment:
       - safe.md
+      - safe-inputs.md
+      - easi-fish.md
       - screening.md
       - catch-curves.md
       - lengths.md

@@ -93,7 +93,7 @@ class MixedSelectivity(GearSelectivity):
     """That of several gears together, or of a table: any curves by length, with a weight for each draw."""
 
     edges: FloatArray
-    """Of classes of length (cm)."""
+    """Of classes of length, in whole cm from 0."""
     curves: FloatArray
     """By curve and class."""
     weights: FloatArray
@@ -116,10 +116,14 @@ class MixedSelectivity(GearSelectivity):
         return f"the lengths fished hardest ({f'{first:g}' if first else 'up'} to {last:g} {unit})"
 
     def _integral(self, x: FloatArray) -> FloatArray:
-        totals = np.cumsum(np.pad(self.curves * np.diff(self.edges), ((0, 0), (1, 0))), axis=1)
-        return np.sum(
-            [own * np.interp(x, self.edges, total) for own, total in zip(self.weights, totals, strict=True)], axis=0
-        )
+        widths = np.diff(self.edges)
+        # Within a class the integral is a straight line, and this is where that line meets a length of 0.
+        intercepts = np.cumsum(self.curves * widths, axis=1) - self.curves * self.edges[1:]
+        class_of_cm = np.repeat(np.arange(len(widths)), widths.astype(int))
+        within, total = class_of_cm.take(x.astype(np.intp), mode="clip"), np.zeros(x.shape)
+        for weight, intercept, slope in zip(self.weights, intercepts, self.curves, strict=True):
+            total += weight * (intercept.take(within) + slope.take(within) * x)
+        return total
 
 
 def chosen_gear(

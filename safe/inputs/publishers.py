@@ -90,7 +90,7 @@ def _iccat(table: Table) -> Publisher | None:
         return None
     pairs = [(table.find(effort), table.find(unit)) for effort, unit in ICCAT_EFFORTS]
     coded = tuple((effort, unit) for effort, unit in pairs if effort and unit)
-    omits = "ICCAT's Task 2 holds only the effort that was reported with a place, often a part of a fleet's"
+    omits = "ICCAT's Task 2, unlike its EFFDIS, holds only the effort that was reported with a place"
     return Publisher("ICCAT", "quadrants", None, lat, lon, effort=pairs[0][0], coded_efforts=coded, omits=omits)
 
 
