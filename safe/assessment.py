@@ -25,7 +25,7 @@ from safe.length_points import SelectedPoints
 from safe.maps import map_arrays
 from safe.sampling import InputSampler
 from safe.settings import SafeSettings
-from safe.stocks import HistoryReader, label
+from safe.stocks import HistoryReader, from_another_ocean, label
 from safe.study import Grounds, check_size, effort_table, read_grounds
 from safe.year_round import YearRound
 
@@ -105,6 +105,7 @@ def fishing_mortality(
     if grounds and whole and chosen.method != "easi-fish":
         exposures = [expose(grounds, one, grounds.efforts[one.name], whole, whole, sampler) for one in chosen.fishery]
         result = _by_safe(result, chosen, grounds, whole, exposures, sampler)
+        history_notes += from_another_ocean(chosen, history, grounds)
         result = _warned(result, history_notes if points is None and life_history is None else [])
         result = _judged(result, chosen, history, exposures, points, risk)
     if chosen.method != "safe":

@@ -5,9 +5,10 @@ from pathlib import Path
 from refpoints.core.errors import InputError, suggest
 from refpoints.riskbased.batches import Batch
 from refpoints.riskbased.history import LifeHistory
-from refpoints.riskbased.stock_files import named_stock
+from refpoints.riskbased.stock_files import CODES, named_stock
 from refpoints.riskbased.stocks import read_stocks
 from safe.settings import StockSettings
+from safe.study import Grounds
 
 
 class HistoryReader:
@@ -34,6 +35,16 @@ class HistoryReader:
             return histories[0], [f'{settings.stock}: its life history is that of "{histories[0].code}".']
         name, codes = source if isinstance(source, Path) else "life_history", [history.code for history in histories]
         raise InputError(f'{name}: there is no stock "{settings.stock}". {suggest(settings.stock, codes)}')
+
+
+def from_another_ocean(settings: StockSettings, history: LifeHistory | None, grounds: Grounds) -> list[str]:
+    """A warning where a library stock, all of which are Pacific, is set among the fisheries of another ocean."""
+    if not (grounds.is_beyond_pacific and history and settings.life_history is None and history.code in CODES):
+        return []
+    return [
+        f"{history.code}: this is the library's Pacific stock, and so are its limit and any published assessment. For "
+        "the stock of another ocean, give its own life_history."
+    ]
 
 
 def label(settings: StockSettings, history: LifeHistory | None) -> str:

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.core.tables import TableAccount
-from safe.geometry import land, shapes
+from safe.geometry import land, regions, shapes
 from safe.geometry.raster import Grid, Raster
 from safe.geometry.shapes import Shape
 from safe.inputs.effort import Effort, read_efforts
@@ -46,6 +48,14 @@ class Grounds:
     @property
     def lower_bound(self) -> bool:
         return any(effort.incomplete for effort in self.efforts.values())
+
+    @cached_property
+    def is_beyond_pacific(self) -> bool:
+        """Whether nearly all of the records lie outside the areas of the Pacific commissions."""
+        pacific = regions.named_area("WCPFC") | regions.named_area("IATTC")
+        sample = [(own.sites, own.site[:: 1 + len(own.site) // 500]) for own in self.efforts.values()]
+        inside = [shapely.intersects_xy(pacific, sites.lon[at] % 360, sites.lat[at]) for sites, at in sample]
+        return bool(np.concatenate(inside).mean() < 0.1)
 
     def habitat(self, occurrence: Occurrence, *, without: Shape | None = None) -> YearRound:
         by_month: dict[int, Season] = {}

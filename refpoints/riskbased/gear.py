@@ -13,7 +13,7 @@ from refpoints.riskbased.checks import standard_word
 from refpoints.riskbased.growth import age_at_length, length_at_age
 from refpoints.riskbased.parameters import GROWTH
 
-ALL_AGES = "all ages"
+ALL_AGES, HARDEST = "all ages", "the lengths fished hardest"
 SelectivitySpec: TypeAlias = Mapping[str, float] | str
 """A table such as `{ age_50 = 2, age_95 = 4 }`, the text of one, or "all"."""
 
@@ -112,8 +112,8 @@ class MixedSelectivity(GearSelectivity):
         run = next(own for own in np.split(hardest, np.flatnonzero(np.diff(hardest) > 1) + 1) if mean.argmax() in own)
         first, last, unit = self.edges[run[0]], self.edges[run[-1] + 1], f"cm {self.length_type}".strip()
         if last == self.edges[-1]:
-            return f"the lengths fished hardest ({f'from {first:g} {unit}' if first else 'nearly all'})"
-        return f"the lengths fished hardest ({f'{first:g}' if first else 'up'} to {last:g} {unit})"
+            return f"{HARDEST} ({f'from {first:g} {unit}' if first else 'nearly all'})"
+        return f"{HARDEST} ({f'{first:g}' if first else 'up'} to {last:g} {unit})"
 
     def _integral(self, x: FloatArray) -> FloatArray:
         widths = np.diff(self.edges)

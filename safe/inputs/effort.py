@@ -163,7 +163,7 @@ def _unplaced(year: IntArray, amount: FloatArray, placed: BoolArray) -> tuple[di
     most = f" ({100 * shares.max():.3g}% in {shares.argmax()})" * bool(shares.max() > 1.01 * share)
     note = (
         f"{100 * share:.3g}% of its effort{most} cannot be placed, and was left out, which lowers F: "
-        f"{np.sum(~placed):,} records have no coordinates, or are for an irregular area."
+        f"it has no coordinates, or is for an irregular area (rows: {np.sum(~placed):,})."
     )
     return {int(own): float(lost[own]) for own in np.flatnonzero(lost)}, float(shares.max()), note
 

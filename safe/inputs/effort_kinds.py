@@ -124,16 +124,20 @@ def first_listings(table: Table, record: Sequence[FloatArray | IntArray]) -> Boo
 
     `record` holds each row's time, place and effort.
     """
-    unit = table.find(*CATCH_UNIT_NAMES)
-    if unit is None or len(table.distinct(unit)) < 2:
+    unit, kind = table.find(*CATCH_UNIT_NAMES), table.find("DSetTypeID")
+    units = [text for text in table.distinct(unit) if text] if unit else []
+    if len(units) == 1 or not (units or kind):
         return np.ones(len(table), bool)
     labels = [_numbered(table, column) for column in filter(None, map(table.find, RECORD_NAMES))]
     frame = pd.DataFrame(dict(enumerate([*record, *labels])))
     same = frame.groupby(list(frame), sort=False, dropna=False).ngroup()
-    # Rows that are alike in their catch unit too are different records, so the nth in kg pairs with the nth in numbers.
-    nth = same.groupby([same, _numbered(table, unit)], sort=False).cumcount()
+    if unit and units:
+        # Rows with one catch unit are different records, so the nth in kg pairs with the nth in numbers.
+        nth = same.groupby([same, _numbered(table, unit)], sort=False).cumcount()
+    else:
+        nth = same.groupby(same, sort=False).cumcount() // 2
     repeats = pd.DataFrame({"same": same, "nth": nth}).duplicated().to_numpy()
-    if kind := table.find("DSetTypeID"):
+    if kind:
         repeats = repeats & table.among(kind, [text for text in table.distinct(kind) if text.casefold() == "nw"])
     return ~repeats
 

@@ -63,6 +63,10 @@ def from_quadrants(
     quadrant = _quadrants(table, quadrant_column)
     lat, lon = table.numbers(lat_column, codes=True), table.numbers(lon_column, codes=True)
     placed = (quadrant > 0) & (width > 0) & np.isfinite(lat + lon)
+    for column, degrees in ((lat_column, lat), (lon_column, lon)):
+        table.refuse(
+            placed & (degrees < 0), column, "{} has a sign, and the quadrant gives one too. Keep one of the two."
+        )
     table.refuse(placed & (lat >= 90), lat_column, "{} is not a latitude. Are latitude and longitude swapped?")
     table.refuse(placed & (lon >= 180), lon_column, "{} is not a longitude within its quadrant.")
     lat, lon = np.where(placed, lat, 0), np.where(placed, lon, 0)

@@ -12,6 +12,7 @@ from refpoints.core.result import Result
 from refpoints.core.summary import FIGURES, WEIGHT
 from refpoints.reporting.wording import method_label
 from refpoints.riskbased.categories import CATEGORIES, risk
+from refpoints.riskbased.gear import HARDEST
 from refpoints.riskbased.stock import Assessment, StockSize
 from species.advice.analyses import FITS, StockResults
 
@@ -57,6 +58,8 @@ class MethodStatus:
     """Of the median. It is empty if F is unknown or the figures cannot be used."""
     flaw: str = ""
     """Why the figures cannot be used."""
+    own_limit: str = ""
+    """Names the limit, where F is by length and was set against points for that selectivity."""
 
     def estimate(self, quantity: str) -> float | None:
         return self.figures.get(quantity, {}).get("estimate")
@@ -169,6 +172,8 @@ def _against_life_history(kind: str, compared: Result) -> Iterator[MethodStatus]
     for method, _, status in _latest(compared, None, "P(low)"):
         shares = [status.figures[f"P({category})"]["estimate"] for category in CATEGORIES]
         passing = tuple(math.fsum(shares[level:]) for level in (1, 2, 3))
+        if kind == "safe" and (limit := compared.tables["limits"].iloc[0])["ages"].startswith(HARDEST):
+            status = replace(status, own_limit=f" on {limit['ages']}")
         yield _judged(replace(status, against=LIFE_HISTORY + _PROVISOS.get(kind, "")), kind, method, passing)
 
 

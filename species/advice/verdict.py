@@ -103,6 +103,7 @@ def _fishing(limit: TieredLimit, *, named: bool) -> str:
     f = status.estimate("F")
     subject = "The fishing mortality that you gave" if status.kind == "given" else "Fishing mortality"
     text = f"{subject}{during(status.period)}{'' if f is None else f', {rounded(f)},'} was {size} {point}"
+    text += status.own_limit
     text += f", by {_named(status)}" if named and status.kind != "given" else ""
     if not status.passing:
         return f"{text}. The risk is {status.category}: {_MEANINGS[status.category.split()[0]]}."

@@ -33,7 +33,7 @@ from safe.inputs.polygons import read_area
 from safe.inputs.ranges import Occurrence, RangeReader
 from safe.overview import median_category
 from safe.settings import check_unique
-from safe.stocks import HistoryReader, label
+from safe.stocks import HistoryReader, from_another_ocean, label
 from safe.study import Grounds, check_size, read_grounds, spans
 from species.screening.histories import FillingReader
 from species.screening.one_species import Screened, Screening, screen_species
@@ -124,6 +124,7 @@ def screen(
             ]
     screened = sorted(batch.settled(keep_going), key=_urgency)
     warnings = [*[defaults.AS_PUBLISHED] * as_published, *grounds.notes, *(note for one in plans for note in one.notes)]
+    remarks += [note for species, _, history in found for note in from_another_ocean(species, history, grounds)]
     warnings += [*remarks, *(note for one in screened for note in one.notes), *_doubted(screened)]
     notes = []
     if remarked := sum(bool(one.facts["life_history_notes"]) for one in screened):

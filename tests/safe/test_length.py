@@ -7,7 +7,10 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import refpoints
+import safe
+import species
 from refpoints import InputError
+from refpoints.core.toml import to_toml
 from refpoints.riskbased.gear import GearSelectivity
 from refpoints.riskbased.selected_points import StockGear, gear_factor
 
@@ -114,3 +117,14 @@ def test_a_table(assess, taking, table):
 def test_refusals(assess, taking, own, message):
     with pytest.raises(InputError, match=message):
         assess(taking(0.1, **own), **SHARK)
+
+
+def test_a_report_judges_it_against_the_points_for_its_selectivity(tmp_path):
+    (tmp_path / "effort.csv").write_text("year,lat,lon,hooks\n2020,1,175,1e5\n")
+    line = {"name": "line", "effort": "effort.csv", "coordinates": "positions", "area_per_effort_km2": 1}
+    settings = {"stock": "OCS", "length_type": "TL", "distribution": {"west": 170, "east": 180, "south": 0, "north": 9}}
+    (tmp_path / "safe.toml").write_text(to_toml(settings | {"fishery": [line | {"selectivity": PUPS}]}))
+    (tmp_path / "stock.toml").write_text('stock = "OCS"\n[analyses]\nsafe = "safe.toml"\n')
+    ratio = figure(safe.fishing_mortality(tmp_path / "safe.toml", draws=400), "F/F_lim")
+    verdict = " ".join(map(str, species.report(tmp_path / "stock.toml", draws=400).diagnostics.values()))
+    assert f"{ratio:.3g} times the limit, F_lim on the lengths fished hardest" in verdict

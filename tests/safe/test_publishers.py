@@ -98,6 +98,7 @@ def test_mixed_sizes_give_the_sum_of_each_alone(total, squares):
 def test_a_record_listed_twice_counts_once(run):
     pair, alone = iccat(kind="nw,kg") + iccat(kind="nw,nr"), iccat(kind="nw,nr", period=2)
     assert within(run(ICCAT + pair + alone)) == approx(200)
+    assert within(run(ICCAT + 2 * iccat(kind="nw,") + 2 * iccat(kind=".w,"))) == approx(300)
     assert within(run(ICCAT + 2 * pair + 2 * iccat())) == approx(400)
 
 
@@ -240,3 +241,8 @@ def test_check_totals_of_real_extracts(reference_data, file, where, expected):
         west, east, south, north = bounds or (0, 360, -90, 90)
         found = effort.amount[(lon > west) & (lon < east) & (lat > south) & (lat < north)].sum()
         assert round(found, len(str(amount).partition(".")[2])) == amount
+
+
+def test_a_pacific_stock_in_another_ocean_is_questioned(run, assess):
+    assert any("Pacific stock" in note for note in run(ICCAT + iccat(), top={"stock": "OCS"}).warnings)
+    assert not any("Pacific stock" in note for note in assess(stock="OCS").warnings)
