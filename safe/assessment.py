@@ -10,26 +10,21 @@ import xarray as xr
 from refpoints.core import defaults
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
-from refpoints.core.summary import LEAST, figures, summarise, summary_frame
-from refpoints.core.types import Record, SettingsSource, SummaryRow
-from refpoints.riskbased import categories
-from refpoints.riskbased.gear import ALL_AGES
+from refpoints.core.summary import figures, summarise, summary_frame
+from refpoints.core.types import SettingsSource, SummaryRow
 from refpoints.riskbased.history import LifeHistory
-from refpoints.riskbased.methods import POINTS
-from safe import easi_fish, length_points
+from safe import easi_fish
 from safe.assumptions import assumption_notes, sensitivity
-from safe.exposure import Exposure, cautions, expose, is_by_length, parts_of_total, total_by_length
+from safe.exposure import Exposure, cautions, expose, parts_of_total
 from safe.fishery_settings import EASI_QUANTITY, TOTAL
 from safe.inputs.ranges import RangeReader
-from safe.length_points import SelectedPoints
+from safe.judgement import with_risk, with_warnings
 from safe.maps import map_arrays
 from safe.sampling import InputSampler
 from safe.settings import SafeSettings
 from safe.stocks import HistoryReader, from_another_ocean, label
 from safe.study import Grounds, check_size, effort_table, read_grounds
 from safe.year_round import YearRound
-
-_OPTIONS_OF_POINTS = ("estimators", "sex", "independent_growth", "include_spr", "as_published", "fill_from_relatives")
 
 
 def fishing_mortality(
@@ -106,16 +101,12 @@ def fishing_mortality(
         exposures = [expose(grounds, one, grounds.efforts[one.name], whole, whole, sampler) for one in chosen.fishery]
         result = _by_safe(result, chosen, grounds, whole, exposures, sampler)
         history_notes += from_another_ocean(chosen, history, grounds)
-        result = _warned(result, history_notes if points is None and life_history is None else [])
-        result = _judged(result, chosen, history, exposures, points, risk)
+        result = with_warnings(result, history_notes if points is None and life_history is None else [])
+        result = with_risk(result, chosen, history, exposures, points, risk)
     if chosen.method != "safe":
         result = _with_easi_fish(result, chosen, history, grounds, whole, sampler)
     inputs = {**result.inputs, "read": [*result.inputs["read"], *(history.read if history else ()), *sampler.read]}
-    return replace(_warned(result, sampler.notes), inputs=inputs)
-
-
-def _warned(result: Result, warnings: Sequence[str]) -> Result:
-    return replace(result, warnings=tuple(dict.fromkeys((*result.warnings, *warnings))))
+    return replace(with_warnings(result, sampler.notes), inputs=inputs)
 
 
 def _by_safe(
@@ -139,7 +130,7 @@ def _by_safe(
     notes += [note for fishery in chosen.fishery for note in assumption_notes(fishery, sampler)]
     current = grounds.years == grounds.current_year
     return replace(
-        _warned(result, notes),
+        with_warnings(result, notes),
         analysis="safe",
         rows=rows,
         draws=f,
@@ -183,71 +174,6 @@ def _monthly_rows(stock: str, grounds: Grounds, exposures: Sequence[Exposure], i
             yield row | {"method": TOTAL} | figures(shares @ parts, interval)
 
 
-def _judged(
-    result: Result,
-    chosen: SafeSettings,
-    history: LifeHistory | None,
-    exposures: Sequence[Exposure],
-    points: Result | None,
-    risk: float | None,
-) -> Result:
-    """With the risk, wherever there are reference points."""
-    options: Record = {"seed": result.seed, **result.settings, "risk": risk or defaults.RISK}
-    if points is not None:
-        options |= {key: points.settings[key] for key in _OPTIONS_OF_POINTS if key in points.settings}
-        options["risk"] = risk or points.settings.get("risk", defaults.RISK)
-    source = SelectedPoints(history, chosen.length_type, options) if history else None
-    if is_by_length(exposures):
-        result, points = _by_length(result, exposures, source, points)
-    elif points is None and source:
-        points = source.estimate(None)
-    if points is None:
-        return result
-    found = categories.risk(result, points, risk=risk, interval=result.settings["interval"])
-    result = _warned(result, (*points.warnings, *found.warnings))
-    result = replace(result, notes=(*result.notes, *points.notes, *found.notes))
-    if found.rows.empty:
-        return result
-    added = found.rows[found.rows["quantity"] != "F"].assign(stock=result.rows["stock"].iloc[0])
-    return replace(
-        result,
-        rows=pd.concat([result.rows, added], ignore_index=True),
-        tables={**result.tables, **found.tables},
-        settings={**result.settings, "risk": found.settings["risk"]},
-    )
-
-
-def _by_length(
-    result: Result, exposures: Sequence[Exposure], source: SelectedPoints | None, points: Result | None
-) -> tuple[Result, Result | None]:
-    """With F by length and age, and each year's reference points for its own selectivity; and the current points."""
-    stock, f = result.rows["stock"].iloc[0], result.draws["F"].to_numpy()[:-1].swapaxes(0, 1)
-    now = result.draws["year"].to_numpy().tolist().index(result.diagnostics["current_year"])
-    growth, interval = source.growth if source else None, result.settings["interval"]
-    for problem in length_points.out_of_reach(stock, exposures, growth):
-        raise InputError(problem)
-    result = replace(
-        result, tables={**result.tables, **length_points.length_tables(exposures, f[now], growth, interval)}
-    )
-    current = total_by_length(exposures, f[now])
-    if source is None or (points is not None and growth is None and not source.options.get("fill_from_relatives")):
-        return _warned(result, length_points.blind_note(stock, current, points) if points else []), points
-    points = source.estimate(current)
-    result = _warned(result, length_points.blind_note(stock, current, points))
-    if "limits" not in points.tables or (length_points.ages_of(points) == ALL_AGES and not current.is_flat):
-        return result, points
-    yearly = (source.estimate(total_by_length(exposures, own)) for own in f)
-    drawn = np.stack([length_points.combined_points(own, f.shape[-1]) for own in yearly], axis=1)
-    draws = result.draws.assign(
-        {name: (("year", "draw"), own, {LEAST: 0.0}) for name, own in zip(POINTS, drawn, strict=True)}
-    )
-    rows = summarise(draws[list(POINTS)], interval, stock=stock, method="combined")
-    diagnostics = {**result.diagnostics, "ages": length_points.ages_of(points)}
-    return replace(
-        result, draws=draws, rows=pd.concat([result.rows, rows], ignore_index=True), diagnostics=diagnostics
-    ), points
-
-
 def _with_easi_fish(
     result: Result,
     chosen: SafeSettings,
@@ -272,7 +198,7 @@ def _with_easi_fish(
     drawn = xr.DataArray(np.concatenate([f, f.sum(axis=0, keepdims=True)]), labels, ("fishery", "year", "draw"))
     current = np.array([year == result.diagnostics["current_year"] for year in years])
     return replace(
-        _warned(result, [note for one in exposures for note in one.notes]),
+        with_warnings(result, [note for one in exposures for note in one.notes]),
         rows=rows if result.rows.empty else pd.concat([result.rows, rows], ignore_index=True),
         draws=result.draws.assign({EASI_QUANTITY: drawn if grounds else drawn.squeeze("year")}),
         tables={**result.tables, "EASI-Fish": easi_fish.terms_table(exposures, current)},

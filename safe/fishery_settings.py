@@ -36,6 +36,15 @@ def _score(value: object) -> object:
     return SCORES[value.strip().casefold()] if isinstance(value, str) else value
 
 
+def _not_a_form(value: object) -> object:
+    if isinstance(value, str) and value.strip().casefold() not in SCORES:
+        raise ValueError(
+            f'"{value}" is not a score. Use "low", "medium", "high", a number without quotes, a table\'s file, or a '
+            "curve such as { length_50 = 120, length_95 = 150 }."
+        )
+    return value
+
+
 def _check_share(value: Distribution) -> Distribution:
     low, high = value.support
     if low < 0 or high > 1:
@@ -96,7 +105,9 @@ class Gear(Settings):
 
 
 Selectivity: TypeAlias = Annotated[
-    Annotated[Share, Tag("share")] | Annotated[LengthCurve, Tag("curve")] | Annotated[TableChoice, Tag("table")],
+    Annotated[Share, BeforeValidator(_not_a_form), Tag("share")]
+    | Annotated[LengthCurve, Tag("curve")]
+    | Annotated[TableChoice, Tag("table")],
     Discriminator(form_of_selectivity),
 ]
 

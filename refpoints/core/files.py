@@ -17,6 +17,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 RESULT_FILE, PAGE_FILE = "result.nc", "report.html"
 """The result and its page in an output folder."""
 
+TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -57,6 +58,8 @@ def detect_encoding(content: bytes, name: str) -> tuple[str, str | None]:
     """The encoding that decodes `content`, and a note for the user if it is a guess."""
     marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     head = content[:4096]
+    if head[:4] in TIFF_SIGNATURES:
+        raise InputError(f"{name}: this is a TIFF, and not text. A GeoTIFF can serve only as a species' distribution.")
     if marked is None and b"\0" in head:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
         if head.count(0) < len(head) // 4:

@@ -6,20 +6,19 @@ from pathlib import Path
 import numpy as np
 
 from refpoints.core.errors import InputError
+from refpoints.core.files import TIFF_SIGNATURES
 from safe.geometry.raster import MAX_CELLS
 from safe.inputs.netcdf import without_gaps
 from safe.inputs.seasons import ALL_YEAR, Layers, Months, months_of
 from safe.settings import Range
 
-_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-
 
 def is_tiff(path: Path) -> bool:
-    if path.suffix.lower() in (".tif", ".tiff", ".geotiff") or not path.is_file():
-        return path.suffix.lower() in (".tif", ".tiff", ".geotiff")
+    if (named := path.suffix.lower() in (".tif", ".tiff", ".geotiff")) or not path.is_file():
+        return named
     try:
         with path.open("rb") as file:
-            return file.read(4) in _SIGNATURES
+            return file.read(4) in TIFF_SIGNATURES
     except OSError:
         return False
 

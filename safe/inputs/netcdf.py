@@ -97,6 +97,8 @@ def _seasons(
 
 def _months_along(variable: xr.DataArray, dim: str) -> list[Months] | None:
     axis = variable[dim]
+    if dim == "band" and isinstance(names := variable.attrs.get("long_name"), tuple) and len(names) == axis.size:
+        return months_of(dim, names)
     if " since " in str(axis.attrs.get("units", "")):
         try:
             axis = xr.decode_cf(xr.Dataset(coords={dim: axis.variable}))[dim]

@@ -111,6 +111,11 @@ class RangeReader:
         return self._tables[key]
 
 
+def is_map_file(path: Path) -> bool:
+    """Whether it holds polygons or a grid, and not a table."""
+    return _kind(Range(file=path)) != "a table of cells"
+
+
 def _kind(settings: Range) -> str:
     source = settings.file
     if source is None or hasattr(type(source), "__geo_interface__"):

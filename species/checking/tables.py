@@ -1,8 +1,10 @@
 """Tell what kind of table a file is, and read it as its analysis would."""
 
+import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from refpoints.core.errors import InputError
 from refpoints.core.tables import Table, TableAccount, TableSource, Where, normalise, read_table, roles, vocabulary
@@ -20,9 +22,9 @@ from refpoints.riskbased.parameters import SPELLINGS, SPELLINGS_WITH_CLUES
 from refpoints.riskbased.spreadsheet import read_batch
 from refpoints.riskbased.trait_rows import COLUMNS, STOCK
 from safe.fishery_settings import Fishery
-from safe.inputs import cells, effort_layout, publishers
+from safe.inputs import aquamaps, cells, effort_layout, publishers
 from safe.inputs.effort import read_efforts
-from safe.inputs.ranges import RangeReader
+from safe.inputs.ranges import RangeReader, is_map_file
 from safe.settings import Range
 
 _ROWS_LOOKED_AT = 200
@@ -44,10 +46,18 @@ class Checked:
 
 
 def guess_kind(request: TableRequest) -> str:
+    if isinstance(request.source, str | os.PathLike) and is_map_file(Path(request.source)):
+        return "range"
     names = {*SPELLINGS, "parameter", "value", *effort_layout.KNOWN_NAMES, *vocabulary.CATCH, *vocabulary.INDEX}
     names.update(STOCK, *frequency_columns.NAMES.values(), frequency_columns.COUNT_WORDS)
     table = read_table(
-        request.source, expect=names, sheet=request.sheet, numeric_header=True, head=_ROWS_LOOKED_AT, join=True
+        request.source,
+        expect=names,
+        sheet=request.sheet,
+        numeric_header=True,
+        head=_ROWS_LOOKED_AT,
+        join=True,
+        section=aquamaps.map_rows,
     )
     if effort_layout.has_known_places(table) and roles.time_column(roles.roles(table)) and _is_public_effort(table):
         return "effort"

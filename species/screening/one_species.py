@@ -177,6 +177,8 @@ def _reference_points(
         total = total_by_length(case, f[name]) if is_by_length(case) else None
         found[name] = source.estimate(total)
         if total is not None:
+            doubts = found[name].diagnostics["doubts"][stock] if found[name] is not found[BASE] else ()
+            notes += [f'{stock}, scenario "{name}": {text}' for text in doubts]
             notes += length_points.blind_note(stock, total, found[name])
             notes += length_points.out_of_reach(stock, case, source.growth)
     return found, notes

@@ -9,6 +9,7 @@ import shapely
 import xarray as xr
 from pytest import approx
 
+import species
 from refpoints import InputError
 from safe.geometry import regions
 from safe.inputs.ranges import RangeReader
@@ -194,3 +195,10 @@ def test_the_ccsbt_area_is_ours_and_says_so(assess, box_area):
     result = assess(region="ccsbt", distribution={"west": -10, "east": 10, "south": -60, "north": 0})
     assert result.diagnostics["range_km2"] == approx(box_area(0, 20, -50, -30))
     assert any("has no area" in note for note in result.warnings)
+
+
+def test_a_geotiff_is_never_taken_for_text(assess, tmp_path):
+    path = geotiff(tmp_path / "a.tif", [[1, 2]], "EPSG:4326", rasterio.Affine(5, 0, 175, 0, -5, 5))
+    assert species.check(path).diagnostics == {"kind": "range", "problems": []}
+    with pytest.raises(InputError, match="only as a species' distribution"):
+        assess(region=path)
