@@ -16,6 +16,7 @@ from measure import command, reference_data, show
 
 import refpoints
 import species
+from refpoints.riskbased.relatives.model import load_trait_model
 from species.traits.compilation import read_compilation
 from species.traits.fitting import fit_model
 
@@ -50,6 +51,13 @@ def listed_sizes(compilation):
 
 def order_of(names, compilation, rank="order"):
     return names.str.split().str[0].map(compilation.genera[rank])
+
+
+def from_relatives(sizes, model):
+    """Under a made-up epithet, or a species of the library would get the library's studies."""
+    names = {f"{name.split()[0]} sp{number}": name for number, name in enumerate(sizes["stock"])}
+    result = refpoints.estimate(sizes.assign(stock=list(names)), fill_from_relatives=True, trait_model=model)
+    return replace(result, rows=result.rows.assign(stock=result.rows["stock"].map(names)))
 
 
 def without(compilation, names):
@@ -148,12 +156,7 @@ def left_out_in_turn(compilation, folder):
     print("Own data refused:", measured.diagnostics.get("left_out", {}))
     truth = limits(measured)["estimate"]
     found = pd.concat(
-        limits(
-            refpoints.estimate(
-                sizes[sizes["stock"] == name], fill_from_relatives=True, trait_model=without(compilation, [name])
-            )
-        )
-        for name in truth.index
+        limits(from_relatives(sizes[sizes["stock"] == name], without(compilation, [name]))) for name in truth.index
     ).assign(own=truth, eggs=eggs)
     for label, part in (("All", found), ("Live-bearers", found[~found["eggs"]]), ("Egg-layers", found[found["eggs"]])):
         ratio = (part["estimate"] / part["own"])[part["own"] > 0]
@@ -174,9 +177,7 @@ def against_published(compilation, folder):
     sizes = listed_sizes(compilation)
     names = np.random.default_rng(1).permutation(rates.index.union(f_msy.index).intersection(sizes["stock"]))
     results = [
-        refpoints.estimate(
-            sizes[sizes["stock"].isin(test)], fill_from_relatives=True, trait_model=without(compilation, test)
-        )
+        from_relatives(sizes[sizes["stock"].isin(test)], without(compilation, test))
         for test in (names[fold::FOLDS] for fold in range(FOLDS))
     ]
     crash, by_euler, msm = (
@@ -196,6 +197,16 @@ def against_published(compilation, folder):
             f"theirs {(both['estimate'] / both['theirs']).quantile([0, 0.5, 1]).round(2).tolist()} (least, median, "
             f"most); rank correlation {both['estimate'].corr(both['theirs'], method='spearman'):.2f}"
         )
+
+
+def without_euler_lotka():
+    """What an egg-layer's limit lacks, judged by a typical species of each genus that bears live young."""
+    genera = [own.name for own in load_trait_model().taxa.values() if own.rank == "genus" and not own.lays_eggs]
+    result = refpoints.estimate(pd.DataFrame({"stock": genera}), fill_from_relatives=True)
+    for quantity in ("F_lim", "F_precautionary"):
+        ratio = limits(result, "combined", quantity)["estimate"] / limits(result, "empirical", quantity)["estimate"]
+        spread = ratio.quantile([0.1, 0.5, 0.9]).round(2).tolist()
+        print(f"{quantity} of {len(genera)} genera, pooled over that from M alone: {spread} (10%, 50%, 90%)")
 
 
 def speed(folder):
@@ -220,6 +231,7 @@ def main(parts):
     if "limits" in parts:
         against_published(compilation, folder)
         left_out_in_turn(compilation, folder)
+        without_euler_lotka()
 
 
 if __name__ == "__main__":

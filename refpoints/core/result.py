@@ -135,7 +135,11 @@ class Result:
         serious = [warning for warning in self.warnings if warning not in self.notes]
         alerts = ["It did not converge. Do not base advice on its figures."] * (not self.converged)
         alerts += [f"Warning: {warning}" for warning in serious[:_WARNINGS_SHOWN]]
-        rows = (latest(self.rows) if len(self.rows) > _ROWS_SHOWN else self.rows).head(_ROWS_SHOWN)
+        rows = latest(self.rows) if len(self.rows) > _ROWS_SHOWN else self.rows
+        if len(rows) > _ROWS_SHOWN and (pooled := rows["method"] == "combined").any():
+            # Advice rests on these, and the first stock's single methods would crowd them out.
+            rows = rows[pooled | ~rows["stock"].isin(rows.loc[pooled, "stock"])]
+        rows = rows.head(_ROWS_SHOWN)
         interval = self.settings.get("interval")
         remarks = [f"lower and upper bound the {100 * interval:g}% interval."] if interval else []
         for count, what, where in (

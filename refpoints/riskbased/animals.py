@@ -35,12 +35,26 @@ def values_for(history: LifeHistory, sex: Sex) -> tuple[LifeHistory, list[str]]:
 def draw_animals(history: LifeHistory, options: Options, streams: Streams, *, breeding: bool = False) -> Animals:
     """The M of `breeding` females rests on males' values only if it can rest on nothing else."""
     parameters = draw_parameters(history, streams, independent_growth=options.independent_growth)
-    weights = options.estimators
+    set_aside = _on_predictions(history, options)
+    weights = {name: weight for name, weight in options.estimators.items() if name not in set_aside}
     if breeding and not history.as_published:
         theirs = {value.parameter for value in history.values if value.source.sex != "male"}
         males = {value.parameter for value in history.values} - theirs
         possible = (name for name in weights if not parameters.lacking(*ESTIMATORS[name][0]))
         weights = {name: weights[name] for name in possible if males.isdisjoint(ESTIMATORS[name][0])} or weights
-    return Animals(
-        history, parameters, *draw_mortality(parameters, weights, streams, as_published=history.as_published)
-    )
+    mortality, skipped = draw_mortality(parameters, weights, streams, as_published=history.as_published)
+    return Animals(history, parameters, mortality, skipped | set_aside)
+
+
+def _on_predictions(history: LifeHistory, options: Options) -> dict[str, str]:
+    """The estimators that would outvote a stock's own M with predicted traits, unless the user chose them."""
+    if not history.of("m") or options.estimators != Options().estimators:
+        return {}
+    predicted = set(history.predicted)
+    if not history.of("t0") and predicted & {"linf", "k", "length_birth"}:
+        predicted.add("t0")
+    return {
+        name: f"its own {' and '.join(own)}, since M is given"
+        for name, (needs, _) in ESTIMATORS.items()
+        if (own := [need for need in needs if need in predicted])
+    }

@@ -20,7 +20,7 @@ from refpoints.riskbased.evidence import grade_evidence
 from refpoints.riskbased.gear import ALL_AGES, GearSelectivity, SelectivitySpec, chosen_gear
 from refpoints.riskbased.history import LifeHistory
 from refpoints.riskbased.limits import FILLED, NO_GROWTH, limit_row, safeguards
-from refpoints.riskbased.methods import EGG_SURVIVAL, POINTS, StockDraws, draw_stock
+from refpoints.riskbased.methods import POINTS, StockDraws, draw_stock
 from refpoints.riskbased.options import Options, estimator_weights
 from refpoints.riskbased.own_options import current_f_of, given_survival, with_own_options
 from refpoints.riskbased.relatives.accounts import beside_limit, genera, predicted_rows
@@ -152,6 +152,8 @@ def estimate(
             tables["relatives"] = genera(model).copy()
             if len(inputs) > 1:
                 found.warnings.insert(0, remarks.rest_on_relatives([code for code, own in predicted.items() if own]))
+        if found.on_m_alone:
+            found.warnings.insert(1, remarks.rest_on_m_alone(found.on_m_alone, len(inputs)))
     result = Result(
         analysis="reference_points",
         # Where every limit is for all ages the rows keep the standard columns, and the table `limits` says so.
@@ -185,6 +187,8 @@ class _Estimates:
     diagnostics: dict[str, Record] = field(default_factory=lambda: defaultdict(dict))
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    on_m_alone: list[str] = field(default_factory=list)
+    """The egg-layers whose limit has no other method."""
 
     def add(self, history: LifeHistory, options: Options, sensitivity: bool, current_f: UncertainValue | None) -> None:
         code, drawn, about_f = history.code, draw_stock(history, options, self.streams), list[str]()
@@ -209,7 +213,8 @@ class _Estimates:
             self.warnings.append(f"{code}: no reference point can be estimated from what is known. Skipped: {lacking}")
             return
         combined, evidence = drawn.points["combined"], grade_evidence(drawn)
-        guards = safeguards(combined["F_lim"], combined["F_crash"], self.risk)
+        guards = self._guards(drawn, "combined")
+        self.on_m_alone += [code] * bool(np.isnan(guards[NO_GROWTH]))
         limit = figures(np.maximum(combined["F_lim"], 0), self.interval)
         sized = published_size(history)
         beside = {"published size": sized.get("size", ""), "gear alone": remarks.gear_alone(drawn)}
@@ -240,10 +245,15 @@ class _Estimates:
         """Record what was predicted, and return what goes beside the limit."""
         traits, limit = drawn.females.parameters.predicted, drawn.points["combined"]["F_lim"]
         self.tables["predicted"] += (rows := predicted_rows(history, traits, limit, self.interval))
-        facts = beside_limit(history, rows, drawn.skipped.get("euler_lotka") == EGG_SURVIVAL)
+        facts = beside_limit(history, rows, drawn.eggs_left_out)
         self.diagnostics["relatives"][history.code] = facts
         source = facts["relatives"] if rows else ""
         return {"predicted from": source, "measure first": facts["measure_first"], FILLED: facts["verdict"]}
+
+    def _guards(self, drawn: StockDraws, method: str) -> dict[str, float]:
+        guards = safeguards(drawn.points[method]["F_lim"], drawn.points[method]["F_crash"], self.risk)
+        # M alone always gives growth, so a 0 beside live-bearers' figures would pass for safety.
+        return guards | {NO_GROWTH: np.nan} if drawn.eggs_left_out and "literature_r" not in drawn.pooled else guards
 
     def _rows(self, drawn: StockDraws, least: float) -> Iterator[SummaryRow]:
         for estimator, values in drawn.animals.mortality.items():
@@ -252,7 +262,7 @@ class _Estimates:
             for quantity, values in points.items():
                 if found := figures(np.maximum(values, least) if quantity in POINTS else values, self.interval):
                     yield {"method": method, "quantity": quantity, **found}
-            guards = safeguards(points["F_lim"], points["F_crash"], self.risk) if "F_lim" in points else {}
+            guards = self._guards(drawn, method) if "F_lim" in points else {}
             for quantity, figure in guards.items():
                 if not np.isnan(figure) and (quantity != NO_GROWTH or method not in ("empirical", "spr")):
                     yield {"method": method, "quantity": quantity, "estimate": figure}

@@ -1,10 +1,12 @@
 """Draws of F_msm, F_lim and F_crash by the four methods of Zhou et al. (2019, §2.3), and their pool."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from refpoints.core.arrays import FloatArray
+from refpoints.reporting.wording import rounded
 from refpoints.riskbased import demography
 from refpoints.riskbased.animals import Animals, draw_animals, values_for
 from refpoints.riskbased.estimators import lognormal, pool
@@ -12,6 +14,7 @@ from refpoints.riskbased.gear import ALL_AGES
 from refpoints.riskbased.history import LifeHistory
 from refpoints.riskbased.options import Options
 from refpoints.riskbased.per_recruit import draw_spr_points, spr_gear, spr_lacks
+from refpoints.riskbased.relatives.names import egg_laying_genus
 from refpoints.riskbased.sampling import Streams
 from refpoints.riskbased.scatter import F_MSM_SCATTER
 from refpoints.riskbased.selected_points import HIGHEST_F, StockGear, gear_factor, selected_points, stock_gear
@@ -21,6 +24,7 @@ POINTS = ("F_msm", "F_lim", "F_crash")
 # The mean and standard error of F_msm/M, Eqn 3.
 _RATIO = {"chondrichthyan": (0.41, 0.09), "teleost": (0.87, 0.05)}
 _SPR_PROXIES = (60, 40, 10)
+_MUCH_HIGHER = 1.25
 EGG_SURVIVAL = "first_year_survival from laying to age 1, since it lays eggs and many never hatch"
 
 
@@ -46,6 +50,11 @@ class StockDraws:
     unscaled: dict[str, FloatArray] = field(default_factory=dict)
     """F_msm on all ages, for each method that was scaled to a gear."""
 
+    @property
+    def eggs_left_out(self) -> bool:
+        """Whether Euler-Lotka was skipped because it would count eggs as pups."""
+        return self.skipped.get("euler_lotka") == EGG_SURVIVAL
+
     def all_ages_r(self, method: str) -> FloatArray:
         """The rate of increase that a method implies, whatever the gear."""
         own = self.demographic_r if method == "euler_lotka" else None
@@ -70,10 +79,6 @@ def draw_stock(history: LifeHistory, options: Options, streams: Streams, *, with
         "spr": no_m + spr_lacks(females, gear),
     }
     stock.skipped |= {method: ", ".join(names) for method, names in lacking.items() if names}
-    if history.predicted and "literature" in stock.animals.mortality and len(stock.animals.mortality) > 2:
-        stock.doubts.append(
-            "its own M is pooled with estimates from predicted traits. To use it alone, give --estimators literature."
-        )
     if not lacking["empirical"]:
         ratio = lognormal(streams("ratio"), *_RATIO[history.group], streams.size)
         if not history.as_published:
@@ -96,11 +101,27 @@ def draw_stock(history: LifeHistory, options: Options, streams: Streams, *, with
         stock.points["spr"] |= {f"F{percent:g}%SPR": found[percent] for percent in options.spr}
         stock.ages["spr"] = gear.ages
     _combine(stock, options, streams)
+    stock.doubts += _raised_by_predictions(stock)
     stock.ages = dict.fromkeys(stock.points, ALL_AGES) | stock.ages
     if "steepness" in values:
         reproduction = demography.reproduction_from_steepness(values["steepness"])
         stock.points["steepness"] = {"SPR_MER": demography.spr_mer(reproduction)}
     return stock
+
+
+def _raised_by_predictions(stock: StockDraws) -> Iterator[str]:
+    """Where the methods that rest on the stock's own M or r give a much lower limit than the pool does."""
+    history = stock.females.history
+    if not (history.predicted and stock.pooled):
+        return
+    for method, name in (("empirical", "M"), ("literature_r", "r")):
+        if method in stock.pooled and (name == "r" or history.of("m")):
+            own, pooled = (max(float(np.median(stock.points[one]["F_lim"])), 0) for one in (method, "combined"))
+            if pooled > _MUCH_HIGHER * own:
+                yield (
+                    f"its own {name} gives an F_lim of {rounded(own)} (method {method}). Pooled with what rests on "
+                    f"predicted traits, that rises to {rounded(pooled)}. Prefer the lower if you trust its {name}."
+                )
 
 
 def _euler_lotka_lacks(females: Animals) -> list[str]:
@@ -131,6 +152,11 @@ def _add_demographic_points(stock: StockDraws, gear: StockGear | None) -> None:
     if prediction and prediction.lays_eggs:
         stock.doubts.append(
             "it lays eggs, so first_year_survival was taken as the share of eggs laid that reach age 1."
+        )
+    elif not prediction and "first_year_survival" not in values and (genus := egg_laying_genus(stock.females.history)):
+        stock.doubts.append(
+            f"the genus {genus} lays eggs, and Euler-Lotka counted each as a pup, so the limit is probably too high. "
+            "Give first_year_survival from laying to age 1, or leave out litter_size."
         )
     if "first_year_survival" in values:
         # It takes the place of a year at M, or of the part of a year before maturity.

@@ -15,7 +15,10 @@ from refpoints.riskbased.methods import StockDraws
 from refpoints.riskbased.selected_points import HIGHEST_F
 from refpoints.riskbased.verdicts import precaution_sentence
 
-WITHOUT_EULER_LOTKA = "Eggs are not pups, so Euler-Lotka was left out, and the limit of an egg-layer rests on M alone"
+WITHOUT_EULER_LOTKA = (
+    "Eggs are not pups, so an egg-layer's limit rests on M alone. "
+    "Its F_precautionary may be several times too high, and its risk too low"
+)
 ON_RELATIVES = "The limit rests on traits that were predicted from relatives, and not measured"
 
 
@@ -36,6 +39,12 @@ def fill_hint(history: LifeHistory) -> str:
 
 def rest_on_relatives(stocks: Sequence[str]) -> str:
     return f"{ON_RELATIVES}: {listed(stocks, 6)}."
+
+
+def rest_on_m_alone(egg_layers: Sequence[str], stocks_in_run: int) -> str:
+    if stocks_in_run == 1:
+        return f"{egg_layers[0]}: e{WITHOUT_EULER_LOTKA[1:]}."
+    return f"{WITHOUT_EULER_LOTKA}: {listed(egg_layers, 4)}."
 
 
 def doubts_about_risk(guards: Mapping[str, float], risk: float) -> Iterator[str]:

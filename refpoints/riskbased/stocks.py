@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -72,7 +73,20 @@ def _read(
             return Batch([named_stock(source, with_clues=bool(model))])
         if not _is_table(source):
             return Batch([by_name(str(source), model) if library_species else _species(str(source))])
-    return read_batch(source, sheet=sheet, with_clues=bool(model))
+    batch = read_batch(source, sheet=sheet, with_clues=bool(model))
+    if model and library_species:
+        batch.sound = list(map(_with_library_studies, batch.sound))
+    return batch
+
+
+def _with_library_studies(history: LifeHistory) -> LifeHistory:
+    """A name in a list gets the library's studies before any prediction, but not the status of a Pacific stock."""
+    names = () if history.values else (history.scientific_name, history.code, *history.clues.names)
+    codes = next(filter(None, map(library_codes, names)), [])
+    if len(codes) != 1 or not (stock := named_stock(codes[0])).values:
+        return history
+    note = f"{history.code}: its life history is that of the library's {stock.code}, chosen for the Pacific."
+    return replace(history, values=stock.values, notes=(*history.notes, note))
 
 
 def _is_table(path: PathLike) -> bool:

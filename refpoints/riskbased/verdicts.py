@@ -34,10 +34,12 @@ def crash_sentence(probability: float) -> str:
 
 def precaution_sentence(f: float, risk: float, no_growth: float) -> str:
     if f > 0:
-        doubt = f" In {chance(no_growth)} of draws the stock cannot replace itself even unfished."
+        doubt = (
+            no_growth >= 0.005 and f" In {chance(no_growth)} of draws the stock cannot replace itself even unfished."
+        )
         return (
             f"To hold the chance of passing F_lim to {100 * risk:g}%, F must be {rounded(f)} or less "
-            f"(F_precautionary).{doubt * bool(no_growth >= 0.005)}"
+            f"(F_precautionary).{doubt or ''}"
         )
     return (
         f"Only no fishing at all holds the chance of passing F_lim to {100 * risk:g}% (F_precautionary is 0), because "

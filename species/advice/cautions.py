@@ -7,7 +7,7 @@ from refpoints.core.defaults import FILL_HINT
 from refpoints.reporting.wording import chance, listed
 from refpoints.riskbased.gear import ALL_AGES
 from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY
-from refpoints.riskbased.relatives.accounts import EGGS_ARE_NOT_PUPS
+from refpoints.riskbased.relatives.accounts import ON_M_ALONE
 from refpoints.riskbased.remarks import ON_RELATIVES, WITHOUT_EULER_LOTKA
 from species.advice.status import LIFE_HISTORY, NAMES, MethodStatus, published_status
 from species.advice.stock_advice import StockAdvice
@@ -108,8 +108,8 @@ def _of_limit(advice: StockAdvice) -> Iterator[tuple[str, str]]:
         text = "If this species is unlike its relatives, the predicted traits and the limit will be wrong."
         sized = "max_length" in advice.relatives["known"] or advice.findings.stock.of("linf")
         yield "predicted", text + " Its maximum length was not given, and would help: add max_length." * (not sized)
-    if limit.tier == 3 and EGGS_ARE_NOT_PUPS in advice.relatives.get("verdict", ""):
-        yield "eggs", ""
+    if limit.tier == 3 and ON_M_ALONE in advice.relatives.get("verdict", ""):
+        yield "eggs", f"{WITHOUT_EULER_LOTKA}."
     if limit.guards.get(PRECAUTIONARY) == 0:
         doubt = f"In {chance(limit.guards[NO_GROWTH])} of draws the life history cannot replace itself even unfished"
         yield "no growth", f"{doubt}. Either the stock can bear almost no fishing, or its M or reproduction is wrong."

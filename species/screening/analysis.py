@@ -23,7 +23,7 @@ from refpoints.riskbased.categories import PROBABILITIES
 from refpoints.riskbased.estimation import estimate
 from refpoints.riskbased.limits import FILLED, NO_GROWTH, PRECAUTIONARY
 from refpoints.riskbased.methods import POINTS
-from refpoints.riskbased.relatives.accounts import EGGS_ARE_NOT_PUPS
+from refpoints.riskbased.relatives.accounts import ON_M_ALONE
 from refpoints.riskbased.relatives.filling import chosen_model
 from refpoints.riskbased.relatives.model import TraitModelSource
 from refpoints.riskbased.remarks import WITHOUT_EULER_LOTKA, rest_on_relatives
@@ -167,7 +167,7 @@ def _doubted(screened: list[Screened]) -> Iterator[str]:
     }
     if predicted := [str(limit["stock"]) for limit in limits if limit.get("predicted from")]:
         yield rest_on_relatives(predicted)
-    if eggs := [str(limit["stock"]) for limit in limits if EGGS_ARE_NOT_PUPS in limit.get(FILLED, "")]:
+    if eggs := [str(limit["stock"]) for limit in limits if ON_M_ALONE in limit.get(FILLED, "")]:
         yield f"{WITHOUT_EULER_LOTKA}: {listed(eggs)}."
     if unknown := [one.stock for one in screened if not one.tables["limits"]]:
         yield f"Not ranked, for want of a life history: {listed(unknown)}. {defaults.FILL_HINT}"

@@ -10,6 +10,7 @@ from refpoints.core.result import Result
 from refpoints.reporting.wording import listed
 from refpoints.riskbased.gear import ALL_AGES
 from refpoints.riskbased.limits import NO_GROWTH, PRECAUTIONARY
+from refpoints.riskbased.relatives.accounts import GENUS_ALONE
 from refpoints.riskbased.remarks import ON_RELATIVES, WITHOUT_EULER_LOTKA, rest_on_relatives
 
 _FROM_RELATIVES = ["predicted from", "measure first"]
@@ -22,8 +23,16 @@ def ranked(points: Result) -> Result:
     order = rows["stock"].map(dict(zip(ranking["stock"], range(len(ranking)), strict=True)))
     rows = rows.assign(rank=rows["stock"].map(ranking.set_index("stock")["rank"])).iloc[order.argsort(kind="stable")]
     # The ranking says these of each species, and a line for each would bury the doubts about single ones.
-    said = ("the evidence for its limit is poor", "only no fishing at all holds", "no reference point can be")
-    routine = {*points.notes, *(text for text in points.warnings if text.startswith(ON_RELATIVES))}
+    said = (
+        "the evidence for its limit is poor",
+        "only no fishing at all holds",
+        "no reference point can be",
+        "eggs are not",
+    )
+    routine = {
+        *points.notes,
+        *(text for text in points.warnings if text.startswith((ON_RELATIVES, WITHOUT_EULER_LOTKA))),
+    }
     own = [text for text in points.warnings if text not in routine and not any(f": {part}" in text for part in said)]
     return replace(
         points,
@@ -75,10 +84,10 @@ def _headlines(ranking: pd.DataFrame) -> Iterator[str]:
     if filled.any():
         yield rest_on_relatives(ranking.loc[filled, "stock"].tolist())
     doubts = {
-        "With no max_length, a species looks like the rest of its genus: {}.": filled & ranking["max_length"].isna(),
+        GENUS_ALONE + ": {}.": filled & ranking["max_length"].isna(),
         "Too little is known for any limit: {}. " + FILL_HINT: ranking["rank"].isna(),
         "Only no fishing holds the chance of passing F_lim to the chosen risk: {}.": ranking[PRECAUTIONARY] == 0,
-        WITHOUT_EULER_LOTKA + ": {}.": (ranking["lays eggs"].eq(True) & ranking["why"].str.contains("only one method")),
+        WITHOUT_EULER_LOTKA + ": {}.": ranking["rank"].notna() & ranking[NO_GROWTH].isna(),
         "The evidence for the limit is poor: {}.": ranking["evidence"] == "poor",
     }
     for text, chosen in doubts.items():

@@ -10,7 +10,8 @@ from refpoints.reporting import style
 from refpoints.reporting.page import Page
 from refpoints.reporting.wording import with_interval
 from refpoints.riskbased import plots
-from refpoints.riskbased.limits import CRASH_CHANCE
+from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH
+from refpoints.riskbased.relatives.accounts import ON_M_ALONE
 from refpoints.riskbased.verdicts import meanings
 from species.screening.ranking import readable_ranking
 
@@ -28,10 +29,12 @@ def describe(result: Result, page: Page) -> None:
     page.title(f"{len(ranking):,} species, ranked by how little fishing they can take")
     if len(known):
         first = known.iloc[0].rename({"F_lim": "estimate"})
+        tied = (known["rank"] == 1).sum() - 1
+        shared = f" It shares that rank with {tied:,} more." if tied else ""
         page.lead(
             f"{len(known):,} of {len(ranking):,} species have a limit. {first['stock']} has the lowest F_lim, "
-            f"{with_interval(first, interval, 'per year')}. This ranks how vulnerable they are, and not their risk, "
-            "which also depends on how much they are fished."
+            f"{with_interval(first, interval, 'per year')}.{shared} This ranks how vulnerable they are, and not their "
+            "risk, which also depends on how much they are fished."
         )
     else:
         page.alert("No species has a limit: too little is known. See the warnings.")
@@ -40,15 +43,15 @@ def describe(result: Result, page: Page) -> None:
             f"For {filled:,} species the limit rests on traits that were predicted from relatives, and not measured. "
             "Use it to choose which to look at first. Ranks that are near each other do not really differ."
         )
+    if known[NO_GROWTH].isna().any():
+        page.alert(f"An egg-layer's limit rests on M alone, so it has no {NO_GROWTH}. {ON_M_ALONE}")
     explained = meanings(result.settings["risk"]).removeprefix(CRASH_CHANCE).partition(". ")[2]
     caption = (
         f"F is per year, on all ages unless stated, with the {interval:.0%} interval of F_lim. Lengths are in cm. "
     )
     if (ranking["doubts"] != "").any():
         explained += " Where a row has a warning, it is under Warnings below."
-    if known["lays eggs"].eq(True).any():
-        explained += " An egg-layer's limit rests on M alone, so its P(no growth) of 0 is no sign of safety."
-    page.table(readable_ranking(result), caption + explained, searchable=True)
+    page.table(_narrowed(readable_ranking(result)), caption + explained, searchable=True)
     if len(known):
         page.figure(plot(result), "lowest limits", f"The lowest limits, for up to {plots.MAX_STOCKS_DRAWN} species.")
     if known.loc[known["order"] != "", "order"].nunique() > 1:
@@ -62,6 +65,20 @@ def describe(result: Result, page: Page) -> None:
             "predicted.csv has each predicted trait with its interval. `refpoints report NAME --fill-from-relatives` "
             f"gives the full page for one species. {result.inputs['trait_model']}"
         )
+
+
+def _narrowed(table: pd.DataFrame) -> pd.DataFrame:
+    """With related words in one column, so that the table fits the page. ranking.csv keeps them apart."""
+
+    def joined(separator: str, *columns: pd.Series) -> list[str]:
+        return [separator.join(dict.fromkeys(filter(None, own))) for own in zip(*columns, strict=True)]
+
+    source = table["predicted from"].where(table["predicted from"] == "", "predicted from " + table["predicted from"])
+    return table.assign(
+        stock=joined(", ", table["stock"], table["name"]),
+        family=joined(", ", table["family"], table["order"]),
+        evidence=joined(": ", table["evidence"], table["why"], source),
+    ).drop(columns=["name", "order", "why", "predicted from", "F_msm"])
 
 
 def _by_order(known: pd.DataFrame) -> Figure:

@@ -12,10 +12,11 @@ from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.summary import figures, summary_frame
 from refpoints.core.types import Record, SummaryRow
+from refpoints.reporting.wording import listed
 from refpoints.riskbased.batches import with_left_out
 from refpoints.riskbased.checks import as_reproductive_mode, as_sex
 from refpoints.riskbased.history import LifeHistory, Sex, Value
-from refpoints.riskbased.relatives.accounts import account, genera, unit_of
+from refpoints.riskbased.relatives.accounts import GENUS_ALONE, account, genera, unit_of
 from refpoints.riskbased.relatives.filling import known_values, relate, with_max_length
 from refpoints.riskbased.relatives.model import LENGTHS, LOADINGS, TraitModelSource, load_trait_model
 from refpoints.riskbased.relatives.prediction import Prediction
@@ -90,6 +91,7 @@ def predict_traits(
     rows: list[SummaryRow] = []
     facts: Record = {}
     warnings: list[str] = []
+    by_name_alone: list[str] = []
     for history in histories:
         with batch.attempt(history.code):
             clues = replace(history.clues, **{key: getattr(history.clues, key) or own for key, own in shared.items()})  # type: ignore[arg-type]
@@ -99,8 +101,10 @@ def predict_traits(
                 kept[str(row["quantity"])][len(batch.sound)] = values[:size]
             facts[history.code] = account(prediction)
             warnings += [*history.notes, *(f"{history.code}: {text}" for text in told)]
+            by_name_alone += [history.code] * (not prediction.known)
             batch.sound.append(history)
     sound = batch.settled(keep_going)
+    warnings += [f"{GENUS_ALONE}: {listed(by_name_alone, 4)}."] * bool(by_name_alone)
     notes = [f"The summary uses all {draws:,} draws, but the result keeps {size:,} a stock."] * (size < draws)
     result = Result(
         analysis="traits",

@@ -10,7 +10,7 @@ from refpoints.core.arrays import FloatArray
 from refpoints.core.summary import quantiles
 from refpoints.core.types import Record, SummaryRow
 from refpoints.riskbased.history import LifeHistory
-from refpoints.riskbased.parameters import PARAMETERS
+from refpoints.riskbased.parameters import PARAMETERS, RATES
 from refpoints.riskbased.relatives.model import TRAITS, TraitModel
 from refpoints.riskbased.relatives.prediction import Prediction
 
@@ -21,6 +21,14 @@ _IN_BRIEF = {"linf": "growth", "k": "growth", "reproductive_cycle": "cycle"}
 EGGS_ARE_NOT_PUPS = (
     "It lays eggs, and many never hatch. So Euler-Lotka, which would count each as a pup, was left out. To use it, "
     "give first_year_survival from laying to age 1."
+)
+ON_M_ALONE = (
+    "This limit is less cautious than a live-bearer's, where Euler-Lotka typically lowers F_lim by a quarter and "
+    "F_precautionary by over two thirds."
+)
+GENUS_ALONE = (
+    "Only the first word of a name is read. So with no max_length a species looks like the rest of its genus, and an "
+    "old name can give another animal's traits"
 )
 
 
@@ -89,13 +97,15 @@ def beside_limit(history: LifeHistory, rows: list[SummaryRow], without_eggs: boo
     """What must be said with a limit that was filled in. `rows` are from `predicted_rows`."""
     assert history.prediction
     facts, sentences = account(history.prediction), [EGGS_ARE_NOT_PUPS] * without_eggs
+    sentences += [ON_M_ALONE] * (without_eggs and not history.of(*RATES))
     first = meaning(str(rows[0]["quantity"])) if rows else ""
     if rows:
         names = list(dict.fromkeys(_IN_BRIEF.get(name) or meaning(name) for name in history.predicted))
         listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
         sentences[:0] = [
             f"Its {listed} {'is' if len(names) == 1 else 'are'} predicted from {source_in_words(facts)}, and not "
-            f"measured on this stock. Of all single measurements, its {first} would narrow the limit most."
+            f"measured on this stock. Of all single measurements, its {first} would narrow the limit most.",
+            *[f"{GENUS_ALONE}."] * (not history.prediction.known),
         ]
     return facts | {
         "predicted": history.predicted,

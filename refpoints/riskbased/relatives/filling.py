@@ -10,6 +10,7 @@ from refpoints.core.errors import InputError
 from refpoints.riskbased import checks
 from refpoints.riskbased.history import LifeHistory, Source, Value, written_value
 from refpoints.riskbased.maturity import with_own_maturity
+from refpoints.riskbased.mortality import then_longevity
 from refpoints.riskbased.parameters import PARAMETERS
 from refpoints.riskbased.relatives.model import (
     LENGTHS,
@@ -22,7 +23,7 @@ from refpoints.riskbased.relatives.model import (
 )
 from refpoints.riskbased.relatives.names import ONLY_CHONDRICHTHYANS, classify, scientific_name
 from refpoints.riskbased.relatives.prediction import KnownTrait, Prediction, predict
-from refpoints.riskbased.scatter import BETWEEN_REGIONS
+from refpoints.riskbased.scatter import BETWEEN_REGIONS, M_SCATTER
 from refpoints.riskbased.stock_files import library_codes, named_stock
 
 _SURPRISING, _IMPOSSIBLE_SIZE = 3.5, 5
@@ -120,6 +121,7 @@ def relate(
         if abs(score) > _IMPOSSIBLE_SIZE:
             raise InputError(_far(length, score, values, f"the {taxon.title}"))
     prediction = predict(model, taxon, known, lays_eggs=lays_eggs, length_type=kind, sex=sex)
+    prediction = _with_own_mortality(prediction, history)
     told += [*_beyond_max_length(values), *_surprises(prediction, values)]
     if lays_eggs and history.of("litter_size"):
         told.append("it lays eggs, so litter_size tells the prediction nothing. Give eggs a year as annual_fecundity.")
@@ -135,10 +137,21 @@ def relate(
             f"the {taxon.title} has egg-layers and live-bearers, and it was taken to "
             f"{'lay eggs' if lays_eggs else 'bear live young'}. If it does not, give its reproductive_mode."
         )
-    if not history.values and (codes := library_codes(history.code if name == clues.genus else name, or_misspelt=True)):
+    codes = library_codes(history.code if name == clues.genus else name, or_misspelt=True)
+    studies = [value for code in codes for value in named_stock(code).values]
+    if studies and not any(value in studies for value in history.values):
         studied = f"{named_stock(codes[0]).scientific_name}, as {' and '.join(codes)}"
         told.append(f"the library has studies of {studied}. Prefer those to a prediction.")
     return prediction, told
+
+
+def _with_own_mortality(prediction: Prediction, history: LifeHistory) -> Prediction:
+    """M tells of the lifespan. Without that, a low M and a typical early maturity would give far too high an r."""
+    if "max_age" not in prediction.names or not (given := history.of("m")):
+        return prediction
+    at_one, at_e = np.log(then_longevity([1, math.e]))
+    slope, log_m = at_e - at_one, np.mean([math.log(value.centre) for value in given])
+    return prediction.with_evidence("max_age", (log_m - at_one) / slope, (M_SCATTER["then1"] / slope) ** 2)
 
 
 def known_values(history: LifeHistory) -> list[Value]:

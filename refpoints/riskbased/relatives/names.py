@@ -5,7 +5,8 @@ import re
 from collections.abc import Sequence
 
 from refpoints.core.errors import InputError
-from refpoints.riskbased.relatives.model import Taxon, TraitModel
+from refpoints.riskbased.history import LifeHistory
+from refpoints.riskbased.relatives.model import Taxon, TraitModel, load_trait_model
 
 # Any unknown name is refused. These, the commonest in catch lists, are also told why, whatever family they come with.
 # So are bony fishes whose genus name was once used for a shark or ray too.
@@ -24,7 +25,16 @@ ONLY_CHONDRICHTHYANS = "Only sharks, rays and chimaeras are predicted from relat
 
 
 def first_word(name: str) -> str:
-    return next(iter(re.findall(r"[^\W\d_]+", name)), "").capitalize()
+    """Other than "cf." or "aff.", which mark an identification as unsure."""
+    words = (word.capitalize() for word in re.findall(r"[^\W\d_]+", name))
+    return next((word for word in words if word not in ("Cf", "Aff")), "")
+
+
+def egg_laying_genus(history: LifeHistory) -> str:
+    """The stock's genus, if one of its names gives it and it lays eggs."""
+    model = load_trait_model()
+    taxon = model.taxa.get(first_word(scientific_name(model, [history.scientific_name, history.code, history.name])))
+    return taxon.name if taxon and taxon.rank == "genus" and taxon.lays_eggs else ""
 
 
 def scientific_name(model: TraitModel, names: Sequence[str]) -> str:

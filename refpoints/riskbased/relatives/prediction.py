@@ -1,7 +1,7 @@
 """One species' traits, given its taxon and what is known of it, and draws of them that are possible animals."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
@@ -71,6 +71,16 @@ class Prediction:
         """Before impossible animals are set aside."""
         at = self.names.index(name)
         return float(np.exp(self.mean[at] + self.covariance[at, at] ** 0.5 * NormalDist().inv_cdf(share)))
+
+    def with_evidence(self, name: str, log_value: float, variance: float) -> "Prediction":
+        """After an indirect measure of one of `names`, which is still predicted."""
+        at = self.names.index(name)
+        gain = self.covariance[at] / (self.covariance[at, at] + variance)
+        return replace(
+            self,
+            mean=self.mean + gain * (log_value - self.mean[at]),
+            covariance=self.covariance - np.outer(gain, self.covariance[at]),
+        )
 
     def draw(
         self, own: Mapping[str, FloatArray], rng: np.random.Generator, size: int

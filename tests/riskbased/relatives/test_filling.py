@@ -1,5 +1,6 @@
 """Limits from a life history whose gaps are filled from relatives."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from refpoints.riskbased.relatives.filling import filled
 from refpoints.riskbased.relatives.model import LOADINGS, load_trait_model
 from refpoints.riskbased.relatives.prediction import KnownTrait, predict
 from refpoints.riskbased.sampling import Streams
+from refpoints.riskbased.stocks import life_history
 
 FLAG = "--fill-from-relatives"
 STUDIED = {
@@ -149,6 +151,90 @@ def test_an_egg_layer_gets_euler_lotka_once_the_survival_of_eggs_is_given():
     assert "euler_lotka" in bearing.diagnostics["pooled"]["Galeus polli"]
 
 
+def serious(result):
+    return " ".join(text for text in result.warnings if text not in result.notes)
+
+
+def test_an_egg_layer_is_not_shown_as_sure_to_grow():
+    names, options = pd.DataFrame({"stock": ["Dipturus batis", "Squalus megalops"]}), {"draws": 300}
+    for analysis, table in ((refpoints.estimate, "limits"), (species.table, None), (species.screen, "ranking")):
+        result = analysis(names, fill_from_relatives=True, **options)
+        shares = (result.tables[table] if table else result.rows).set_index("stock")["P(no growth)"]
+        assert np.isnan(shares["Dipturus batis"]) and shares["Squalus megalops"] > 0
+        assert serious(result).count("its risk too low: Dipturus batis.") == 1
+    assert "several times too high" in serious(species.report("Dipturus batis", fill_from_relatives=True, **options))
+
+
+@pytest.mark.parametrize(
+    ("row", "warned"),
+    [
+        ({"stock": "Leucoraja naevus"}, True),
+        ({"stock": "Leucoraja naevus", "first_year_survival": 0.1}, False),
+        ({"stock": "Galeorhinus galeus"}, False),
+    ],
+)
+def test_eggs_that_are_counted_as_pups_draw_a_warning_without_the_option(row, warned):
+    result = estimate(STUDIED | row | {"litter_size": 90}, fill_from_relatives=False, draws=200)
+    assert ("counted each as a pup" in serious(result)) == warned
+
+
+@pytest.mark.parametrize("more", [{}, {"max_age": 30}, {"linf": 110, "k": 0.1}])
+def test_predicted_traits_do_not_outvote_a_given_m(more):
+    own = {"stock": "Mustelus henlei", "m": 0.08} | more
+    plain, asked = (estimate(own, fill_from_relatives=fill).draws["M"] for fill in (False, True))
+    assert asked.sel(estimator="combined").equals(plain.sel(estimator="combined"))
+
+
+def test_a_given_m_is_pooled_on_request_and_a_much_higher_limit_is_pointed_out():
+    own = {"stock": "Mustelus henlei", "m": 0.08}
+    assert {"then1", "literature"} <= set(estimate(own, estimators="then1,literature").rows["method"])
+    assert "its own M gives an F_lim of 0.04" in serious(estimate(own))
+
+
+def test_a_given_m_tells_of_the_lifespan_as_then_s_line_says():
+    before, after = (
+        filled(life_history(pd.DataFrame([{"stock": "Mustelus henlei", "litter_size": 6} | more])), load_trait_model())
+        for more in ({}, {"m": 0.08})
+    )
+    at = before.prediction.names.index("max_age")
+    means = [before.prediction.mean[at], np.log(4.899 / 0.08) / 0.916]
+    weights = [1 / before.prediction.covariance[at, at], (0.916 / 0.44) ** 2]
+    assert after.prediction.mean[at] == pytest.approx(np.average(means, weights=weights))
+    assert after.prediction.covariance[at, at] == pytest.approx(1 / sum(weights))
+    assert after.prediction.quantile("age_maturity", 0.5) > before.prediction.quantile("age_maturity", 0.5)
+
+
+def test_a_library_species_in_a_list_gets_its_studies_but_not_its_status():
+    listed = estimate({"stock": "alopias superciliosus", "max_length": 480})
+    assert limit(listed)["estimate"] == limit(estimate("BTH"))["estimate"] and "predicted" not in listed.tables
+    assert "the library's BTH" in serious(listed)
+    names = pd.DataFrame({"stock": ["Carcharhinus longimanus"]})
+    assert species.table(names, fill_from_relatives=True, draws=200).rows["tier"].tolist() == [3]
+    for row in ({"stock": "Prionace glauca"}, {"stock": "Alopias superciliosus", "max_age": 25}):
+        assert "the library has studies" in serious(estimate(row, draws=200))
+    assert "the library has studies" not in serious(estimate("LMA", draws=200))
+
+
+def test_a_name_alone_is_said_to_stand_for_its_genus():
+    assert "old name" in limit(estimate("Raja batis", draws=200))["from relatives"]
+    assert "old name" in serious(species.predict_traits("Raja batis", draws=200))
+    assert not serious(species.predict_traits("cf. Dipturus batis", max_length=285, draws=200))
+
+
+def test_a_ranking_s_page_has_few_columns_and_says_when_the_first_rank_is_shared(run, tmp_path):
+    (tmp_path / "list.csv").write_text("stock\nCentrophorus uyato\nCentrophorus isodon\nCarcharhinus falciformis\n")
+    run("screen", tmp_path / "list.csv", FLAG, "--draws", 200, "--out", tmp_path / "out")
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    heading = re.search(r'wide"><table class="searchable">\s*<thead>(.*?)</thead>', page)[1]
+    assert heading.count("</th>") <= 14 and "shares that rank with 1 more" in page
+    assert "poor: predicted from genus Centrophorus" in page and "Centrophoridae, Squaliformes" in page
+
+
+def test_a_result_of_many_stocks_shows_each_one_s_combined_limit():
+    shown = repr(estimate(["OCS", "FAL", "Squalus megalops"], draws=200))
+    assert len(re.findall(r"combined +F_lim", shown)) == 3
+
+
 def test_a_gear_by_length_and_spr_use_the_predicted_curve():
     options = {"max_length": 366, "length_type": "TL", "draws": 500}
     flat, spared = (estimate("Carcharhinus leucas", **options, **gear) for gear in ({}, {"length_first_capture": 150}))
@@ -189,7 +275,7 @@ def test_what_cannot_be_filled_is_refused(stock, options, message):
 @pytest.mark.parametrize(
     ("row", "doubt"),
     [
-        ({"stock": "Squalus megalops", "m": 0.1}, "--estimators literature"),
+        ({"stock": "Squalus megalops", "r": 0.01}, "its own r gives an F_lim of"),
         ({"stock": "Squalus megalops", "max_length": 60, "length_maturity": 62}, "not below max_length"),
         ({"stock": "Mustelus mosis", "age_maturity": 55}, "far above"),
         ({"stock": "Raja clavata", "litter_size": 2}, "as annual_fecundity"),

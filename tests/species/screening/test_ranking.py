@@ -65,7 +65,7 @@ def test_with_ranges_and_effort_a_name_is_enough_for_a_risk(examples, monkeypatc
     ranking = result.tables["ranking"].set_index("stock")
     assert ranking["rank"].notna().all() and ranking.index[0] == "Centrophorus granulosus"
     assert ranking["predicted from"][["OCS", "Sphyrna tudes"]].tolist() == ["", "genus Sphyrna"]
-    assert "rests on M alone: Raja clavata." in " ".join(result.warnings)
+    assert "its risk too low: Raja clavata." in " ".join(result.warnings)
     assert ranking["F/F_lim"]["OCS"] == plain.tables["ranking"].set_index("stock")["F/F_lim"]["OCS"]
     assert "For 4 species the limit rests on" in refpoints.write_report(result, tmp_path).read_text("utf-8")
 

@@ -101,8 +101,8 @@ def test_females_mature_later_than_males():
     ],
 )
 def test_a_name_finds_its_nearest_relatives(name, options, relatives, told):
-    result = species.predict_traits(name, draws=100, **options)
-    assert set(result.rows["relatives"]) == {relatives}
+    result = species.predict_traits(name, draws=100, max_length=200, **options)
+    assert set(result.rows["relatives"].dropna()) == {relatives}
     assert told in " ".join(result.warnings) and bool(told) == bool(result.warnings)
 
 
