@@ -1,7 +1,9 @@
 """Age at maturity from a stock's own growth curve and length at maturity, which come before a borrowed age."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,33 +32,62 @@ def with_own_maturity(history: LifeHistory) -> tuple[LifeHistory, list[str]]:
 
 def implied_ages(history: LifeHistory) -> list[Value]:
     """For each of the stock's own growth curves, the age at which it reaches the length at maturity."""
+    if not history.of("length_maturity"):
+        return []
     oldest = max((age.high for age in history.of("max_age")), default=np.inf)
-    ages = (age for linf in history.of("linf") for age in _on_curve(history, linf))
+    # Grouped once, since a table may have thousands of curves.
+    by_record: dict[int, list[Value]] = defaultdict(list)
+    for value in history.values:
+        by_record[value.record].append(value)
+    shared: dict[tuple[str, str], _Sizes] = {}
+    ages: list[Value] = []
+    for linf in history.of("linf"):
+        if (kind := (linf.source.sex, linf.source.length_type)) not in shared:
+            shared[kind] = _sizes(history.values, linf)
+        ages += _on_curve(linf, by_record[linf.record], shared[kind])
     return [age for age in ages if age.low > 0.1 and age.high < oldest]
 
 
-def _on_curve(history: LifeHistory, linf: Value) -> Iterator[Value]:
-    def beside(parameter: str) -> list[Value]:
-        """The curve's own study's values if it has any, and otherwise those that suit its sex and length type."""
-        suited = [
-            value
-            for value in history.of(parameter)
-            if comparable(value, linf)
-            and (parameter == "length_birth" or {value.source.sex, linf.source.sex} != {"female", "male"})
-            and (parameter == "length_birth" or value.source.status == "measured")
-        ]
-        same = [value for value in suited if value.record == linf.record]
-        return same if same or parameter in ("k", "t0") else suited
+class _Sizes(NamedTuple):
+    """Means over studies, or None where there are none."""
 
-    k, t0, births, lengths = map(beside, ("k", "t0", "length_birth", "length_maturity"))
-    if linf.source.status != "measured" or not (k and lengths and (t0 or births)):
+    birth: float | None
+    maturity: tuple[float, float] | None
+
+
+def _suited(values: Sequence[Value], parameter: str, linf: Value) -> list[Value]:
+    """Those that suit the curve's sex and length type."""
+    return [
+        value
+        for value in values
+        if value.parameter == parameter
+        and comparable(value, linf)
+        and (parameter == "length_birth" or {value.source.sex, linf.source.sex} != {"female", "male"})
+        and (parameter == "length_birth" or value.source.status == "measured")
+    ]
+
+
+def _sizes(values: Sequence[Value], linf: Value) -> _Sizes:
+    births, lengths = (_suited(values, name, linf) for name in ("length_birth", "length_maturity"))
+    return _Sizes(
+        float(np.mean([value.centre for value in births])) if births else None,
+        tuple(np.mean([(length.low, length.high) for length in lengths], axis=0)) if lengths else None,
+    )
+
+
+def _on_curve(linf: Value, study: Sequence[Value], others: _Sizes) -> Iterator[Value]:
+    """The sizes of the curve's own study come before those of the others."""
+    k, t0, own = _suited(study, "k", linf), _suited(study, "t0", linf), _sizes(study, linf)
+    birth, ends = own.birth or others.birth, own.maturity or others.maturity
+    if linf.source.status != "measured" or not (k and ends) or ends[1] > _NEAREST_LINF * linf.centre:
         return
-    ends = np.mean([(length.low, length.high) for length in lengths], axis=0)
-    birth = np.mean([value.centre for value in births or [linf]])
-    if ends[1] > _NEAREST_LINF * linf.centre or not (t0 or birth < ends[0]):
+    if t0:
+        start = t0[0].centre
+    elif birth and birth < ends[0]:
+        start = float(t0_from_birth(birth, linf.centre, k[0].centre))
+    else:
         return
-    start = t0[0].centre if t0 else t0_from_birth(birth, linf.centre, k[0].centre)
-    low, high = age_at_length(ends, linf.centre, k[0].centre, start).round(2).tolist()
+    low, high = age_at_length(np.array(ends), linf.centre, k[0].centre, start).round(2).tolist()
     source = Source(linf.source.study, linf.source.sex, linf.source.region, note=FROM_GROWTH)
     yield Value("age_maturity", low, high, source, linf.record)
 

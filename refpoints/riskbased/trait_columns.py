@@ -86,6 +86,11 @@ def _factor(heading: Heading, parameter: str, place: str) -> float:
     return factor
 
 
+def is_other_percentile(text: str) -> bool:
+    """Such as the age at 95% maturity. To suggest a parameter's name for it would pool it with that at 50%."""
+    return bool(set(re.findall(r"(?i)(?:^[atl]_?(?=\d\d\b)|(?=\d\d ?%))(\d\d)", text)) - {"50"})
+
+
 def refuse_slip(text: str, place: str, spellings: Mapping[str, str] = SPELLINGS) -> None:
     """A name that is close to a parameter's is more likely a slip than another variable."""
     heading = headings.parse(text)
@@ -94,6 +99,7 @@ def refuse_slip(text: str, place: str, spellings: Mapping[str, str] = SPELLINGS)
         close
         and heading.statistic in ("", "lower", "upper")
         and not heading.has(("n",))
+        and not is_other_percentile(text)
         and "/" not in text.split("(")[0]
     ):
         raise InputError(f'{place}: "{text}" is not a parameter. Did you mean "{spellings[close[0]]}"?')

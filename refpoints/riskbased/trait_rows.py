@@ -201,6 +201,8 @@ class TraitRows:
         is_clue = parameter_named(text) or any(text.casefold() in names for names in CLUE_COLUMNS.values())
         names = dict.fromkeys(self.spellings.values())
         hint = "It serves only with --fill-from-relatives." if is_clue and not self.with_clues else suggest(text, names)
+        if trait_columns.is_other_percentile(text):
+            hint = "Ages and lengths at maturity are those at 50%."
         self.reading.warnings.append(f'{place}: "{text}" is not a parameter and was left out. {hint}')
 
 
