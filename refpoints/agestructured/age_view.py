@@ -5,10 +5,10 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from refpoints.agestructured import composition_plots, plots
+from refpoints.agestructured import composition_plots, discard_plots, plots, value_plots
 from refpoints.core.result import Result
 from refpoints.inference import fit_plots
-from refpoints.inference.fit_text import how_fitted, status_sentence, status_table
+from refpoints.inference.fit_text import how_fitted, status_sentence, status_table, verification_table
 from refpoints.reporting import style
 from refpoints.reporting.estimates import rows_of
 from refpoints.reporting.page import Page
@@ -18,11 +18,17 @@ _F_MEANINGS = {
     "harvest rate": "the year's catch over the stock at its start",
     "mean over ages": "the mean over the chosen ages",
 }
+_VALUE_FITS = {
+    "discards": "Discards, dead and alive, with their assumed 95% errors. The line is what the model expects.",
+    "mean_sizes": "Each sample's mean with its assumed 95% error. The line is what the model expects.",
+    "sizes_at_age": "Observed means with their 95% errors, and the expected ones. Males are blue. The last 24 samples.",
+}
 
 
 def plot(result: Result, kind: str = "trajectories") -> Figure:
     """`kind` is "trajectories", "kobe", "majuro", "fishing", "yield", "recruitment", "biology", "selectivity",
-    "selectivity_at_age", "indices", "residuals", or a set of compositions alone or with "_residuals" or "_means".
+    "selectivity_at_age", "retention", "fates", "indices", "residuals", "discards", "mean_sizes", "sizes_at_age", or a
+    set of compositions alone or with "_residuals" or "_means".
     """
     return fit_plots.chosen(result, kind, _plots(result))
 
@@ -39,7 +45,13 @@ def _plots(result: Result) -> dict[str, Callable[[Result], Figure]]:
     }
     if len(rows_of(result, "F/F_msy")) == len(rows_of(result, "SB/SB_msy")) > 0:
         makers |= {"kobe": fit_plots.kobe, "majuro": fit_plots.majuro}
+    if "pattern_landed" in result.arrays["selectivity"]:
+        makers["retention"] = discard_plots.retention
+    if result.tables["fishing_by_fleet"].filter(like="_discards").to_numpy().any():
+        makers["fates"] = discard_plots.fates
     fitted = result.tables.get("fitted")
+    for name in (name for name in _VALUE_FITS if f"fit_to_{name}" in result.tables and fitted is not None):
+        makers[name] = value_plots.at_age if name == "sizes_at_age" else partial(value_plots.by_year, name=name)
     if fitted is not None and (index := fitted["component"] == "index").any():
         makers["indices"] = fit_plots.index_fits
         makers |= {"residuals": fit_plots.residuals} if (index & fitted["used"]).any() else {}
@@ -58,7 +70,10 @@ def describe(result: Result, page: Page) -> None:
             page.figure(makers[kind](result), kind, caption)
 
     page.title(": ".join(filter(None, (result.rows["stock"].iloc[0], "age-structured assessment"))))
-    page.lead(status_sentence(result))
+    if "verification" in result.tables:
+        page.lead(result.diagnostics["verification"])
+        page.table(verification_table(result), "Our figures beside those in the report. Of a series, the worst year.")
+    (page.paragraph if "verification" in result.tables else page.lead)(status_sentence(result))
     page.paragraph(
         f"SB is spawning output at the start of the year, and F is {_F_MEANINGS[str(result.f_basis)]}. "
         f"Intervals are {interval}. {how_fitted(result)}"
@@ -74,12 +89,14 @@ def describe(result: Result, page: Page) -> None:
     page.table(table, f"{caption} {_catch_units(result)}")
     page.heading("Fishing, yield and recruitment")
     show("fishing", "Dead catch and F by fleet.")
+    show("fates", "What becomes of the catch of each fleet that discards.")
     show("yield", "Equilibrium yield, with the fleets' shares and selectivity in the reference years.")
     show("recruitment", "The stock-recruit relation with each year's recruitment, and the deviations from it.")
     page.heading("Biology and selectivity")
-    show("biology", "At the start of the year. The bands hold 95% of the sharks of each age.")
+    show("biology", "At the start of the year, with the first year's M. The bands hold 95% of the sharks of each age.")
     show("selectivity", "Selectivity at length. Fleets that mirror another are left out, and earlier years are faint.")
     show("selectivity_at_age", "Selectivity at age in mid-year, from length and age together.")
+    show("retention", "Retention and discard mortality, for females, in the last year. Earlier years are faint.")
     if "indices" in makers:
         page.heading("Fit to the indices")
         show("indices", "Observations with their assumed 95% errors, and the expected index. Open points are unfitted.")
@@ -89,6 +106,10 @@ def describe(result: Result, page: Page) -> None:
         show(name, "Observed (grey) and expected shares, pooled over years.")
         show(f"{name}_means", "The mean of each sample, with the 95% interval that its sample size implies.")
         show(f"{name}_residuals", "Pearson residuals: blue where more were seen than expected. Females are at left.")
+    for name in filter(makers.__contains__, _VALUE_FITS):
+        if name not in composition_plots.sets(result):
+            page.heading(f"Fit to the {name.replace('_', ' ')}")
+            show(name, f"{_VALUE_FITS[name]} Open points are unfitted.")
     _describe_estimation(result, page)
 
 
@@ -104,6 +125,7 @@ def _describe_estimation(result: Result, page: Page) -> None:
     captions = {
         "optima": "The distinct optima that the starts reached.",
         "components": "The parts of the objective: negative log likelihoods and penalties, with their weights.",
+        "constants_left_out": "Add these constants to our objective to get Stock Synthesis's.",
         "objective_by_fleet": "The parts that belong to each fleet.",
         "convergence": "Rank-normalised R-hat and effective sample sizes.",
         "parameters": "The estimated parameters.",
@@ -120,4 +142,5 @@ def _trajectories(result: Result) -> Figure:
     labels = {"SB": "Spawning output", "SB/SB0": "SB/SB0", "biomass": plots.with_unit(result, "Biomass", "biomass")}
     labels["recruitment"] = plots.with_unit(result, "Recruits", "numbers")
     labels |= {"F": "F (per year)", "F/F_msy": style.symbol("F/F_msy"), "SPR": "Spawning potential ratio"}
+    labels["M_by_year"] = "Female M (per year)"
     return fit_plots.trajectories(result, labels | {"SB/SB_unfished": "SB over SB with no fishing"})

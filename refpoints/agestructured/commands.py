@@ -12,7 +12,7 @@ app = typer.Typer()
 
 @app.command()
 def convert(
-    folder: Annotated[Path, typer.Argument(metavar="SS3DIR", help="A Stock Synthesis 3.30 folder.")],
+    folder: Annotated[Path, typer.Argument(metavar="SS3DIR", help="A Stock Synthesis folder.")],
     out: Annotated[
         Path | None, typer.Option("--out", metavar="DIR", help="Where to write. By default, NAME-toml in this folder.")
     ] = None,

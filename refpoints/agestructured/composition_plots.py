@@ -21,7 +21,7 @@ def sets(result: Result) -> dict[str, xr.Dataset]:
 
 def _fleets(found: xr.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
     """Each fleet's title and samples: those that were fitted, or all of them if none was."""
-    names, fitted = found["fleet"].to_numpy(), found["weight"].to_numpy() > 0
+    names, fitted = found.get("series", found["fleet"]).to_numpy(), found["weight"].to_numpy() > 0
     for name in dict.fromkeys(names.tolist()):
         own = names == name
         if (own & fitted).any():

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from refpoints.agestructured.engine import fates, fishing
 from refpoints.agestructured.engine.assembly import State
 from refpoints.agestructured.engine.compositions import CompositionData, CompositionFit
 from refpoints.agestructured.engine.outputs import EquilibriumCurves, Fits
@@ -49,7 +50,10 @@ def fitted(model: AgeSpecification, fits: Fits) -> pd.DataFrame:
             "scale_key": [f"compositions.{name}.fleets.{fleet}.scale" for fleet in samples.fleet],
             "scale": [fleets[fleet].scale if fleet in fleets else 1.0 for fleet in samples.fleet],
         }
-        parts.append(_labels(name, samples, own.weight) | _means(samples, own, fits.compositions[name]) | scales)
+        labels = _labels(name, samples, own.weight) | {"series": _series(samples)}
+        parts.append(labels | _means(samples, own, fits.compositions[name]) | scales)
+    for name, table in value_fits(model, fits).items():
+        parts.append({"component": name} | {str(key): own.to_numpy() for key, own in _by_sample(name, table).items()})
 
     def column(key: str, blank: object) -> np.ndarray:
         pieces = [np.broadcast_to(part.get(key, blank), part["year"].shape) for part in parts]
@@ -58,15 +62,50 @@ def fitted(model: AgeSpecification, fits: Fits) -> pd.DataFrame:
     return pd.DataFrame({key: column(key, blank) for key, blank in _FITTED.items()})
 
 
+def value_fits(model: AgeSpecification, fits: Fits) -> dict[str, pd.DataFrame]:
+    """Each row of the discards, mean sizes and sizes at age, with what the model expects of it."""
+    found = {}
+    for name, rows in model.observed.values.items():
+        data, fit, table = getattr(model.assembled[1], name), fits.values[name], rows.frame()
+        labels = [table[key].replace("caught", "") for key in ("fleet", "partition", "measure") if key in table]
+        table["series"] = [", ".join(filter(None, parts)) for parts in zip(*labels, strict=True)]
+        if name == "discards":
+            table["on_logs"] = data.on_logs
+            fleets = [model.settings.fleets[own] for own in rows.fleet]
+            table["unit"] = [
+                own.catch_unit if own.discards.unit == "catch_unit" else own.discards.unit for own in fleets
+            ]
+        figures = {"observed": data.observed, "expected": fit.expected, "sd": fit.sd, "residual": fit.residual}
+        found[name] = table.drop(columns=["use", "discards", "mean", "se"], errors="ignore").assign(
+            **figures, used=data.weight > 0
+        )
+    return found
+
+
+def _by_sample(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """A year's sizes at age as one mean, whose residual is still a standard normal."""
+    if name != "sizes_at_age":
+        return table[["series", "year", "observed", "expected", "residual", "used"]]
+    groups = table.groupby(["series", "year"], sort=False)
+    means = groups.agg({"observed": "mean", "expected": "mean", "residual": "sum", "used": "any"})
+    return means.assign(residual=means["residual"] / np.sqrt(groups.size())).reset_index()
+
+
 def _labels(component: str, rows: Rows, weight: Array) -> Record:
     return {"component": component, "series": rows.fleet, "year": rows.year, "used": weight > 0}
+
+
+def _series(rows: CompositionSamples) -> np.ndarray:
+    """A fleet's discards are far smaller than its landings, so the two make no one series."""
+    parts = zip(rows.fleet.tolist(), rows.partition, strict=True)
+    return np.array([f"{fleet}, {partition}" if partition else fleet for fleet, partition in parts])
 
 
 def _means(rows: CompositionSamples, data: CompositionData, fit: CompositionFit) -> dict[str, Array]:
     """Mean length or age, and its residual as in Francis (2011), method TA1.8."""
     middles, shares = bin_middles(rows.edges), fit.expected.sum(axis=1)
     observed, expected = data.observed.sum(axis=1) @ middles, shares @ middles
-    sd = np.sqrt(np.maximum(shares @ middles**2 - expected**2, 1e-12) / data.size)
+    sd = np.sqrt(np.maximum(shares @ middles**2 - expected**2, 1e-12) / fit.effective_size)
     return {"observed": observed, "expected": expected, "residual": (observed - expected) / sd, "sd_of_mean": sd}
 
 
@@ -104,7 +143,7 @@ def arrays(model: AgeSpecification, now: State, fits: Fits, curves: EquilibriumC
             {
                 "numbers": (("year", *by_age), now.past.numbers),
                 "F": (("year", "fleet"), now.past.f),
-                "catch": (("year", "fleet"), data.fishing.catch[1:]),
+                "catch": (("year", "fleet"), _dead_catch(model, now)),
                 "catch_unit": ("fleet", [str(settings.fleets[name].catch_unit) for name in settings.fisheries]),
             },
             {"year": settings.years, "fleet": settings.fisheries, "sex": sex, "age": age},
@@ -126,17 +165,43 @@ def arrays(model: AgeSpecification, now: State, fits: Fits, curves: EquilibriumC
             }
         ),
     }
+    if data.selectivity.fates:
+        for partition in ("landed", "dead"):
+            found["selectivity"][f"pattern_{partition}"] = (("year", "fleet"), data.selectivity.of(partition))
     for name, rows in model.frequencies.items():
         found[f"compositions_{name}"] = _compositions(rows, data.compositions[name], fits.compositions[name])
     return found
+
+
+def _fates(model: AgeSpecification, now: State) -> dict[str, FloatArray]:
+    """By year and fishery, each in the unit of its own catch."""
+    fisheries, releases = model.assembled[1].fishing, fishing.releases(model.settings, model.observed.catches)
+    found = fates.by_fishery(fisheries, now.past, now.at_age, fisheries.by_weight, releases)
+    return {name: np.asarray(values) for name, values in found.items()}
+
+
+def _dead_catch(model: AgeSpecification, now: State) -> Array:
+    """As the table gives it, unless that is not the dead catch."""
+    fisheries = model.assembled[1].fishing
+    if fisheries.partitions is None and fisheries.reported is None:
+        return fisheries.catch[1:]
+    found = _fates(model, now)
+    return found["landed"] + found["dead_discards"]
 
 
 def _compositions(rows: CompositionSamples, data: CompositionData, fit: CompositionFit) -> xr.Dataset:
     cells = ("sample", "sex", "bin")
     observed, expected = (np.where(data.pooling.cells > 0, shares, np.nan) for shares in (data.observed, fit.expected))
     with np.errstate(divide="ignore", invalid="ignore"):
-        pearson = (observed - expected) / np.sqrt(expected * (1 - expected) / data.size[:, None, None])
-    by_sample = {"year": rows.year, "fleet": rows.fleet, "sexes": rows.sex, "size": data.size, "weight": data.weight}
+        pearson = (observed - expected) / np.sqrt(expected * (1 - expected) / fit.effective_size[:, None, None])
+    by_sample = {
+        "year": rows.year,
+        "fleet": rows.fleet,
+        "sexes": rows.sex,
+        **({"series": _series(rows)} if any(rows.partition) else {}),
+        "size": fit.effective_size,
+        "weight": data.weight,
+    }
     return xr.Dataset(
         {"observed": (cells, observed), "expected": (cells, expected), "residual": (cells, pearson)}
         | {name: ("sample", values) for name, values in by_sample.items()},
@@ -152,23 +217,34 @@ def tables(model: AgeSpecification, now: State, fits: Fits) -> dict[str, pd.Data
     if fits.index:
         costs["index"] = (model.indices.fleet.tolist(), fits.index.penalty)
     costs |= {name: (rows.fleet.tolist(), fits.compositions[name].penalty) for name, rows in model.frequencies.items()}
+    costs |= {name: (rows.fleet.tolist(), fits.values[name].penalty) for name, rows in model.observed.values.items()}
     by_fleet = pd.DataFrame({name: pd.Series(cost).groupby(np.array(by)).sum() for name, (by, cost) in costs.items()})
     order = [name for name in settings.fleets if name in by_fleet.index]
     columns = {
         "year": np.repeat(settings.years, len(fisheries)),
         "fleet": np.tile(fisheries, settings.years.size),
-        "dead_catch": model.assembled[1].fishing.catch[1:].ravel(),
+        "dead_catch": _dead_catch(model, now).ravel(),
         "expected_catch": fits.catch[1:].ravel(),
         "F": now.past.f.ravel(),
     }
+    if any(fleet.retention or fleet.release_mortality is not None for fleet in settings.fleets.values()):
+        columns |= {name: values.ravel() for name, values in _fates(model, now).items()}
+    left_out = pd.DataFrame(settings.left_out.items(), columns=["component", "value"])
     return {
         "objective_by_fleet": by_fleet.loc[order].rename_axis("fleet").reset_index(),
         "fishing_by_fleet": pd.DataFrame(columns),
+        **({"constants_left_out": left_out} if settings.left_out else {}),
+        **{f"fit_to_{name}": table for name, table in value_fits(model, fits).items()},
     }
 
 
 def warnings(
-    model: AgeSpecification, now: State, fits: Fits, curves: EquilibriumCurves, exact: EquilibriumCurves
+    model: AgeSpecification,
+    now: State,
+    fits: Fits,
+    curves: EquilibriumCurves,
+    exact: EquilibriumCurves,
+    unmoved: EquilibriumCurves,
 ) -> list[str]:
     settings, found = model.settings, []
     missed = np.abs(fits.catch[1:] - model.assembled[1].fishing.catch[1:])
@@ -197,5 +273,12 @@ def warnings(
             f"F_msy {ours.f[0]:.4g}, MSY {ours.catch[0]:.5g} and "
             f"SB_msy/SB0 {ours.spawners[0] / sb0:.3f}. The exact equilibrium gives {true.f[0]:.4g}, "
             f'{true.catch[0]:.5g} and {true.spawners[0] / sb0:.3f}. To use it, set recruitment.equilibrium = "exact".'
+        )
+    if abs(ours.spawners[0] / (true := unmoved.msy).spawners[0] - 1) > 1e-3:
+        found.append(
+            "The reference years have another M than the first year. As in Stock Synthesis before 3.30.24, the "
+            "stock-recruit curve was moved to suit it, so the reference points are not where the model's own dynamics "
+            f"settle. That gives F_msy {ours.f[0]:.4g} and SB_msy {ours.spawners[0]:.5g}, and the fitted curve gives "
+            f"{true.f[0]:.4g} and {true.spawners[0]:.5g}. To use it, set reference.unfished_moves = false."
         )
     return found

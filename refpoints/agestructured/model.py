@@ -6,13 +6,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import ClassVar, Self
 
-import jax
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from refpoints.agestructured import details, dotted_keys, observation_tables, observations, simulation
-from refpoints.agestructured.engine import outputs, projection
+from refpoints.agestructured import details, dotted_keys, futures, observation_tables, observations, simulation
+from refpoints.agestructured.engine import outputs
 from refpoints.agestructured.settings.model import AgeSettings
 from refpoints.agestructured.specification import AgeSpecification
 from refpoints.core.arrays import BoolArray, FloatArray
@@ -23,7 +22,6 @@ from refpoints.core.tables.problems import going_on, stop_if_any
 from refpoints.core.tables.write import plain_rows, to_csv
 from refpoints.core.toml import to_toml
 from refpoints.core.types import Content, Record
-from refpoints.inference.compiled import compiled
 from refpoints.inference.model import Policy
 from refpoints.inference.quantities import SPAWNING_OUTPUT, QuantityNames
 
@@ -93,6 +91,11 @@ class AgeModel(AgeSpecification):
                 "the model applies a release_mortality of its own, so survivors would be taken off twice. Remove it "
                 'from the model, or vary "fleets.NAME.released_alive" instead of using discards.'
             )
+        if any(fleet.retention for fleet in self.settings.fleets.values()):
+            raise InputError(
+                "the model has a retention of its own, so survivors would be taken off twice. Vary "
+                '"fleets.NAME.retention" and "fleets.NAME.discard_mortality" instead of using discards.'
+            )
         return self.tables["catch"].frame()
 
     def fitted(self, theta: FloatArray) -> pd.DataFrame:
@@ -102,9 +105,11 @@ class AgeModel(AgeSpecification):
     def details(self, thetas: FloatArray) -> tuple[dict[str, xr.Dataset], dict[str, pd.DataFrame], list[str]]:
         data = self.assembled[1]
         now, fits = self.evaluate(details.central(self.problem(), np.atleast_2d(thetas)))
-        curves, exact = (self._run(outputs.curves, now, data, flag) for flag in (data.recruitment.exact, np.True_))
+        own = data.recruitment.exact, np.bool_(self.settings.reference.unfished_moves)
+        rules = (own, (np.True_, own[1]), (own[0], np.False_))
+        curves, exact, unmoved = (self._run(outputs.curves, now, data, *flags) for flags in rules)
         arrays = details.arrays(self, now, fits, curves)
-        return arrays, details.tables(self, now, fits), details.warnings(self, now, fits, curves, exact)
+        return arrays, details.tables(self, now, fits), details.warnings(self, now, fits, curves, exact, unmoved)
 
     def changed(self, changes: Content, folder: Path = Path()) -> Self:
         content = self.content
@@ -130,6 +135,8 @@ class AgeModel(AgeSpecification):
         """No compositions and no recruitment deviations. Only the stock's size and first state, and q, are free."""
         eras, names = self.settings.recruitment.eras, self.problem().names
         changes: dict[str, object] = {f"compositions.{name}.weight": 0 for name in self.settings.compositions}
+        sized = {name: rows.fleet.tolist() for name, rows in self.observed.values.items() if name != "discards"}
+        changes |= {f"{name}.fleets": {fleet: {"weight": 0} for fleet in fleets} for name, fleets in sized.items()}
         changes |= {f"recruitment.{key}.adjust_bias": False for key in eras}
         changes |= {f"recruitment.{key}.values": None for key, era in eras.items() if era.values}
         start = np.where([bool(_RECRUITMENT_DEVIATION.fullmatch(name)) for name in names], 0.0, theta)
@@ -163,17 +170,7 @@ class AgeModel(AgeSpecification):
         return replace(self, tables={**self.tables, **simulation.observations(self, self.evaluate(theta)[1], rng)})
 
     def project(self, thetas: FloatArray, policy: Policy, years: int, rng: np.random.Generator) -> xr.Dataset:
-        structure, data, _ = self.assembled
-        thetas = np.atleast_2d(np.asarray(thetas, float))
-        noise = rng.standard_normal((len(thetas), years))
-        options = (jax.device_put(data), np.int64(projection.KINDS.index(policy.kind)), np.float64(policy.value))
-        function = compiled(projection.project, (structure,), thetas[0], data, *options[1:], noise[0])
-        runs = [function(theta, *options, own) for theta, own in zip(thetas, noise, strict=True)]
-        return xr.Dataset(
-            {name: (("draw", "year"), np.array([run[name] for run in runs])) for name in runs[0]},
-            coords={"year": self.settings.last_year + 1 + np.arange(years)},
-            attrs={"catch_unit": self._catch_unit},
-        )
+        return futures.project(self, thetas, policy, years, rng)
 
     def record(self) -> Record:
         frames = {key: rows.frame() for key, rows in self.tables.items()}
@@ -191,14 +188,6 @@ class AgeModel(AgeSpecification):
         tables = {sources[key][1]: to_csv(rows.frame()) for key, rows in self.tables.items()}
         return {MODEL_FILE: to_toml(self.content), **tables}
 
-    @property
-    def _catch_unit(self) -> str:
-        units = self.settings.units
-        kind, unit = (
-            ("weight", units.biomass) if self.assembled[1].fishing.by_weight.any() else ("numbers", units.numbers)
-        )
-        return f"{kind} ({unit})" if unit else kind
-
 
 def _table_sources(settings: AgeSettings) -> dict[str, tuple[Path | pd.DataFrame, str]]:
     """For each table's key: where it is, and the name of the file that it is written to."""
@@ -207,14 +196,30 @@ def _table_sources(settings: AgeSettings) -> dict[str, tuple[Path | pd.DataFrame
         sources["index"] = (settings.index, "index.csv")
     for name, item in settings.compositions.items():
         sources[observations.file_key(name)] = (item.file, f"{name}.csv")
+    for name, key in observations.VALUE_TABLES.items():
+        if (table := getattr(settings, name)) is not None:
+            sources[key] = (table if name == "discards" else table.file, f"{name}.csv")
     return sources
 
 
 def _what_tables_need(settings: AgeSettings) -> tuple[object, ...]:
     """The settings that tables are checked against."""
-    sets = [(item.kind, list(item.ageing_error)) for item in settings.compositions.values()]
+    sets = [(item.kind, settings.ageing_labels(item)) for item in settings.compositions.values()]
+    discarding = [
+        (bool(fleet.retention), fleet.discards.unit, fleet.discards.error) for fleet in settings.fleets.values()
+    ]
+    aged = settings.sizes_at_age and (settings.sizes_at_age.age_bins, settings.ageing_labels(settings.sizes_at_age))
     years = (settings.first_year, settings.last_year)
-    return years, list(settings.fleets), settings.fisheries, settings.sexes, settings.length_bins, sets
+    return (
+        years,
+        list(settings.fleets),
+        settings.fisheries,
+        settings.sexes,
+        settings.length_bins,
+        sets,
+        discarding,
+        aged,
+    )
 
 
 def _names_file(key: str, changes: Content) -> bool:

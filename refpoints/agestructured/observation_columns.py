@@ -20,8 +20,11 @@ NAMES = {
     "index": ("index", "cpue", "obs"),
     "se": ("se", "se_log", "log_se", "catch_se"),
     "sample_size": ("sample_size", "nsamp", "neff"),
+    "discards": ("discards", "discard", "discarded"),
     **{name: (name,) for name in ("month", "use", "sex", "released_alive", "ageing_error", "length_from", "length_to")},
+    **{name: (name,) for name in ("partition", "measure", "mean", "age")},
 }
+_MEANS = ("mean", "meansize", "meanlength", "meanweight")
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _BIN = re.compile(
     rf"(?:(females?|males?|[fm])[_ ]?)?(?:(?:[lax]|age|len|length)[_ ]?)?"
@@ -58,13 +61,14 @@ class ObservationColumns:
         if column := self.find(name):
             self.table.refuse(bad, column, problem)
 
-    def errors(self) -> FloatArray:
-        """The SE of the log, from a column of those or of CVs."""
+    def errors(self, cv_of: FloatArray | None = None) -> FloatArray:
+        """The SE of the log, from a column of those or of CVs. Where `cv_of` is a number, a CV times that instead."""
         if (column := self.find("se")) is None:
             return np.full(len(self.table), np.nan)
         values = self.table.shares(column)
         is_cv = self.table.heading(column).statistic == "cv"
-        return np.sign(values) * np.sqrt(np.log1p(values**2)) if is_cv else values
+        on_logs = np.sign(values) * np.sqrt(np.log1p(values**2)) if is_cv else values
+        return np.where(np.isnan(cv_of), on_logs, values * cv_of) if is_cv and cv_of is not None else on_logs
 
     def _search(self, name: str) -> str | None:
         table, columns = self.table, self.reading.columns
@@ -74,6 +78,8 @@ class ObservationColumns:
             # A fleet may itself be called "survey", and then heads a column of catches.
             found = filter(None, map(table.find, NAMES[name]))
             return next((own for own in found if columns[own].role != "value" or normalise(own) == "fleet"), None)
+        if name == "mean":
+            return next((own for own in table.columns if normalise(own) in _MEANS), None)
         if exact := table.find(*NAMES[name]):
             return exact
         wanted = {
@@ -212,6 +218,25 @@ class ObservationColumns:
             raise InputError(f"{table.name}: the males' bins (m...) are not the same as the females' (f...).")
         self._summed = [column for by_edge in found.values() for column in by_edge.values()]
         return np.array(edges), [[by_edge[edge] for edge in edges] for by_edge in found.values() if by_edge]
+
+    def size_factor(self, column: str, measure: str) -> float:
+        """What turns a column of lengths or weights into the model's unit."""
+        label, wanted = (
+            self.table.heading(column, frozenset({*_MEANS, "se"})).unit_label,
+            getattr(self.settings.units, measure),
+        )
+        if not (own := units.amount(label)):
+            return 1.0
+        if own[0] != measure or not (model := units.amount(wanted)):
+            mend = (
+                f'Give the model\'s own, as in units = {{ {measure} = "{label}" }}.'
+                if own[0] == measure
+                else "Correct one."
+            )
+            raise InputError(f'{self.table.name}: "{column}" is in {label}, and its rows give a {measure}. {mend}')
+        if own[1] != model[1]:
+            self.reading.warn(f'"{column}" was converted from {label} to {wanted}.')
+        return own[1] / model[1]
 
     def _bin_factor(self, heading: headings.Heading, kind: str) -> float:
         dimension = "time" if kind == "age" else "length"

@@ -1,27 +1,33 @@
 """Read and check an age-structured model's catches, indices and compositions."""
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
+from refpoints.agestructured import value_tables
 from refpoints.agestructured.observation_columns import NAMES, ObservationColumns
-from refpoints.agestructured.observations import CATCH_SE, SEXES, Catches, CompositionSamples, Indices, Rows, Samples
+from refpoints.agestructured.observation_rows import (
+    ageing_errors,
+    catch_samples,
+    conclude,
+    names_in,
+    repeats,
+    samples_of,
+    years_of,
+)
+from refpoints.agestructured.observations import CATCH_SE, SEXES, Catches, CompositionSamples, Indices, Rows
 from refpoints.agestructured.settings.model import AgeSettings
-from refpoints.core.arrays import BoolArray, FloatArray, IntArray
-from refpoints.core.errors import InputError, suggest
-from refpoints.core.tables import Reading, Table, TableAccount, TableSource, normalise, read_table, roles, yearly
-from refpoints.core.tables.cells import clean, is_missing
+from refpoints.core.arrays import FloatArray
+from refpoints.core.errors import InputError
+from refpoints.core.tables import Reading, Table, TableAccount, TableSource, read_table, roles, yearly
 from refpoints.core.tables.problems import report
-from refpoints.core.tables.reading import listed
 
 MAX_ROWS = 20_000
 MAX_CELLS = 20_000_000
 """Samples times bins and, for samples of ages, times the model's ages."""
-_USE = dict.fromkeys(("true", "yes", "1", "10"), True) | dict.fromkeys(("false", "no", "0", "00"), False)
 
 
 def open_table(source: TableSource, name: str) -> Table:
-    expected = [name for names in NAMES.values() for name in names]
+    expected = [name for key, names in NAMES.items() for name in names if key not in ("mean", "age")]
     return read_table(source, expect=expected, max_rows=MAX_ROWS, name=name)
 
 
@@ -35,6 +41,8 @@ def read(key: str, table: Table, settings: AgeSettings) -> tuple[Rows, tuple[str
     rows: Rows
     if key in ("catch", "index"):
         rows = _catches(columns, settings) if key == "catch" else _indices(columns, settings)
+    elif key in value_tables.READERS:
+        rows = value_tables.READERS[key](columns, settings)
     else:
         rows = _frequencies(columns, settings, key.split(".")[1])
     return rows, tuple(dict.fromkeys(reading.notes)), reading.account()
@@ -44,21 +52,21 @@ def _catches(columns: ObservationColumns, settings: AgeSettings) -> Catches:
     """A row for each year and fleet, or a column for each fleet. Every fishery needs a catch in every year."""
     if columns.find("fleet"):
         columns.drop_total_rows()
-    table, years, year_column = columns.table, _years(columns, settings), columns.require("year")
+    table, years, year_column = columns.table, years_of(columns, settings), columns.require("year")
     if fleet_column := columns.find("fleet"):
         column = columns.require("catch")
-        fleets = _names(table, fleet_column, settings.fisheries, "a fleet with a catch_unit")
+        fleets = names_in(table, fleet_column, settings.fisheries, "a fleet with a catch_unit")
         se = np.nan_to_num(columns.errors(), nan=CATCH_SE)
         columns.refuse(se <= 0, "se", "the SE is {}. It must be above 0.")
         named = columns.find("released_alive")
         released = table.shares(named) if named else np.full(len(table), np.nan)
         columns.refuse((released < 0) | (released > 1), "released_alive", "{} is not a share between 0 and 1.")
         columns.refuse_others("year", "fleet", "catch", "se", "released_alive")
-        table.refuse(_repeats(years, fleets), year_column, "this fleet already has a catch for {}. Keep one row.")
+        table.refuse(repeats(years, fleets), year_column, "this fleet already has a catch for {}. Keep one row.")
         factors, unit = columns.catch_factors([(column, row, fleet) for row, fleet in enumerate(fleets.tolist())])
         catches = Catches(years, fleets, _catch_column(table, column) * factors, se, released)
     else:
-        table.refuse(_repeats(years), year_column, "{} is there twice. Keep one row.")
+        table.refuse(repeats(years), year_column, "{} is there twice. Keep one row.")
         own = columns.fleet_columns()
         factors, unit = columns.catch_factors([(column, 0, fleet) for fleet, column in own.items()])
         values = np.concatenate(
@@ -69,22 +77,23 @@ def _catches(columns: ObservationColumns, settings: AgeSettings) -> Catches:
     for name in settings.fisheries:
         if (missing := np.setdiff1d(settings.years, catches.year[catches.fleet == name])).size:
             report(InputError(f'{table.name}: "{name}" has no catch for {missing[0]}. Give 0 if it took none.'))
-    _conclude(columns.reading, catches, catches.catch, "catch", f", in {unit}" if unit else "")
+    conclude(columns.reading, catches, catches.catch, "catch", f", in {unit}" if unit else "")
     return catches
-
-
-def _conclude(reading: Reading, rows: Rows, values: FloatArray, what: str, more: str) -> None:
-    fleets = list(dict.fromkeys(rows.fleet.tolist()))
-    reading.axes = ("year", what)
-    reading.curves = {own: (rows.year[rows.fleet == own].astype(float), values[rows.fleet == own]) for own in fleets}
-    reading.conclude(f"{what} of {listed(fleets)}{more}")
 
 
 def _indices(columns: ObservationColumns, settings: AgeSettings) -> Indices:
     columns.refuse_others("year", "fleet", "month", "use", "index", "se")
-    table, samples = columns.table, _samples(columns, settings)
+    table, samples = columns.table, samples_of(columns, settings)
     index_column, se_column = columns.require("index"), columns.require("se")
-    index, se = table.numbers(index_column, codes=True), columns.errors()
+    index, se, heading = table.numbers(index_column, codes=True), columns.errors(), table.heading(index_column)
+    if heading.has(("log", "ln")):
+        raise InputError(
+            f'{table.name}: "{index_column}" holds logarithms. Give the index itself, with the SE of its log.'
+        )
+    if (unit := table.heading(se_column).unit_label) and unit == heading.unit_label:
+        columns.reading.warn(f'"{se_column}" is in the unit of the index, so it was turned into the SE of the log.')
+        with np.errstate(all="ignore"):
+            se = np.sign(se) * np.sqrt(np.log1p((se / index) ** 2))
     kept = ~np.isnan(index)
     problem = "the index is {}, which a lognormal model cannot fit. Leave the cell empty to skip it."
     table.refuse(index <= 0, index_column, problem)
@@ -92,12 +101,12 @@ def _indices(columns: ObservationColumns, settings: AgeSettings) -> Indices:
         if code := roles.lone_code(index[samples.fleet == fleet], apart=2):
             table.refuse((index == code) & (samples.fleet == fleet), index_column, roles.code_problem(code))
     table.refuse(kept & ~(se >= 0), se_column, "the SE of the log index must be given, and not be negative.")
-    repeats = kept & _repeats(samples.year, samples.fleet, np.nan_to_num(samples.month), kept)
-    columns.refuse(repeats, "year", "this fleet already has an index for {} in that month. Keep one row.")
+    twice = kept & repeats(samples.year, samples.fleet, np.nan_to_num(samples.month), kept)
+    columns.refuse(twice, "year", "this fleet already has an index for {} in that month. Keep one row.")
     found = Indices(
         samples.year[kept], samples.fleet[kept], samples.month[kept], samples.use[kept], index[kept], se[kept]
     )
-    _conclude(columns.reading, found, found.index, "index", f"; errors = {se_column}")
+    conclude(columns.reading, found, found.index, "index", f"; errors = {se_column}")
     return found
 
 
@@ -106,7 +115,7 @@ def _frequencies(found: ObservationColumns, settings: AgeSettings, name: str) ->
     table, options = found.table, settings.compositions[name]
     edges, columns = found.bins(options.kind)
     age_columns = ("ageing_error", "length_from", "length_to") if options.kind == "age" else ()
-    found.refuse_others("year", "fleet", "month", "use", "sex", "sample_size", *age_columns)
+    found.refuse_others("year", "fleet", "month", "use", "partition", "sex", "sample_size", *age_columns)
     if len(table) * edges.size * (settings.max_age + 1 if options.kind == "age" else 1) > MAX_CELLS:
         raise InputError(f"{table.name}: more than the limit of {MAX_CELLS:,} cells. Pool some samples or bins.")
     counts = np.zeros((len(table), 2, edges.size))
@@ -123,15 +132,11 @@ def _frequencies(found: ObservationColumns, settings: AgeSettings, name: str) ->
     largest = settings.length_bins.lower_edges()[-1] if options.kind == "length" else np.inf
     if edges[-1] > largest:
         raise InputError(f"{table.name}: the bin at {edges[-1]:g} is past the last of length_bins, at {largest:g}.")
-    errors = np.full(len(table), next(iter(options.ageing_error), None), object)
-    if named := found.find("ageing_error"):
-        errors = _names(table, named, list(options.ageing_error), "an ageing error in the settings").astype(object)
-    elif len(options.ageing_error) > 1:
-        raise InputError(f'{table.name}: add a column "ageing_error", to say which applies to each sample.')
+    errors = ageing_errors(found, settings.ageing_labels(options) if options.kind == "age" else [])
     low, high = found.optional("length_from"), found.optional("length_to")
     found.refuse(low > high, "length_from", "{} is above length_to.")
-    samples = _samples(found, settings)
-    _conclude(found.reading, samples, size, "sample size", "")
+    samples = catch_samples(found, settings)
+    conclude(found.reading, samples, size, "sample size", "")
     found.reading.conclude(
         f"{len(table):,} samples of {options.kind}s, in {edges.size} bins from {edges[0]:g} to {edges[-1]:g}"
     )
@@ -152,7 +157,7 @@ def _sexes(columns: ObservationColumns, settings: AgeSettings, counts: FloatArra
     sex = np.full(len(table), "both" if two_sets else "unsexed")
     if column:
         spelled = [roles.sex_named(text) or text for text in table.text(column)]
-        sex = _names(table, column, list(SEXES), "a kind of sample", spelled)
+        sex = names_in(table, column, list(SEXES), "a kind of sample", spelled)
         table.refuse((sex == "both") & (not two_sets), column, "a sample of both sexes needs columns f... and m...")
         stray = np.where(sex == "male", counts[:, 0].any(axis=1) & two_sets, (sex != "both") & counts[:, 1].any(axis=1))
         table.refuse(stray, column, 'the sample is "{}" but has sharks in the other set of columns.')
@@ -161,44 +166,8 @@ def _sexes(columns: ObservationColumns, settings: AgeSettings, counts: FloatArra
     return sex
 
 
-def _samples(columns: ObservationColumns, settings: AgeSettings) -> Samples:
-    table = columns.table
-    fleets = _names(table, columns.require("fleet"), list(settings.fleets), "a fleet in the settings")
-    month = columns.optional("month")
-    columns.refuse((month < 1) | (month >= 13), "month", "{} is not a month. Use 1 to 12.99.")
-    use = np.ones(len(table), bool)
-    if column := columns.find("use"):
-        answers = [True if is_missing(text) else _USE.get(normalise(text)) for text in table.text(column)]
-        table.refuse(np.array([answer is None for answer in answers]), column, '"{}" is neither true nor false.')
-        use = np.array(answers, bool)
-    return Samples(_years(columns, settings), fleets, month, use)
-
-
-def _years(columns: ObservationColumns, settings: AgeSettings) -> IntArray:
-    table, column = columns.table, columns.require("year")
-    years = table.years(column)
-    problem = f"{{}} is outside the model's years, {settings.first_year} to {settings.last_year}. Remove the row."
-    table.refuse((years < settings.first_year) | (years > settings.last_year), column, problem)
-    return years
-
-
-def _names(table: Table, column: str, known: list[str], what: str, texts: list[str] | None = None) -> NDArray[np.str_]:
-    folded = {clean(name).casefold(): name for name in known}
-    names = []
-    for row, text in enumerate(texts or table.text(column)):
-        name = text if text in known else folded.get(text.removeprefix("'").casefold())
-        if name is None:
-            report(table.error(row, column, f'"{text}" is not {what}. {suggest(text, known)}'))
-        names.append(name or text)
-    return np.array(names, str)
-
-
 def _catch_column(table: Table, column: str) -> FloatArray:
     values = table.amounts(column)
     table.refuse(np.isnan(values), column, "the catch is missing. Give 0 if none was taken.")
     table.refuse(values < 0, column, "the catch is {}. It cannot be negative.")
     return values
-
-
-def _repeats(*columns: NDArray[np.generic]) -> BoolArray:
-    return pd.DataFrame(dict(enumerate(columns))).duplicated().to_numpy()

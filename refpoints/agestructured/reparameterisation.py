@@ -120,6 +120,6 @@ def _trend(now: State, data: Data, log_r0: Array) -> Array:
     """What the fisheries can catch in the last year over that in the first, at another R0."""
     fishing, relation, scale = data.fishing, now.stock.relation, jnp.exp(log_r0 - now.draw.log_r0)
     stock = replace(now.stock, relation=replace(relation, r0=scale * relation.r0, sb0=scale * relation.sb0))
-    past = population.history(fishing, data.recruitment, now.draw, stock, now.at_age, now.past.initial_f)
+    past = population.history(fishing, data.recruitment, now.draw, stock, now.at_age, now.values)
     selected = (fishing.catch.sum(axis=0) + 1e-9) @ now.at_age[0, fishing.pattern[-1]].transpose(1, 0, 2)
     return (past.numbers[-1] * selected).sum() / (past.numbers[0] * selected).sum()

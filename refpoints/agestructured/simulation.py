@@ -8,9 +8,11 @@ import numpy as np
 from refpoints.agestructured.engine import priors
 from refpoints.agestructured.engine.outputs import Fits
 from refpoints.agestructured.engine.recruitment import mean_age
-from refpoints.agestructured.observations import Rows, file_key
+from refpoints.agestructured.engine.residuals import ValueFit
+from refpoints.agestructured.engine.variation import carried
+from refpoints.agestructured.observations import VALUE_TABLES, Discards, Rows, file_key
 from refpoints.agestructured.specification import AgeSpecification
-from refpoints.core.arrays import BoolArray, FloatArray
+from refpoints.core.arrays import Array, BoolArray, FloatArray
 from refpoints.core.errors import InputError, check_between, suggest
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Problem
@@ -29,12 +31,28 @@ def draw_prior(model: AgeSpecification, rng: np.random.Generator, size: int) -> 
     for slot, entry in estimated:
         if entry.prior:
             values[:, slot] = priors.quantile(rng.random(size), np.array(entry.prior.row()), entry.low, entry.high)
-    sigma = values[:, data.recruitment.slots[3]]
+    sigma, links = values[:, data.recruitment.slots[3]], data.parameters.links or ()
+    standard = {*ledger.standard_normal, *(slot for link in links for slot in link.deviations.tolist())}
     for slot, entry in estimated:
         if not entry.prior:
-            sd = 1.0 if slot in ledger.standard_normal else sigma
-            values[:, slot] = np.clip(sd * rng.standard_normal(size), entry.low, entry.high)
-    return _with_initial_offsets(model, values[:, ledger.estimated], rng)
+            values[:, slot] = (1.0 if slot in standard else sigma) * rng.standard_normal(size)
+    for link in links:
+        _correlate(values, link.deviations, link.slots[3], ledger.estimated, stationary=False)
+    if series := data.recruitment.series:
+        _correlate(values, data.recruitment.deviations, series.slot, ledger.estimated, stationary=True)
+    problem = model.problem()
+    return _with_initial_offsets(model, np.clip(values[:, ledger.estimated], problem.lower, problem.upper), rng)
+
+
+def _correlate(
+    values: FloatArray, slots: Array, rho_slot: Array | np.int64, estimated: list[int], *, stationary: bool
+) -> None:
+    """Turn independent deviations into a series whose shocks have the variance 1 - rho²."""
+    slots = slots[np.isin(slots, estimated)]
+    for row in values:
+        rho = row[rho_slot]
+        scale = np.where((np.arange(slots.size) == 0) & stationary, 1.0, np.sqrt(1 - rho**2))
+        row[slots] = carried(rho, slots.size) @ (scale * row[slots])
 
 
 def _with_initial_offsets(model: AgeSpecification, thetas: FloatArray, rng: np.random.Generator) -> FloatArray:
@@ -79,7 +97,7 @@ def start_with(problem: Problem, values: Mapping[str, float]) -> FloatArray:
 
 
 def observations(model: AgeSpecification, fits: Fits, rng: np.random.Generator) -> dict[str, Rows]:
-    """New indices and compositions. A composition has as many sharks as its adjusted sample size, and at least one."""
+    """All but the catches. A composition has as many sharks as its adjusted sample size, and at least one."""
     data, drawn = model.assembled[1], dict[str, Rows]()
     if data.indices and fits.index:
         freedom = data.indices.degrees_of_freedom
@@ -94,6 +112,28 @@ def observations(model: AgeSpecification, fits: Fits, rng: np.random.Generator) 
         # A stock that has collapsed leaves nothing to sample, so the sample keeps its shape.
         flat = np.where(flat.any(axis=1, keepdims=True), flat, rows.counts.reshape(flat.shape))
         sharks = np.maximum(np.round(data.compositions[name].size), 1).astype(int)
-        counts = rng.multinomial(sharks, flat / flat.sum(axis=1, keepdims=True))
+        flat = flat / flat.sum(axis=1, keepdims=True)
+        totals = np.array(fits.compositions[name].concentration, float)
+        for at in np.flatnonzero(np.isfinite(totals)):
+            flat[at, flat[at] > 0] = rng.dirichlet(np.maximum(totals[at] * flat[at, flat[at] > 0], 1e-300))
+        counts = rng.multinomial(sharks, flat)
         drawn[file_key(name)] = replace(rows, counts=counts.reshape(shares.shape).astype(float))
+    for name, values in model.observed.values.items():
+        own = _values(getattr(data, name), fits.values[name], rng)
+        drawn[VALUE_TABLES[name]] = (
+            replace(values, discards=own) if isinstance(values, Discards) else replace(values, mean=own)
+        )
     return drawn
+
+
+def _values(data: object, fit: ValueFit, rng: np.random.Generator) -> FloatArray:
+    """One that no table could hold, such as a share above 1, is drawn again."""
+    count = fit.expected.size
+    freedom, on_logs = getattr(data, "degrees_of_freedom", np.zeros(count)), getattr(data, "on_logs", False)
+    most, values = np.where(getattr(data, "is_share", False), 1.0, np.inf), np.full(count, np.nan)
+    for _ in range(100):
+        normal, student = rng.standard_normal(count), rng.standard_t(np.where(freedom > 0, freedom, 1))
+        errors = fit.sd * np.where(freedom > 0, student, normal)
+        fresh = np.where(on_logs, fit.expected * np.exp(errors * on_logs), fit.expected + errors)
+        values = np.where((values > 0) & (values <= most), values, fresh)
+    return np.clip(np.nan_to_num(values, nan=1e-9), 1e-9, most)

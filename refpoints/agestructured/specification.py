@@ -8,11 +8,10 @@ from typing import TypeVar
 import jax
 import numpy as np
 
-from refpoints.agestructured import observations
 from refpoints.agestructured.engine import outputs
 from refpoints.agestructured.engine.assembly import AgeStructure, Data, State, assemble
 from refpoints.agestructured.engine.parameters import Ledger
-from refpoints.agestructured.observations import Catches, CompositionSamples, Indices, Rows
+from refpoints.agestructured.observations import CompositionSamples, Indices, Observations, Rows
 from refpoints.agestructured.reparameterisation import straightened
 from refpoints.agestructured.settings.model import AgeSettings
 from refpoints.core.arrays import FloatArray, IntArray
@@ -54,20 +53,20 @@ class AgeSpecification:
         return _F_BASES[self.settings.reference.f_basis]
 
     @property
+    def observed(self) -> Observations:
+        return Observations.of(self.tables)
+
+    @property
     def indices(self) -> Indices:
-        found = self.tables.get("index")
-        return found if isinstance(found, Indices) else observations.NO_INDICES
+        return self.observed.indices
 
     @property
     def frequencies(self) -> dict[str, CompositionSamples]:
-        found = {name: self.tables[observations.file_key(name)] for name in self.settings.compositions}
-        return {name: rows for name, rows in found.items() if isinstance(rows, CompositionSamples)}
+        return self.observed.frequencies
 
     @cached_property
     def assembled(self) -> tuple[AgeStructure, Data, Ledger]:
-        catches = self.tables["catch"]
-        assert isinstance(catches, Catches)
-        return assemble(self.settings, catches, self.indices, self.frequencies)
+        return assemble(self.settings, self.observed)
 
     def __getstate__(self) -> dict[str, object]:
         return {key: value for key, value in vars(self).items() if key != "assembled"}

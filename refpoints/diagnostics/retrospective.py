@@ -81,6 +81,8 @@ def _forecasts(base: Solution, refit: Solution, peel: int) -> pd.DataFrame:
     keys = ["component", "series"]
     naive = fitted[fitted["used"]].groupby(keys, sort=False)["observed"].last().rename("naive")
     ahead = fitted[fitted["year"] == year].join(naive, on=keys, how="inner")
+    # Errors are on the log scale, and discards can be 0.
+    ahead = ahead[(ahead["observed"] > 0) & (ahead["naive"] > 0)]
     return ahead[[*keys, "year", "observed", "expected", "naive"]].rename(columns={"expected": "predicted"})
 
 

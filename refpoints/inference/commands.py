@@ -15,6 +15,9 @@ app = typer.Typer()
 def fit(
     model: fitting.ModelArgument,
     at: fitting.AtOption = None,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Compare with the Report.sso of a Stock Synthesis folder.")
+    ] = False,
     mcmc: fitting.McmcOption = None,
     prior_only: Annotated[bool, typer.Option("--prior-only", help="Draw from the priors, and fit no data.")] = False,
     starts: fitting.StartsOption = None,
@@ -31,9 +34,11 @@ def fit(
 ) -> None:
     """Fit a production or age-structured model: reference points and stock status."""
     given = options.keywords(locals())
-    from refpoints.inference.fit_text import how_fitted, status_table
+    from refpoints.inference.fit_text import how_fitted, status_table, verification_text
     from refpoints.inference.fitting import fit
 
     result = fit(**given, progress=True)
     options.tell(how_fitted(result))
-    options.emit(result, format, out, shown=status_table(result))
+    options.emit(result, format, out, shown=verification_text(result) if verify else status_table(result))
+    if verify and not result.diagnostics["verified"]:
+        raise typer.Exit(options.NOT_VERIFIED)

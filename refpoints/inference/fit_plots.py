@@ -14,6 +14,7 @@ from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.core.summary import quantiles, resampled
 from refpoints.inference.fit_text import names_in, status_period, status_years
+from refpoints.inference.quantities import FATES
 from refpoints.inference.status import LIMIT, StatusRatios
 from refpoints.reporting import style
 from refpoints.reporting.estimates import rows_of
@@ -66,6 +67,14 @@ def band(axes: Axes, rows: pd.DataFrame, colour: str = style.BLUE) -> None:
     if "lower" in rows:
         axes.fill_between(years, rows["lower"], rows["upper"], color=colour, alpha=0.2, linewidth=0)
     axes.plot(years, rows["estimate"], color=colour)
+
+
+def stack_fates(axes: Axes, rows: pd.DataFrame) -> None:
+    """Summary rows of the parts of the catch."""
+    parts = rows.pivot_table("estimate", "year", "quantity")
+    labels, colours = ("Landed", "Discarded dead", "Released alive"), (style.BLUE, style.VERMILION, style.GREEN)
+    axes.stackplot(parts.index.to_numpy(float), *(parts[name] for name in FATES), labels=labels, colors=colours)
+    plain_numbers(axes)
 
 
 def trajectories(result: Result, quantities: Sequence[str] | Mapping[str, str]) -> Figure:

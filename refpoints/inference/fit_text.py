@@ -3,7 +3,9 @@
 import pandas as pd
 
 from refpoints.core.result import Result
+from refpoints.core.tables.write import to_text
 from refpoints.inference.quantities import QuantityNames
+from refpoints.inference.verification import worst_rows
 from refpoints.reporting.estimates import rows_of
 from refpoints.reporting.wording import chance, rounded
 
@@ -42,6 +44,19 @@ def status_table(result: Result) -> pd.DataFrame:
     """The rows that have no year, and those of the last year."""
     years = result.rows["year"]
     return result.rows[years.isna() | (years == years.max())]
+
+
+def verification_table(result: Result) -> pd.DataFrame:
+    """With enough figures to see a difference."""
+    table = worst_rows(result.tables["verification"])
+    figures = {
+        key: table[key].map(("{:.7g}" if key in ("ours", "theirs") else "{:.2g}").format) for key in table.columns[3:-1]
+    }
+    return table.assign(**figures, agrees=table["agrees"].map({True: "yes", False: "NO"}))
+
+
+def verification_text(result: Result) -> str:
+    return f"{result.diagnostics['verification']}\n\n{to_text(verification_table(result))}"
 
 
 def status_years(result: Result) -> tuple[int, int]:

@@ -19,8 +19,9 @@ from refpoints.inference.model import Model
 from refpoints.inference.residuals import misfit_warnings
 from refpoints.inference.sampling import SamplerSettings
 from refpoints.inference.solution import Method, Solution, solve
-from refpoints.inference.sources import ModelSource, load_model
+from refpoints.inference.sources import ModelSource, load_model, load_published
 from refpoints.inference.status import StatusRatios
+from refpoints.inference.verification import verified
 from refpoints.reporting.progress import progress_bar
 
 
@@ -28,6 +29,7 @@ def fit(
     model: ModelSource,
     *,
     at: PathLike | None = None,
+    verify: bool = False,
     mcmc: bool | None = None,
     prior_only: bool = False,
     starts: int | None = None,
@@ -47,6 +49,8 @@ def fit(
         model: A TOML file, a dict with its keys, a Stock Synthesis folder, what `load_model` returns, or the result of
             `fit` or `simulate`.
         at: A Stock Synthesis parameter file. The model is then evaluated at its values, and not fitted.
+        verify: Whether to evaluate a Stock Synthesis folder at its own par file, and compare with its Report.sso.
+            `diagnostics["verified"]` says whether they agree, and `tables["verification"]` has each figure.
         mcmc: Whether to sample, or to find the optimum. By default only a production model is sampled.
         prior_only: Whether to draw from the priors, and fit no observation.
         starts: How many times the optimiser starts. By default 4, and more if they disagree.
@@ -77,8 +81,11 @@ def fit(
         ones.
     """
     defaults.check_interval(interval)
-    if at is not None and (mcmc or prior_only):
-        raise InputError("--at evaluates a model without fitting it. Leave out --mcmc and --prior-only, or --at.")
+    if (at is not None or verify) and (mcmc or prior_only):
+        flag = "--verify" if verify else "--at"
+        raise InputError(f"{flag} evaluates a model without fitting it. Leave out --mcmc and --prior-only, or {flag}.")
+    theirs = load_published(model, at) if verify else None
+    at = theirs.parameters if theirs else at
     with progress_bar(progress) as show:
         loaded = load_model(model, at=at)
         sampling = {"draws": draws, "chains": chains, "warmup": warmup, "target_accept": target_accept}
@@ -88,6 +95,7 @@ def fit(
         solution = solve(loaded, method, seed=seed, progress=show)
     files = {key: str(value) for key, value in (("file", model), ("at", at)) if file_name(value)}
     result = as_result(solution, seed=seed, interval=interval, files=files)
+    result = verified(result, theirs) if theirs else result
     if not method.has_draws and (unused := [name for name, value in sampling.items() if value is not None]):
         note = f"Without --mcmc nothing is sampled, so these were not used: {', '.join(unused)}."
         return replace(result, warnings=(*result.warnings, note))

@@ -60,11 +60,22 @@ class Problem:
 
 
 @dataclass(frozen=True)
+class CatchHandling:
+    """What becomes of the sharks that some fleets catch, or that all do. Whatever is None stays as in the fit."""
+
+    retention: float | None = None
+    release_mortality: float | None = None
+    fleets: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Policy:
     """Future fishing: a constant catch, a constant F, or a multiple of each draw's F_MSY."""
 
     kind: Literal["catch", "F", "F_msy"]
     value: float = 1.0
+    handling: CatchHandling | None = None
+    """With it, the policy sets the effort that would have given its catch or F under the fit's own handling."""
 
 
 @runtime_checkable
@@ -159,6 +170,27 @@ class Model(Protocol):
         """Its TOML form and CSV tables, by file name."""
 
 
+@dataclass(frozen=True)
+class PeerRun:
+    """Another program's results for a model, under our names."""
+
+    program: str
+    report: Path
+    parameters: Path
+    components: dict[str, float]
+    """With the key "objective" for their sum."""
+    rounding: dict[str, float]
+    """The most that printing can have moved each."""
+    left_out: Mapping[str, float]
+    """The constants in each component that we do not count."""
+    joined: Mapping[str, str]
+    """Each of our components that it counts within another."""
+    series: dict[str, dict[int, float]]
+    points: dict[str, float]
+    other_inputs: str
+    """How the report shows that it was made from other inputs, if it does."""
+
+
 class Loader(Protocol):
     """How a kind of model is built. Each kind has one, as `loader` in a file KIND_loader.py."""
 
@@ -167,6 +199,10 @@ class Loader(Protocol):
 
     def foreign(self, path: Path, at: PathLike | None) -> Model | None:
         """From another program's files, with values from its parameter file `at`. None if `path` is not of those."""
+
+    def published(self, path: Path, at: PathLike | None) -> PeerRun | None:
+        """What the other program reported for those files. None if `path` is not of those."""
+        return None
 
     def restore(self, record: Record) -> Model:
         """From `Model.record`."""

@@ -24,3 +24,5 @@ class QuantityNames:
 
 
 BIOMASS, SPAWNING_OUTPUT = QuantityNames("B", "B/K"), QuantityNames("SB", "SB/SB0")
+FATES = ("landed", "dead_discards", "live_discards")
+"""The parts of the catch, where some of it is discarded. The first two are the dead catch."""

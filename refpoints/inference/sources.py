@@ -12,7 +12,7 @@ from refpoints.core.files import RESULT_FILE, PathLike
 from refpoints.core.result import Result, load
 from refpoints.core.toml import read_toml
 from refpoints.core.types import Content, SettingsSource
-from refpoints.inference.model import Loader, Model
+from refpoints.inference.model import Loader, Model, PeerRun
 
 ModelSource: TypeAlias = SettingsSource | Model | Result
 FitSource: TypeAlias = PathLike | Result
@@ -58,6 +58,14 @@ def load_model(source: ModelSource, *, at: PathLike | None = None) -> Model:
     if not isinstance(source, Model):
         raise InputError(f"the model must be a TOML file, a dict or a folder, not a {type(source).__name__}.")
     return source
+
+
+def load_published(source: ModelSource, at: PathLike | None) -> PeerRun:
+    """What another program reported for a folder of its files."""
+    for kind in KINDS if isinstance(source, str | os.PathLike) else ():
+        if found := loader_of(kind).published(Path(str(source)), at):
+            return found
+    raise InputError("--verify compares with Stock Synthesis's own report, and needs its folder as the model.")
 
 
 def load_fit(source: FitSource, *, grids: bool = False) -> Result:

@@ -22,8 +22,12 @@ _FIRST_NAMES = {
 
 
 def digested(*parts: object) -> bytes:
-    """Their repr, with renamed classes under their first names. Seeds come from digests, and must outlast a rename."""
-    return re.sub(r"\w+(?=[\[(])", lambda name: _FIRST_NAMES.get(name[0], name[0]), repr(parts)).encode()
+    """Their repr as the first release wrote it, since seeds come from digests and must outlast a change of code.
+
+    So renamed classes go under their first names, and the unused fields at the end of a JAX tree's node are left out.
+    """
+    text = re.sub(r"(, None)+(?=\]\))", "", repr(parts))
+    return re.sub(r"\w+(?=[\[(])", lambda name: _FIRST_NAMES.get(name[0], name[0]), text).encode()
 
 
 @cache

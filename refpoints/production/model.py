@@ -172,6 +172,11 @@ class ProductionModel(ProductionSpecification):
         return replace(self, cells={**self.cells, "index": index} if index else self.cells)
 
     def project(self, thetas: FloatArray, policy: Policy, years: int, rng: np.random.Generator) -> xr.Dataset:
+        if policy.handling:
+            raise InputError(
+                "a production model knows only the dead catch, so it cannot vary retention or release mortality. Give "
+                "the dead catch that you expect with --catch."
+            )
         return forward.project(self, self.states(thetas), policy, years, rng)
 
     def record(self) -> Record:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 BAD_INPUT = 2
 NOT_CONVERGED = 3
 SOME_LEFT_OUT = 4
+NOT_VERIFIED = 5
 _MOST_TABLES = 6
 FEW_WARNINGS = 10
 """How many lines of warnings a command on many stocks prints."""

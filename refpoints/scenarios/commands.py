@@ -19,6 +19,13 @@ def project(
     catch: Annotated[list[float] | None, typer.Option(help="A constant catch. Repeat for more.")] = None,
     f: Annotated[list[float] | None, typer.Option("--f", help="A constant F. Repeat for more.")] = None,
     f_msy: Annotated[list[float] | None, typer.Option(help="A multiple of F_MSY. Repeat for more.")] = None,
+    retention: Annotated[list[float] | None, typer.Option(help="The share kept, from 0 to 1. Repeat for more.")] = None,
+    release_mortality: Annotated[
+        list[float] | None, typer.Option(help="The share of discards that die. Repeat for more.")
+    ] = None,
+    fleets: Annotated[
+        list[str] | None, typer.Option("--fleet", help="A fleet that those two are for. Default: all.")
+    ] = None,
     years: Annotated[int, typer.Option(help="How many years ahead.")] = 20,
     status_quo: Annotated[
         tuple[int, int] | None, typer.Option(metavar="FIRST LAST", help="Years to average. Default: the last five.")

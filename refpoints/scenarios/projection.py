@@ -14,9 +14,10 @@ from refpoints.core.summary import summarise, summary_frame
 from refpoints.core.tables.write import display
 from refpoints.inference.fitting import missing_points
 from refpoints.inference.model import Model, Policy
-from refpoints.inference.quantities import QuantityNames
+from refpoints.inference.quantities import FATES, QuantityNames
 from refpoints.inference.sources import FitSource, load_fit
 from refpoints.inference.status import LIMIT
+from refpoints.scenarios import handling
 from refpoints.scenarios.members import members
 
 MAX_YEARS = 200
@@ -33,6 +34,9 @@ def project(
     catch: Sequence[float] | float = (),
     f: Sequence[float] | float = (),
     f_msy: Sequence[float] | float = (),
+    retention: Sequence[float] | float = (),
+    release_mortality: Sequence[float] | float = (),
+    fleets: Sequence[str] | str = (),
     years: int = 20,
     status_quo: tuple[int, int] | None = None,
     draws: int = 2000,
@@ -41,13 +45,18 @@ def project(
 ) -> Result:
     """Project a fit or a grid under constant catches, constant Fs, and multiples of F_MSY.
 
-    With no policy given there are seven: the status quo catch and F, each also 20% higher and lower, and F_MSY.
+    With no policy given there are seven: the status quo catch and F, each also 20% higher and lower, and F_MSY. With
+    other handling to try there is one, the status quo F.
 
     Args:
         fit: The result of `fit` or `grid`, or the file or folder that it was saved to.
         catch: Catches a year, in the unit of the fit's catch.
         f: Values of F (per year), on the basis of the fit's F.
         f_msy: Multiples of each draw's F_MSY.
+        retention: Shares of the sharks caught that are kept, from 0 to 1. Each policy is run with the fit's own
+            handling and with each of these, at the same fishing effort. For an age-structured model only.
+        release_mortality: Shares of the discarded sharks that die, from 0 to 1. Each is tried with each `retention`.
+        fleets: The fleets that those shares are for. By default, all.
         years: How many years ahead, up to 200.
         status_quo: The first and last of the years whose mean is the status quo. By default, the last five.
         draws: How many futures for each policy.
@@ -56,7 +65,8 @@ def project(
 
     Returns:
         Catch, biomass, F and the chance of passing each reference point, by policy and year. `tables["decision table"]`
-        has the main figures.
+        has the main figures. Where sharks are released, `catch` is the dead catch, and `landed`, `dead_discards` and
+        `live_discards` are its parts and the survivors.
 
     Examples:
         >>> import refpoints
@@ -75,7 +85,8 @@ def project(
     if policies and status_quo:
         raise InputError("the status quo years set only the default policies. Leave them out, or your own policies.")
     history = fitted.rows[fitted.rows["year"].notna()].reset_index(drop=True)
-    policies = policies or _usual_policies(history, status_quo)
+    handlings = handling.choices(retention, release_mortality, fleets)
+    policies = handling.crossed(policies or _usual_policies(history, status_quo, only_f=bool(handlings)), handlings)
     check_between("years", years, 1, MAX_YEARS)
     if len(policies) * years * draws > MAX_VALUES:
         raise InputError(f"policies × years × draws is over the limit of {MAX_VALUES:,}. Use fewer of one.")
@@ -83,7 +94,9 @@ def project(
         _futures(model, thetas, policies, years, seed, place)
         for place, (model, thetas) in enumerate(members(fitted, draws, seed))
     ]
-    projected = xr.concat(futures, "draw", join="inner")
+    projected = xr.concat(handling.alike(futures), "draw", join="inner", combine_attrs="drop_conflicts")
+    met, note = projected.get("policy_met"), projected.attrs.pop("handling_note", None)
+    projected = projected.drop_vars("policy_met", errors="ignore")
     stock = history["stock"].iloc[0]
     projected = projected.drop_vars([name for name in projected.data_vars if projected[name].isnull().all()])
     names = QuantityNames.among(projected.data_vars)
@@ -98,7 +111,7 @@ def project(
             "policies": _policy_table(policies, rows, history, names),
             "history": history,
         },
-        warnings=tuple(_warnings(fitted, projected, policies)),
+        warnings=(*filter(None, [note]), *_warnings(fitted, projected, policies, met)),
         inputs={"fit": {"file": fitted.inputs.get("file"), "seed": fitted.seed, **fitted.settings}},
         settings={"years": years, "draws": draws, "interval": interval, "status_quo": status_quo} | projected.attrs,
         seed=seed,
@@ -112,7 +125,10 @@ def _futures(
 ) -> xr.Dataset:
     # Every policy meets the same future, so their differences are not noise.
     futures = [model.project(thetas, policy, years, stream(seed, "projection", place)) for policy in policies.values()]
-    return xr.concat(futures, pd.Index(list(policies), name="approach")).drop_vars("draw", errors="ignore")
+    found = xr.concat(
+        handling.alike(futures), pd.Index(list(policies), name="approach"), combine_attrs="drop_conflicts"
+    )
+    return found.drop_vars("draw", errors="ignore")
 
 
 def _given_policies(**values: Sequence[float] | float) -> dict[str, Policy]:
@@ -126,7 +142,7 @@ def _given_policies(**values: Sequence[float] | float) -> dict[str, Policy]:
     return policies
 
 
-def _usual_policies(history: pd.DataFrame, span: tuple[int, int] | None) -> dict[str, Policy]:
+def _usual_policies(history: pd.DataFrame, span: tuple[int, int] | None, *, only_f: bool) -> dict[str, Policy]:
     begin, end = int(history["year"].min()), int(history["year"].max())
     first, last = span or (max(end - _RECENT_YEARS + 1, begin), end)
     if not begin <= first <= last <= end:
@@ -138,7 +154,7 @@ def _usual_policies(history: pd.DataFrame, span: tuple[int, int] | None) -> dict
         if np.isnan(level):
             raise InputError(f"this fit reports no {kind}, so it has no status quo. Give the policies.")
         policies |= {f"{kind} {first}-{last}{step}": Policy(kind, level * times) for step, times in _STEPS.items()}
-    return policies | {"F_msy": Policy("F_msy")}
+    return {f"F {first}-{last}": policies[f"F {first}-{last}"]} if only_f else policies | {"F_msy": Policy("F_msy")}
 
 
 def _events(names: QuantityNames) -> tuple[str, str, str]:
@@ -161,7 +177,9 @@ def _decision_table(rows: pd.DataFrame, history: pd.DataFrame, names: QuantityNa
     above = present[below].assign(quantity=_events(names)[0], estimate=1 - present["estimate"][below])
     chosen = pd.concat([present, above, rows[rows["year"].isin([*(now + step for step in _HORIZONS), end])]])
     table = chosen.pivot_table("estimate", ["method", "year"], "quantity", sort=False)
-    table = table.reindex(columns=["catch", names.over_msy, "F/F_msy", *_events(names)])
+    table = table.reindex(
+        columns=["catch", *(name for name in FATES if name in table), names.over_msy, "F/F_msy", *_events(names)]
+    )
     return table.rename_axis(index=["policy", "year"], columns=None).reset_index()
 
 
@@ -177,7 +195,9 @@ def _policy_table(
     return table.set_axis(["policy", "kind", "value"], axis=1).assign(**{"years to rebuild": waits.array})
 
 
-def _warnings(fitted: Result, projected: xr.Dataset, policies: dict[str, Policy]) -> Iterator[str]:
+def _warnings(
+    fitted: Result, projected: xr.Dataset, policies: dict[str, Policy], met: xr.DataArray | None
+) -> Iterator[str]:
     if not fitted.converged:
         yield "The fit did not converge, so these projections cannot be relied on."
     if fitted.settings.get("method") in ("optimum", "given"):
@@ -187,7 +207,8 @@ def _warnings(fitted: Result, projected: xr.Dataset, policies: dict[str, Policy]
     for label, policy in policies.items():
         own = projected.sel(approach=label)
         taken = own["F/F_msy" if policy.kind == "F_msy" else policy.kind]
-        if share := float((taken < 0.99 * policy.value).any("year").mean()):
+        short = met.sel(approach=label) < 0.99 if policy.handling and met is not None else taken < 0.99 * policy.value
+        if share := float(short.any("year").mean()):
             yield (
                 f'Under "{label}", the stock cannot supply the full catch in {display(100 * share)}% of draws. '
                 "The catch shown is what could be taken."

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from refpoints.core.result import Result
 from refpoints.inference import fit_plots
 from refpoints.inference.fit_text import names_in
+from refpoints.inference.quantities import FATES
 from refpoints.reporting import style
 from refpoints.reporting.page import Page
 from refpoints.reporting.wording import chance
@@ -39,7 +40,9 @@ def describe(result: Result, page: Page) -> None:
     page.heading("Decision table")
     caption = f"Medians and probabilities. {names.biomass}_lim is half of {names.msy}. "
     caption += _catch_note(result)
-    page.table(table.round(dict.fromkeys(table.columns[3:], 2)), caption)
+    if FATES[0] in table:
+        caption += " Live discards are the sharks that survive release."
+    page.table(table.round(dict.fromkeys(table.columns[-5:], 2)), caption)
     policies = result.tables["policies"]
     waits = ["not within the projection" if pd.isna(wait) else f"{wait:.0f}" for wait in policies["years to rebuild"]]
     caption = f"Years to rebuild count to the first year with {above} of a half or more."
@@ -50,6 +53,19 @@ def describe(result: Result, page: Page) -> None:
     page.figure(
         _side_by_side(result, above), "policies", "The median catch, and the chance of being above the biomass at MSY."
     )
+    if FATES[0] in table:
+        page.figure(_fates(result), "fates", "What becomes of the sharks that are caught: the median of each part.")
+
+
+def _fates(result: Result) -> Figure:
+    groups = list(result.rows[result.rows["quantity"].isin(FATES)].groupby("method", sort=False))[:_MOST_PANELS]
+    figure, axes = fit_plots.panels(len(groups), columns=3, height=2.5, sharey=True)
+    unit = style.literal(f"Catch in {result.settings['catch_unit']}")
+    for place, (panel, (policy, rows)) in enumerate(zip(axes, groups, strict=True)):
+        fit_plots.stack_fates(panel, rows)
+        fit_plots.by_year(panel, "" if place % 3 else unit, _policy(policy))
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False)
+    return figure
 
 
 def _catch_note(result: Result) -> str:
@@ -59,7 +75,7 @@ def _catch_note(result: Result) -> str:
 
 
 def _policy(name: object) -> str:
-    return str(name).replace("F_msy", style.symbol("F_msy"))
+    return str(name).replace("F_msy", style.symbol("F_msy")).replace(", ", ",\n", 1)
 
 
 def _side_by_side(result: Result, above: str) -> Figure:

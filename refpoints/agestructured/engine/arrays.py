@@ -20,7 +20,10 @@ T = TypeVar("T")
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def pytree(cls: type[T]) -> type[T]:
-    """A frozen dataclass that JAX can take apart."""
+    """A frozen dataclass that JAX can take apart.
+
+    A field that a later release adds goes last and defaults to None, so that models without it keep their digest.
+    """
     return jax.tree_util.register_dataclass(dataclass(frozen=True, eq=False)(cls))
 
 

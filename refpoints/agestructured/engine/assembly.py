@@ -1,26 +1,30 @@
 """The processes put together: a model as arrays, and its state at a set of parameters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import jax
 import numpy as np
 
 from refpoints.agestructured.engine import (
+    ageing,
     compositions,
+    discards,
     fishing,
     growth,
     indices,
+    mean_sizes,
     mortality,
+    overdispersion,
     parameters,
     population,
     recruitment,
     reference,
     reproduction,
     selectivity,
+    sizes_at_age,
 )
 from refpoints.agestructured.engine.arrays import Scalar, pytree
-from refpoints.agestructured.observations import Catches, CompositionSamples, Indices
+from refpoints.agestructured.observations import Observations
 from refpoints.agestructured.settings.model import AgeSettings
 from refpoints.core.arrays import Array
 
@@ -40,6 +44,9 @@ class Data:
     ballpark: tuple[Array | np.int64, Scalar] | None
     """The position of its year, and its F."""
     weights: dict[str, Scalar]
+    discards: "discards.DiscardData | None" = None
+    mean_sizes: "mean_sizes.MeanSizeData | None" = None
+    sizes_at_age: "sizes_at_age.SizeAtAgeData | None" = None
 
 
 @dataclass(frozen=True)
@@ -61,16 +68,15 @@ class State:
     past: population.History
 
 
-def assemble(
-    settings: AgeSettings, catches: Catches, index: Indices, frequencies: Mapping[str, CompositionSamples]
-) -> tuple[AgeStructure, Data, parameters.Ledger]:
+def assemble(settings: AgeSettings, observed: Observations) -> tuple[AgeStructure, Data, parameters.Ledger]:
     ledger = parameters.Ledger()
     sizes = growth.build(settings, ledger), reproduction.build(settings, ledger)
     biology_is_fixed = not ledger.estimated
     natural, recruits = mortality.build(settings, ledger), recruitment.build(settings, ledger)
     curves = selectivity.build(settings, ledger)
-    fisheries = fishing.build(settings, catches, curves.pattern, ledger)
-    surveys = indices.build(settings, index, curves.pattern, ledger) if index.year.size else None
+    fisheries = fishing.build(settings, observed.catches, curves, ledger)
+    surveys = indices.build(settings, observed.indices, curves, ledger) if observed.indices.year.size else None
+    reading, dirichlet = ageing.build(settings, ledger), overdispersion.add_parameters(settings, ledger)
     ballpark = settings.fishing.ballpark
     data = Data(
         parameters=ledger.parameters(),
@@ -80,10 +86,16 @@ def assemble(
         selectivity=curves,
         fishing=fisheries,
         indices=surveys,
-        compositions={name: compositions.build(settings, name, rows, curves) for name, rows in frequencies.items()},
+        compositions={
+            name: compositions.build(settings, name, rows, curves, reading, dirichlet)
+            for name, rows in observed.frequencies.items()
+        },
         reference=reference.build(settings),
         ballpark=(np.int64(ballpark.year - settings.first_year), np.float64(ballpark.f)) if ballpark else None,
         weights={name: np.float64(weight) for name, weight in settings.weights},
+        discards=discards.build(settings, observed.discards, curves) if observed.discards else None,
+        mean_sizes=mean_sizes.build(settings, observed.mean_sizes, curves) if observed.mean_sizes else None,
+        sizes_at_age=sizes_at_age.build(settings, aged, curves, reading) if (aged := observed.sizes_at_age) else None,
     )
     if biology_is_fixed:
         with np.errstate(all="ignore"):
@@ -106,5 +118,5 @@ def state(theta: Array, data: Data) -> State:
     stock = population.make_stock(data.recruitment, draw, biology, natural)
     selected = selectivity.selected(data.selectivity, values)
     at_age = selected.at_age(biology, biology.sizes.key.shape[0] // 2)
-    past = population.history(data.fishing, data.recruitment, draw, stock, at_age, values[data.fishing.initial_slots])
+    past = population.history(data.fishing, data.recruitment, draw, stock, at_age, values)
     return State(values, draw, stock, selected, at_age, past)

@@ -1,18 +1,18 @@
-"""Length and age compositions, under a multinomial likelihood."""
+"""Length and age compositions, under a multinomial or Dirichlet-multinomial likelihood."""
 
 from dataclasses import field
 
 import jax.numpy as jnp
 import numpy as np
 
-from refpoints.agestructured.engine import sampling
-from refpoints.agestructured.engine.arrays import STATIC, library, normal_cdf, pytree
+from refpoints.agestructured.engine import ageing, overdispersion, sampling
+from refpoints.agestructured.engine.arrays import STATIC, library, pytree
 from refpoints.agestructured.engine.population import History
 from refpoints.agestructured.engine.reproduction import SizeSchedules
 from refpoints.agestructured.engine.selectivity import Selected, Selectivity
 from refpoints.agestructured.observations import CompositionSamples
-from refpoints.agestructured.settings.fleets import Compositions, SampleOptions
 from refpoints.agestructured.settings.model import AgeSettings
+from refpoints.agestructured.settings.samples import SampleOptions
 from refpoints.core.arrays import Array, FloatArray
 
 
@@ -47,6 +47,8 @@ class CompositionData:
     size: Array
     weight: Array
     kind: str = field(metadata=STATIC)
+    read: ageing.ReadOnCurve | None = None
+    spread: overdispersion.Overdispersion | None = None
 
 
 @pytree
@@ -55,23 +57,34 @@ class CompositionFit:
     """The chance that a shark in the sample is of each sex and bin, before any pooling of bins."""
     expected: Array
     penalty: Array
+    concentration: Array | None
+    """Of each sample's Dirichlet. Infinite for a multinomial."""
+    effective_size: Array
 
 
-def build(settings: AgeSettings, name: str, data: CompositionSamples, selectivity: Selectivity) -> CompositionData:
+def build(
+    settings: AgeSettings,
+    name: str,
+    data: CompositionSamples,
+    selectivity: Selectivity,
+    curve: ageing.ReadingCurve | None,
+    dirichlet: dict[str, int],
+) -> CompositionData:
     compositions, edges = settings.compositions[name], settings.length_bins.lower_edges()
     by_fleet = {fleet: compositions.options(fleet) for fleet in set(data.fleet.tolist())}
     options = [by_fleet[fleet] for fleet in data.fleet.tolist()]
     pooling = _pooling(data, options)
     observed = _compared(pooling, _by_sex(pooling, data.counts))
     lengths = None
+    binning: Array | None
     if compositions.kind == "length":
         same = np.array_equal(edges, data.edges)
         binning = None if same else _length_binning(edges, data.edges, compositions.drop_small)
     else:
-        binning = _age_binning(settings.ages, data, compositions)
+        binning = ageing.keys(settings.ages, data.edges, compositions.ageing_error, list(data.ageing_error))
         lengths = (~(edges < data.length_from[:, None] - 1e-9) & ~(edges > data.length_to[:, None] + 1e-9)) * 1.0
     scale, least, weight = np.array([(item.scale, item.min_sample_size, item.weight) for item in options], float).T
-    timing = sampling.build(settings, data, selectivity.pattern)
+    timing = sampling.build(settings, data, selectivity)
     when = [timing.time, timing.year, selectivity.same_by_age(timing.pattern)]
     occasions, occasion = np.unique(when, axis=1, return_inverse=True)
     return CompositionData(
@@ -86,10 +99,14 @@ def build(settings: AgeSettings, name: str, data: CompositionSamples, selectivit
         size=np.maximum(data.sample_size * scale, least),
         weight=weight * data.use,
         kind=compositions.kind,
+        read=ageing.on_curve(curve, data.edges, list(data.ageing_error)),
+        spread=overdispersion.build(settings, dirichlet, [item.dirichlet for item in options]),
     )
 
 
-def fit(data: CompositionData, past: History, biology: SizeSchedules, selected: Selected) -> CompositionFit:
+def fit(
+    data: CompositionData, past: History, biology: SizeSchedules, selected: Selected, values: Array
+) -> CompositionFit:
     timing = data.sampling
     time, year, pattern = data.occasions
     numbers = sampling.present(timing, past)[time, year] * selected.age[pattern]
@@ -102,11 +119,23 @@ def fit(data: CompositionData, past: History, biology: SizeSchedules, selected: 
     else:
         at_length = at_length * data.lengths[:, None]
         share = sum(jnp.einsum("nsl,sal->nsa", at_length, key) * within[data.occasion] for within, key in keys)
-        counts = jnp.einsum("nsa,nab->nsb", numbers[data.occasion] * share, data.binning)
+        assert data.binning is not None
+        binning = ageing.estimated(data.binning, data.read, values)
+        counts = jnp.einsum("nsa,nab->nsb", numbers[data.occasion] * share, binning)
     sampled = _by_sex(data.pooling, counts)
     expected = _compared(data.pooling, sampled)
     misfit = -(data.observed * jnp.log(expected + 1e-300 + 1 - data.pooling.cells)).sum(axis=(1, 2)) - data.entropy
-    return CompositionFit(sampled, expected, data.weight * data.size * misfit)
+    if (spread := data.spread) is None:
+        return CompositionFit(sampled, expected, data.weight * data.size * misfit, None, data.size)
+    total = overdispersion.concentration(spread, data.size, values)
+    wider = overdispersion.penalty(spread, data.observed, expected, data.pooling.cells, data.size, data.entropy, total)
+    return CompositionFit(
+        sampled,
+        expected,
+        penalty=data.weight * jnp.where(spread.applies, wider, data.size * misfit),
+        concentration=jnp.where(spread.applies, total, jnp.inf),
+        effective_size=jnp.where(spread.applies, overdispersion.effective_size(data.size, total), data.size),
+    )
 
 
 def _merge_sexes(pooling: Pooling, counts: Array) -> Array:
@@ -170,15 +199,3 @@ def _length_binning(population: FloatArray, edges: FloatArray, drop_small: bool)
     below = np.clip((edges[1:] - population[:, None]) / widths, 0, 1)
     binning = np.diff(below, axis=1, prepend=0, append=1)
     return binning * (population[:, None] + widths >= edges[0]) if drop_small else binning
-
-
-def _age_binning(ages: FloatArray, data: CompositionSamples, compositions: Compositions) -> FloatArray:
-    def binning(mean: FloatArray, sd: FloatArray) -> FloatArray:
-        return np.diff(normal_cdf((data.edges[1:] - mean[:, None]) / sd[:, None]), axis=1, prepend=0, append=1)
-
-    by_name = {
-        name: binning(np.array(error.mean or ages + 0.5), np.array(error.sd))
-        for name, error in compositions.ageing_error.items()
-    }
-    exact = binning(ages + 0.5, np.full(ages.size, 1e-3))
-    return np.array([by_name.get(name, exact) for name in data.ageing_error])

@@ -65,6 +65,21 @@ def double_normal(parameters: Array, constants: Array, grid: CurveAxis) -> Array
     return jnp.where(selected > 0, curve * ramp, _UNSELECTED)
 
 
+def double_logistic_constants(curve: SelectivitySettings, grid: CurveAxis) -> FloatArray:
+    selected = grid.points >= grid.points[grid.position(curve.zero_below or 0)]
+    return np.array(np.broadcast_arrays(bool(curve.falling_is_offset), selected), float)
+
+
+def double_logistic(parameters: Array, constants: Array, grid: CurveAxis) -> Array:
+    """A rising logistic times a falling one, scaled to a highest value of 1."""
+    inflection, slope, falling_inflection, falling_slope, _ = parameters
+    is_offset, selected = constants
+    falling = jax.nn.sigmoid(falling_slope * (falling_inflection + is_offset * inflection - grid.points))
+    curve = selected * jax.nn.sigmoid(slope * (grid.points - inflection)) * falling + _UNSELECTED * (not grid.by_age)
+    curve = curve / curve.max(axis=-1, keepdims=True)
+    return jnp.where(selected > 0, curve, _UNSELECTED) if grid.by_age else curve
+
+
 def spline_constants(curve: SelectivitySettings, grid: CurveAxis, size: int) -> FloatArray:
     """A spline is linear in its end slopes and its values, so it is a sum of `size` fixed curves."""
     from scipy.interpolate import CubicSpline

@@ -6,14 +6,14 @@ import numpy as np
 from refpoints.agestructured.engine import sampling
 from refpoints.agestructured.engine.arrays import Scalar, pytree
 from refpoints.agestructured.engine.parameters import ZERO, Ledger
-from refpoints.agestructured.engine.population import History
-from refpoints.agestructured.engine.reproduction import SizeSchedules
-from refpoints.agestructured.engine.selectivity import Selected
+from refpoints.agestructured.engine.population import History, StockDynamics
+from refpoints.agestructured.engine.residuals import misfit
+from refpoints.agestructured.engine.selectivity import Selected, Selectivity
 from refpoints.agestructured.observations import Indices
 from refpoints.agestructured.settings.model import AgeSettings
-from refpoints.core.arrays import Array, IntArray
+from refpoints.core.arrays import Array
 
-_UNITS = ("numbers", "weight", "spawning_output")
+_UNITS = ("numbers", "weight", "spawning_output", "depletion", "effort")
 _LEAST_SE = 0.001
 
 
@@ -36,6 +36,8 @@ class IndexData:
     bias_correction: Array
     degrees_of_freedom: Array
     """0 for a lognormal."""
+    fishery: Array | None = None
+    """If any index is of depletion or effort, the position of each one's fleet among the fisheries."""
 
 
 @pytree
@@ -47,8 +49,8 @@ class IndexFit:
     penalty: Array
 
 
-def build(settings: AgeSettings, indices: Indices, pattern: IntArray, ledger: Ledger) -> IndexData:
-    timing = sampling.build(settings, indices, pattern)
+def build(settings: AgeSettings, indices: Indices, selectivity: Selectivity, ledger: Ledger) -> IndexData:
+    timing = sampling.build(settings, indices, selectivity, "landed")
     options = [fleet.index for fleet in settings.fleets.values()]
     chosen = np.isin(indices.fleet, list(settings.fleets if settings.use_indices is None else settings.use_indices))
     slots = np.full((2, indices.year.size), ZERO)
@@ -62,6 +64,8 @@ def build(settings: AgeSettings, indices: Indices, pattern: IntArray, ledger: Le
         return np.array([getattr(item, key) or 0 for item in options], float)[timing.fleet]
 
     se = indices.se + each("added_sd")
+    unit = np.array([_UNITS.index(item.unit) for item in options])[timing.fleet]
+    fishery = np.cumsum([name in settings.fisheries for name in settings.fleets])[timing.fleet] - 1
     return IndexData(
         sampling=timing,
         series=(timing.fleet == np.arange(len(options))[:, None]).astype(float),
@@ -69,23 +73,28 @@ def build(settings: AgeSettings, indices: Indices, pattern: IntArray, ledger: Le
         se=np.where(se > 0, se, _LEAST_SE),
         used=indices.use.astype(float),
         weight=each("weight") * indices.use * chosen,
-        unit=np.array([_UNITS.index(item.unit) for item in options])[timing.fleet],
+        unit=unit,
         slots=slots,
         floats=np.array([item.log_q is None for item in options])[timing.fleet],
         mean_unbiased_q=each("mean_unbiased_q"),
         bias_correction=each("bias_correction"),
         degrees_of_freedom=each("degrees_of_freedom"),
+        fishery=fishery if unit.max() >= _UNITS.index("depletion") else None,
     )
 
 
 def fit(
-    data: IndexData, past: History, biology: SizeSchedules, selected: Selected, values: Array, log_sd_weight: Scalar
+    data: IndexData, past: History, stock: StockDynamics, selected: Selected, values: Array, log_sd_weight: Scalar
 ) -> IndexFit:
     timing = data.sampling
-    at_age = jnp.stack([selected.at_age(biology, step) for step in timing.steps])
+    at_age = jnp.stack([selected.at_age(stock.biology, step) for step in timing.steps])
     every = jnp.einsum("tysa,tupsa->tyup", sampling.present(timing, past), at_age)
     vulnerable = every[timing.time, timing.year, jnp.minimum(data.unit, 1), timing.pattern]
     abundance = jnp.where(data.unit == _UNITS.index("spawning_output"), past.spawners[timing.year], vulnerable)
+    if data.fishery is not None:
+        depletion = (past.spawners[timing.year] + 1e-6) / (stock.relation.sb0 + 1e-6)
+        abundance = jnp.where(data.unit == _UNITS.index("depletion"), depletion, abundance)
+        abundance = jnp.where(data.unit == _UNITS.index("effort"), past.f[timing.year, data.fishery], abundance)
     log_abundance = jnp.log(abundance + jnp.where(data.floats, 1e-300, 1e-6))
     log_q, extra_sd = values[data.slots]
     sd = data.se + extra_sd
@@ -96,7 +105,5 @@ def fit(
     log_q = jnp.where(data.floats, total / precision, log_q)
     log_expected = log_abundance + log_q - data.bias_correction * sd**2 / 2
     residual = (data.log_index - log_expected) / sd
-    student = data.degrees_of_freedom > 0
-    freedom = jnp.where(student, data.degrees_of_freedom, 1.0)
-    misfit = jnp.where(student, (freedom + 1) * jnp.log1p(residual**2 / freedom), residual**2) / 2
-    return IndexFit(log_expected, log_q, sd, residual, data.weight * (misfit + log_sd_weight * jnp.log(sd)))
+    cost = misfit(residual, data.degrees_of_freedom) + log_sd_weight * jnp.log(sd)
+    return IndexFit(log_expected, log_q, sd, residual, data.weight * cost)

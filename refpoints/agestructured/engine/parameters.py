@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from refpoints.agestructured.engine import priors
+from refpoints.agestructured.engine import priors, variation
 from refpoints.agestructured.engine.arrays import library, pytree
 from refpoints.agestructured.settings.parameter import Deviations, ParameterSetting, VaryingParameter
 from refpoints.core.arrays import Array, FloatArray, IntArray
@@ -16,7 +16,7 @@ from refpoints.core.arrays import Array, FloatArray, IntArray
 ZERO, ONE = 0, 1
 """The slots that always hold these numbers."""
 
-_SOFT_BOUND_STRENGTH = 0.001
+SOFT_BOUND_STRENGTH = 0.001
 
 
 @pytree
@@ -33,6 +33,7 @@ class Parameters:
     penalties: Array
     """Coefficients for the priors, and for the soft bounds."""
     deviations: Array
+    links: tuple[variation.Link, ...] | None = None
 
 
 def resolve(parameters: Parameters, theta: Array) -> Array:
@@ -44,15 +45,19 @@ def resolve(parameters: Parameters, theta: Array) -> Array:
     total, exponent, deviation = parameters.terms @ values
     deviation = deviation * values[parameters.deviation_sd]
     multiplied = deviation * parameters.deviation_multiplies
-    return xp.concatenate([values, (total * xp.exp(exponent + multiplied) + deviation - multiplied)[::-1]])
+    values = xp.concatenate([values, (total * xp.exp(exponent + multiplied) + deviation - multiplied)[::-1]])
+    for link in parameters.links or ():
+        values = values + link.targets @ variation.yearly(link, values)
+    return values
 
 
 def penalties(parameters: Parameters, values: Array) -> dict[str, Array]:
     judged = values[parameters.judged]
+    linked = sum(variation.penalty(link, values) for link in parameters.links or ())
     return {
         "priors": priors.penalty(judged, parameters.penalties[0]).sum(),
         "soft_bounds": priors.penalty(judged, parameters.penalties[1]).sum(),
-        "parameter_deviations": (values[parameters.deviations] ** 2).sum() / 2,
+        "parameter_deviations": (values[parameters.deviations] ** 2).sum() / 2 + linked,
     }
 
 
@@ -77,6 +82,8 @@ class _Derived:
     deviation: tuple[int, ...] = ()
     sd: int = ZERO
     multiplies: bool = False
+    held_for: tuple[int, int] | None = None
+    """The link and year whose value it will be given. Until then it is 0."""
 
 
 class Ledger:
@@ -85,6 +92,7 @@ class Ledger:
     def __init__(self) -> None:
         self.entries = [ParameterEntry("0", 0.0), ParameterEntry("1", 1.0)]
         self.standard_normal: list[int] = []
+        self.links: list[variation.Link] = []
         self._derived: dict[_Derived, int] = {}
 
     @property
@@ -103,16 +111,16 @@ class Ledger:
             entry = ParameterEntry(name, entry.value, low, high, parameter.phase * parameter.estimated)
             entry = replace(entry, prior=priors.penalty_of(parameter))
             if soft_bounds and parameter.estimated:
-                entry = replace(entry, soft_bounds=priors.symmetric_beta(_SOFT_BOUND_STRENGTH, low, high))
+                entry = replace(entry, soft_bounds=priors.symmetric_beta(SOFT_BOUND_STRENGTH, low, high))
         self.entries.append(entry)
         return len(self.entries) - 1
 
     def add_deviations(self, name: str, deviations: Deviations) -> dict[int, int]:
         """A slot for each year."""
         years = range(deviations.first_year, deviations.last_year + 1)
-        first, limit, phase = len(self.entries), deviations.limit, deviations.phase * deviations.estimate
+        first, phase = len(self.entries), deviations.phase * deviations.estimate
         for year, value in zip(years, deviations.values or [0.0] * len(years), strict=True):
-            self.entries.append(ParameterEntry(f"{name}[{year}]", value, -limit, limit, phase))
+            self.entries.append(ParameterEntry(f"{name}[{year}]", value, *deviations.bounds, phase))
         return dict(zip(years, range(first, len(self.entries)), strict=True))
 
     def offset(self, base: int, offset: int) -> int:
@@ -135,7 +143,11 @@ class Ledger:
             terms = {"replace": [slot], "add": [base, slot], "multiply": [base], "step": steps}[parameter.block_effect]
             value = _Derived(tuple(terms), (slot,) if parameter.block_effect == "multiply" else ())
             by_year |= {year: value for year in by_year if block.first_year <= year <= block.last_year}
-        if deviations := parameter.deviations:
+        deviations = parameter.deviations
+        if parameter.environment or (deviations and deviations.autocorrelation):
+            sources = {year: self._slot(value) for year, value in by_year.items()}
+            return self._link(name, parameter, sources, soft_bounds)
+        if deviations:
             sd = self.add(f"{name}.deviations.sd", deviations.sd, soft_bounds=soft_bounds)
             slots = self.add_deviations(f"{name}.deviations", deviations)
             self.standard_normal += slots.values()
@@ -147,6 +159,21 @@ class Ledger:
                 elif year > deviations.last_year and deviations.persist:
                     by_year[year] = by_year.get(deviations.last_year, value)
         return np.array([self._slot(value) for value in by_year.values()])
+
+    def _link(self, name: str, parameter: VaryingParameter, sources: dict[int, int], soft_bounds: bool) -> IntArray:
+        """What is not a sum of parameters is worked out afterwards, from the value that its blocks give each year."""
+
+        def slots(part: str, table: object, *keys: str) -> IntArray:
+            found = {key: getattr(table, key, None) for key in keys}
+            own = {key: self.add(f"{name}.{part}.{key}", item, soft_bounds=soft_bounds) for key, item in found.items()}
+            return np.array(list(own.values()))
+
+        link_slots = slots("environment", parameter.environment, "slope", "midpoint")
+        walk_slots = slots("deviations", parameter.deviations, "sd", "autocorrelation")
+        deviations = self.add_deviations(f"{name}.deviations", parameter.deviations) if parameter.deviations else {}
+        targets = np.array([self._slot(_Derived((), held_for=(len(self.links), year))) for year in sources])
+        self.links.append(variation.build(parameter, sources, targets, link_slots, walk_slots, deviations))
+        return targets
 
     def parameters(self) -> Parameters:
         entries, estimated = self.entries, self.estimated
@@ -166,6 +193,7 @@ class Ledger:
             judged=np.array(list(judged), int),
             penalties=np.array(rows, float).reshape(2, len(judged), len(priors.Penalty().row())),
             deviations=np.array(self.standard_normal, int),
+            links=tuple(link.among(len(entries) + len(self._derived)) for link in self.links) or None,
         )
 
     def _slot(self, value: _Derived) -> int:

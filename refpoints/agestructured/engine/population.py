@@ -1,6 +1,8 @@
 """Numbers at age: in equilibrium, and from year to year."""
 
+from dataclasses import replace
 from functools import partial
+from typing import Self
 
 import jax
 import jax.numpy as jnp
@@ -15,13 +17,31 @@ from refpoints.core.arrays import Array
 
 @pytree
 class StockDynamics:
-    """What stays the same from year to year."""
+    """What stays the same from year to year, with the mortality of the first."""
 
     biology: SizeSchedules
     mortality: Array
     newborn: Array
     """The numbers of each sex at the start of the year that leave one recruit at settlement."""
     relation: Relation
+    shares: Array
+    """Of each sex among the recruits."""
+    settlement: Scalar
+    yearly_mortality: Array | None
+
+    def under(self, mortality: Array | None) -> Self:
+        """At another M, which may have a first axis of years. The stock-recruit relation stays."""
+        if mortality is None:
+            return self
+        return replace(self, mortality=mortality, newborn=_newborn(self.shares, mortality, self.settlement))
+
+    @property
+    def by_year(self) -> Self:
+        return self.under(self.yearly_mortality)
+
+    def unfished_spr(self) -> Scalar:
+        """Which is 1 unless M differs from the first year's."""
+        return 1.0 if self.yearly_mortality is None else self.spr(self.per_recruit(0.0))
 
     def per_recruit(self, fishing_mortality: Scalar) -> Array:
         return _per_recruit(self.newborn, self.mortality + fishing_mortality)
@@ -54,12 +74,17 @@ class History:
 
 
 def make_stock(recruitment: Recruitment, draw: Draw, biology: SizeSchedules, mortality: Array) -> StockDynamics:
+    yearly, mortality = (mortality, mortality[0]) if mortality.ndim == 3 else (None, mortality)
     shares = jnp.stack([draw.female_share, 1 - draw.female_share])[: mortality.shape[0], None]
-    newborn = shares * jnp.exp(mortality[:, :1] * recruitment.settlement)
+    newborn = _newborn(shares, mortality, recruitment.settlement)
     r0 = jnp.exp(draw.log_r0)
     sb0 = r0 * (_per_recruit(newborn, mortality) * biology.output).sum()
     relation = Relation(r0, sb0, draw.steepness, draw.beta, recruitment.exact, recruitment.form)
-    return StockDynamics(biology, mortality, newborn, relation)
+    return StockDynamics(biology, mortality, newborn, relation, shares, recruitment.settlement, yearly)
+
+
+def _newborn(shares: Array, mortality: Array, settlement: Scalar) -> Array:
+    return shares * jnp.exp(mortality[..., :1] * settlement)
 
 
 def _per_recruit(newborn: Array, z: Array) -> Array:
@@ -95,52 +120,67 @@ def yearly_multipliers(draw: Draw) -> Array:
 
 
 def history(
-    fishing: Fishing, recruitment: Recruitment, draw: Draw, stock: StockDynamics, at_age: Array, initial_f: Array
+    fishing: Fishing, recruitment: Recruitment, draw: Draw, stock: StockDynamics, at_age: Array, values: Array
 ) -> History:
     """`at_age` is selectivity in numbers and in weight, by pattern."""
-    selected, yields = fishery_selectivity(fishing, at_age)
+    selected, yields, _ = fishery_selectivity(fishing, at_age)
+    initial_f = values[fishing.initial_slots]
     equilibrium, first = starting_numbers(recruitment, draw, stock, (initial_f[:, None, None] * selected[0]).sum(0))
     by_class = [rows.reshape(*rows.shape[:2], -1) for rows in (selected, yields)]
 
     # Working a year out again on the way back is quicker than storing its every intermediate value.
     @partial(jax.checkpoint, prevent_cse=False)
     def year(numbers: Array, inputs: tuple[Array, ...]) -> tuple[Array, tuple[Array, ...]]:
-        catch, multiplier, *own = inputs
+        catch, multiplier, mortality, reported, *own = inputs
+        now = stock.under(mortality)
         on_class, taken = own or (rows[0] for rows in by_class)
-        numbers, spawners = stock.with_recruits(numbers, multiplier)
-        f = hybrid_f(fishing, catch, numbers.ravel(), stock.mortality.ravel(), on_class, taken)
-        z = stock.mortality + (f @ on_class).reshape(numbers.shape)
+        numbers, spawners = now.with_recruits(numbers, multiplier)
+        f = hybrid_f(fishing, catch, numbers.ravel(), now.mortality.ravel(), on_class, taken, reported)
+        z = now.mortality + (f @ on_class).reshape(numbers.shape)
         return survivors(numbers, z), (numbers, spawners, f, z)
 
-    inputs = (fishing.catch[1:], yearly_multipliers(draw), *(by_class if len(selected) > 1 else ()))
+    varying = (stock.yearly_mortality, None if fishing.reported is None else values[fishing.reported[1:]])
+    inputs: tuple = (fishing.catch[1:], yearly_multipliers(draw), *varying, *(by_class if len(selected) > 1 else ()))
     final, (numbers, spawners, f, z) = jax.lax.scan(year, first, inputs)
     return History(numbers, spawners, f, z, final, equilibrium, initial_f)
 
 
-def fishery_selectivity(fishing: Fishing, at_age: Array) -> tuple[Array, Array]:
-    """By year (or for all years) and fishery: in numbers, and in the unit of its catch."""
-    numbers, weight = at_age[:, fishing.pattern]
-    return numbers, jnp.where(fishing.by_weight[:, None, None], weight, numbers)
+def fishery_selectivity(fishing: Fishing, at_age: Array) -> tuple[Array, Array, Array]:
+    """By year (or for all years) and fishery: the numbers that die, then the catch and the equilibrium catch."""
+
+    def counted(pattern: Array) -> Array:
+        return jnp.where(fishing.by_weight[:, None, None], at_age[1, pattern], at_age[0, pattern])
+
+    if fishing.partitions is None:
+        yields = counted(fishing.pattern)
+        return at_age[0, fishing.pattern], yields, yields[0]
+    return at_age[0, fishing.pattern], counted(fishing.partitions[-2]), counted(fishing.partitions[-1, 0])
 
 
-def catches(past: History, stock: StockDynamics, selected: Array, yields: Array) -> Array:
-    """By year and fishery, in the unit of `yields`, beginning with the initial equilibrium."""
-    z = stock.mortality + (past.initial_f[:, None, None] * selected[0]).sum(axis=0)
-    initial = past.initial_f * (past.initial * mean_survival(z) * yields[0]).sum(axis=(1, 2))
+def yearly_catches(past: History, yields: Array) -> Array:
+    """By year and fishery, in the unit of `yields`."""
     present = past.numbers * mean_survival(past.z)
-    yearly = past.f * (
+    return past.f * (
         jnp.einsum("ysa,yfsa->yf", present, yields)
         if len(yields) > 1
         else jnp.einsum("ysa,fsa->yf", present, yields[0])
     )
-    return jnp.vstack([initial, yearly])
+
+
+def catches(past: History, stock: StockDynamics, selected: Array, yields: Array, initial_yields: Array) -> Array:
+    """By year and fishery, beginning with the initial equilibrium."""
+    z = stock.mortality + (past.initial_f[:, None, None] * selected[0]).sum(axis=0)
+    initial = past.initial_f * (past.initial * mean_survival(z) * initial_yields).sum(axis=(1, 2))
+    return jnp.vstack([initial, yearly_catches(past, yields)])
 
 
 def unfished_spawners(recruitment: Recruitment, draw: Draw, stock: StockDynamics) -> Array:
     """Spawning output in each year had there never been fishing, with the same recruitment deviations."""
 
-    def year(numbers: Array, multiplier: Array) -> tuple[Array, Array]:
-        numbers, spawners = stock.with_recruits(numbers, multiplier)
-        return survivors(numbers, stock.mortality), spawners
+    def year(numbers: Array, inputs: tuple[Array, Array | None]) -> tuple[Array, Array]:
+        now = stock.under(inputs[1])
+        numbers, spawners = now.with_recruits(numbers, inputs[0])
+        return survivors(numbers, now.mortality), spawners
 
-    return jax.lax.scan(year, starting_numbers(recruitment, draw, stock, 0.0)[1], yearly_multipliers(draw))[1]
+    first = starting_numbers(recruitment, draw, stock, 0.0)[1]
+    return jax.lax.scan(year, first, (yearly_multipliers(draw), stock.yearly_mortality))[1]

@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from refpoints.agestructured.engine import autocorrelation
 from refpoints.agestructured.engine.arrays import STATIC, Scalar, pytree
 from refpoints.agestructured.engine.parameters import ONE, ZERO, Ledger
 from refpoints.agestructured.settings.biology import BiasRamp
@@ -34,6 +35,7 @@ class Recruitment:
     exact: Array | np.bool_
     form: str = field(metadata=STATIC)
     initial_uses_steepness: bool = field(metadata=STATIC)
+    series: autocorrelation.Autocorrelation | None = None
 
 
 @pytree
@@ -110,6 +112,7 @@ class Draw:
     raw_deviations: Array
     deviations: Array
     log_multipliers: Array
+    rho: Array
 
 
 def build(settings: AgeSettings, ledger: Ledger) -> Recruitment:
@@ -141,6 +144,7 @@ def build(settings: AgeSettings, ledger: Ledger) -> Recruitment:
         exact=np.bool_(recruitment.equilibrium == "exact"),
         form=recruitment.form,
         initial_uses_steepness=recruitment.initial_uses_steepness,
+        series=autocorrelation.build(recruitment, deviations != ZERO, ledger),
     )
 
 
@@ -166,7 +170,8 @@ def look_up(recruitment: Recruitment, values: Array) -> Draw:
         deviations = deviations - within * (within * raw).sum() / within.sum()
     log_multipliers = deviations - recruitment.bias * sigma**2 / 2
     offset = offset + regime[0]
-    return Draw(log_r0, steepness, beta, sigma, female_share, offset, regime[1:], raw, deviations, log_multipliers)
+    rho = values[recruitment.series.slot if recruitment.series else ZERO]
+    return Draw(log_r0, steepness, beta, sigma, female_share, offset, regime[1:], raw, deviations, log_multipliers, rho)
 
 
 def mean_age(mortality: Array) -> Array:
@@ -178,8 +183,14 @@ def penalties(recruitment: Recruitment, draw: Draw, mortality: Array, log_sd_wei
     sigma = jnp.where(recruitment.has_deviations > 0, draw.sigma, 1.0)
     # Before centring: the mean of a centred set has no other effect, so its penalty holds it at zero.
     squares = (draw.raw_deviations / sigma) ** 2 / 2
+    late = (recruitment.late * squares).sum()
+    if series := recruitment.series:
+        shocks, held = autocorrelation.penalties(series, draw.rho, draw.deviations / sigma)
+        squares = shocks + ((draw.raw_deviations - draw.deviations) / sigma) ** 2 / 2
+        # Stock Synthesis counts a late deviation twice: alone, and as a shock.
+        late = (recruitment.late * shocks).sum() + held + late * (series.penalty != "exact")
     return {
         "recruitment": ((1 - recruitment.late) * squares + log_sd_weight * recruitment.bias * jnp.log(sigma)).sum(),
-        "late_recruitment": (recruitment.late * squares).sum(),
+        "late_recruitment": late,
         "initial_offset": recruitment.has_deviations * (draw.initial_offset * mean_age(mortality) / sigma) ** 2 / 2,
     }

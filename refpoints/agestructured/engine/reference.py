@@ -1,6 +1,6 @@
 """Equilibrium yield, reference points, and F on the basis that is reported."""
 
-from dataclasses import field
+from dataclasses import field, replace
 
 import jax
 import jax.numpy as jnp
@@ -27,6 +27,8 @@ class Reference:
     f_ages: Array
     spr_targets: tuple[float, ...] = field(metadata=STATIC)
     f_basis: str = field(metadata=STATIC)
+    mortality_years: Array | None = None
+    unfished_moves: np.bool_ | None = None
 
 
 @pytree
@@ -64,15 +66,38 @@ def build(settings: AgeSettings) -> Reference:
         f_ages=within(ages, reference.f_ages or (settings.max_age // 2,) * 2),
         spr_targets=reference.spr_targets,
         f_basis=reference.f_basis,
+        mortality_years=within(years, reference.mortality_years or (last, last)) if settings.mortality.varies else None,
+        unfished_moves=np.bool_(reference.unfished_moves) if settings.mortality.varies else None,
     )
 
 
-def fishery(reference: Reference, fishing: Fishing, past: History, at_age: Array) -> CombinedFleet:
+def future_stock(reference: Reference, stock: StockDynamics) -> StockDynamics:
+    """At the mean M of the reference years."""
+    if reference.mortality_years is None or stock.yearly_mortality is None:
+        return stock
+    return stock.under(jnp.einsum("y,ysa->sa", reference.mortality_years, stock.yearly_mortality))
+
+
+def settled_stock(reference: Reference, stock: StockDynamics, moves: Array | np.bool_ | None = None) -> StockDynamics:
+    """The stock of the reference points. `moves` stands in for the model's `unfished_moves`."""
+    stock = future_stock(reference, stock)
+    if reference.unfished_moves is None:
+        return stock
+    moved = jnp.where(reference.unfished_moves if moves is None else moves, stock.unfished_spr(), 1.0)
+    return replace(stock, relation=replace(stock.relation, sb0=stock.relation.sb0 * moved))
+
+
+def mean_fishery(reference: Reference, past: History, by_fishery: Array) -> Array:
+    """Over the reference years and the fleets' shares of F. The last axes are year, fishery, sex and age."""
     shares = reference.shares + reference.share_years @ past.f
     # With no fishing in those years, the first fishery stands for all.
     shares = jnp.where(shares.sum() > 0, shares / (shares.sum() + 1e-300), np.eye(1, shares.size)[0])
-    years = reference.selectivity_years if fishing.pattern.shape[0] > 1 else np.ones(1)
-    selected, weight = jnp.einsum("y,f,uyfsa->usa", years, shares, at_age[:, fishing.pattern])
+    years = reference.selectivity_years if by_fishery.shape[-4] > 1 else np.ones(1)
+    return jnp.einsum("y,f,...yfsa->...sa", years, shares, by_fishery)
+
+
+def fishery(reference: Reference, fishing: Fishing, past: History, at_age: Array) -> CombinedFleet:
+    selected, weight = mean_fishery(reference, past, at_age[:, fishing.pattern])
     return CombinedFleet(selected, weight, fishing.max_f / selected.max())
 
 
@@ -110,7 +135,9 @@ def equilibrium(reference: Reference, stock: StockDynamics, fleet: CombinedFleet
     recruits = jnp.where(spawners > 0, relation.mean(spawners), 0)
     catch = levels * (numbers * mean_survival(z) * fleet.weight).sum(axis=(1, 2))
     f = reported_f(reference, stock, numbers, z, levels, catch)
-    return Equilibrium(f, spr, spawners, recruits * biomass(reference, stock, numbers), recruits * catch)
+    return Equilibrium(
+        f, spr / stock.unfished_spr(), spawners, recruits * biomass(reference, stock, numbers), recruits * catch
+    )
 
 
 def level_for_spr(stock: StockDynamics, fleet: CombinedFleet, targets: Array) -> Array:
@@ -145,7 +172,7 @@ def level_for_msy(reference: Reference, stock: StockDynamics, fleet: CombinedFle
 def levels(reference: Reference, stock: StockDynamics, fleet: CombinedFleet) -> dict[str, Array]:
     """The level of fishing at each reference point."""
     relation = stock.relation
-    targets = jnp.array([relation.spr(jnp.zeros(())), *reference.spr_targets])
+    targets = jnp.array([relation.spr(jnp.zeros(())), *(stock.unfished_spr() * spr for spr in reference.spr_targets)])
     crash, *at_targets = level_for_spr(stock, fleet, targets)
     msy = level_for_msy(reference, stock, fleet, crash)
     depletion = relation.depletion(stock.spr(stock.per_recruit(msy * fleet.selected)))

@@ -3,7 +3,7 @@
 import jax.numpy as jnp
 import numpy as np
 
-from refpoints.agestructured.engine import curves
+from refpoints.agestructured.engine import curves, retention
 from refpoints.agestructured.engine.arrays import pytree
 from refpoints.agestructured.engine.curves import CurveAxis
 from refpoints.agestructured.engine.parameters import ONE, ZERO, Ledger
@@ -14,6 +14,7 @@ from refpoints.agestructured.settings.parameter import VaryingParameter
 from refpoints.core.arrays import Array, FloatArray, IntArray
 
 _FORMS = {"logistic": curves.logistic, "double_normal": curves.double_normal, "spline": curves.spline}
+_FORMS["double_logistic"] = curves.double_logistic
 
 
 @pytree
@@ -51,11 +52,23 @@ class Selectivity:
     by_age: SelectivityCurves
     pattern: IntArray
     """The pattern of each year and fleet."""
+    fates: retention.Fates | None = None
+
+    @property
+    def partitions(self) -> IntArray:
+        """Patterns by partition, year and fleet. Where nothing is discarded, all but "discarded" are the same."""
+        return self.fates.pattern if self.fates else np.array([self.pattern] * len(retention.PARTITIONS))
+
+    def of(self, partition: str) -> IntArray:
+        return self.partitions[retention.PARTITIONS.index(partition)]
 
     def same_by_age(self, patterns: IntArray) -> IntArray:
         """For each pattern, the first that has the same selectivity at age."""
         keys = [(source, mask.tobytes()) for source, mask in zip(self.by_age.source, self.by_age.mask, strict=True)]
-        return np.array([keys.index(key) for key in keys])[patterns]
+        first = [keys.index(key) for key in keys]
+        for source, by_age in zip(self.fates.source, self.fates.by_age, strict=True) if self.fates else ():
+            first += range(len(first), len(first) + 3) if by_age else [first[source]] * 3
+        return np.array(first)[patterns]
 
 
 @pytree
@@ -72,7 +85,14 @@ class Selected:
 
 
 def selected(selectivity: Selectivity, values: Array) -> Selected:
-    return Selected(_patterns(selectivity.by_length, values), _patterns(selectivity.by_age, values))
+    def along(plan: SelectivityCurves) -> Array:
+        caught = _patterns(plan, values)
+        if not (fates := selectivity.fates):
+            return caught
+        factors = retention.factors(fates, values, plan.grid.points, caught.shape[1], by_age=plan.grid.by_age)
+        return jnp.concatenate([caught, jnp.repeat(caught[fates.source], 3, axis=0) * factors])
+
+    return Selected(along(selectivity.by_length), along(selectivity.by_age))
 
 
 def _patterns(plan: SelectivityCurves, values: Array) -> Array:
@@ -104,6 +124,7 @@ def build(settings: AgeSettings, ledger: Ledger) -> Selectivity:
         by_length.plan([pair[0] for pair in patterns]),
         by_age.plan([pair[1] for pair in patterns]),
         np.array(by_fleet).T,
+        retention.build(settings, np.array(by_fleet).T, ledger),
     )
 
 
@@ -163,6 +184,8 @@ class _Planner:
         constants = np.zeros((1, 1))
         if curve.form == "double_normal":
             constants = curves.double_normal_constants(curve, self._grid)
+        elif curve.form == "double_logistic":
+            constants = curves.double_logistic_constants(curve, self._grid)
         elif curve.form == "spline":
             constants = curves.spline_constants(curve, self._grid, self._spline_size)
         slots = self._slots(name, curve)

@@ -10,6 +10,8 @@ from refpoints.agestructured.settings.parameter import (
     ParameterSetting,
     SexParameter,
     VaryingParameter,
+    VaryingSexParameter,
+    require_correlation,
     require_positive,
 )
 from refpoints.core.settings import Settings
@@ -35,7 +37,7 @@ class SexGrowth(Settings):
 
 
 class GrowthSettings(Settings):
-    form: Literal["von_bertalanffy", "richards"] = "von_bertalanffy"
+    form: Literal["von_bertalanffy", "richards", "cessation"] = "von_bertalanffy"
     age_young: NonNegativeFloat = 0
     age_old: PositiveFloat | None = None
     """Left out, `length_old` is the asymptotic length."""
@@ -43,17 +45,21 @@ class GrowthSettings(Settings):
     added_sd: NonNegativeFloat = 0
     plus_group: Literal["linear", "decay", "none"] = "linear"
     plus_group_z: NonNegativeFloat = 0.2
+    approximate_normal: bool = False
+    """Whether the spread of lengths follows Stock Synthesis's approximation to the normal distribution."""
     female: SexGrowth
     male: SexGrowth = Field(default_factory=SexGrowth)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        richards = self.form == "richards"
+        richards = self.form != "von_bertalanffy"
         for key in ("length_young", "length_old", "k", "spread_young", *(["shape"] if richards else [])):
             if getattr(self.female, key) is None:
                 raise ValueError(f'"female.{key}" is missing. Add it.')
         if not richards and (self.female.shape or self.male.shape):
-            raise ValueError('"shape" belongs to the form "richards".')
+            raise ValueError('"shape" belongs to the forms "richards" and "cessation".')
+        if self.form == "cessation" and (self.age_young or self.age_old):
+            raise ValueError('the form "cessation" runs from age 0 to the asymptote, so it takes no ages.')
         if any(
             growth.shape and not (growth.shape.start or growth.shape.offset_from) for growth in (self.female, self.male)
         ):
@@ -68,15 +74,15 @@ class GrowthSettings(Settings):
                 source = parameter and parameter.offset_from
                 if (source == "young" and key != "spread_old") or source == sex:
                     raise ValueError(f'{sex}.{key} cannot be an offset from "{source}".')
-                if key != "shape":
+                if key != "shape" or self.form == "cessation":
                     require_positive(f"{sex}.{key}", parameter, zero=key == "length_young")
         return self
 
 
 class MortalitySettings(Settings):
     form: Literal["constant", "lorenzen", "at_age"] = "constant"
-    female: ParameterSetting | None = None
-    male: SexParameter | None = None
+    female: VaryingParameter | None = None
+    male: VaryingSexParameter | None = None
     reference_ages: tuple[NonNegativeInt, NonNegativeInt] | None = None
     """Lorenzen's M has the given mean over these ages."""
     female_at_age: tuple[PositiveFloat, ...] | None = None
@@ -94,6 +100,10 @@ class MortalitySettings(Settings):
         require_positive("female", self.female)
         require_positive("male", self.male)
         return self
+
+    @property
+    def varies(self) -> bool:
+        return any(parameter and parameter.varies for parameter in (self.female, self.male))
 
 
 class Power(Settings):
@@ -164,6 +174,8 @@ class RecruitmentSettings(Settings):
     initial_offset: ParameterSetting = Field(default_factory=lambda: ParameterSetting(value=0))
     initial_uses_steepness: bool = False
     regime: VaryingParameter | None = None
+    autocorrelation: ParameterSetting | None = None
+    autocorrelation_penalty: Literal["exact", "stock_synthesis", "stock_synthesis_fixed_forecast"] = "exact"
     early_deviations: RecruitmentDeviations | None = None
     deviations: RecruitmentDeviations | None = None
     late_deviations: RecruitmentDeviations | None = None
@@ -181,6 +193,9 @@ class RecruitmentSettings(Settings):
             raise ValueError("female_share must be above 0, and at most 1.")
         if self.form == "survival" and self.regime:
             raise ValueError('the form "survival" does not use "regime".')
+        if self.autocorrelation and not self.eras:
+            raise ValueError('"autocorrelation" needs deviations to act on.')
+        require_correlation(self.autocorrelation)
         require_positive("beta", self.beta)
         require_positive("sigma", self.sigma, zero=not self.eras)
         for (earlier, first), (later, second) in pairwise(self.eras.items()):

@@ -1,24 +1,28 @@
-"""Fleets and surveys: their catch, selectivity, indices and compositions."""
+"""Fleets and surveys: their catch, selectivity and indices."""
 
 from itertools import pairwise
 from typing import Annotated, Literal, Self, TypeAlias
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from refpoints.agestructured.settings.discarding import DiscardMortality, DiscardOptions, Retention
 from refpoints.agestructured.settings.parameter import ParameterSetting, VaryingParameter, require_positive
-from refpoints.core.settings import InputTable, Settings
+from refpoints.core.settings import Settings
 
 Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
+Counted: TypeAlias = Literal["landed", "dead", "caught"]
 
 FORM_PARAMETERS = {
     "logistic": ("inflection", "width"),
     "double_normal": ("peak", "top_logit", "log_ascending", "log_descending", "start_logit", "end_logit"),
+    "double_logistic": ("inflection", "slope", "falling_inflection", "falling_slope"),
 }
 _NEEDS = {
     "all": (),
     "mirror": ("fleet",),
     "logistic": FORM_PARAMETERS["logistic"],
     "double_normal": FORM_PARAMETERS["double_normal"][:4],
+    "double_logistic": FORM_PARAMETERS["double_logistic"],
     "spline": ("knots", "log_values"),
 }
 _MAY_HAVE = {
@@ -26,6 +30,7 @@ _MAY_HAVE = {
     "mirror": (),
     "logistic": ("offset", "dogleg"),
     "double_normal": ("start_logit", "end_logit", "ramp_below", "zero_below", "flat_above", "offset", "dogleg"),
+    "double_logistic": ("falling_is_offset", "zero_below", "dogleg"),
     "spline": ("slope_first", "slope_last", "zero_below", "dogleg"),
 }
 
@@ -56,7 +61,7 @@ class Dogleg(Settings):
 class SelectivitySettings(Settings):
     """A curve over length or over age. Outside `range` it is zero."""
 
-    form: Literal["all", "mirror", "logistic", "double_normal", "spline"] = "all"
+    form: Literal["all", "mirror", "logistic", "double_normal", "double_logistic", "spline"] = "all"
     range: tuple[NonNegativeFloat, NonNegativeFloat] | None = None
     fleet: str | None = None
     inflection: VaryingParameter | None = None
@@ -67,6 +72,11 @@ class SelectivitySettings(Settings):
     log_descending: VaryingParameter | None = None
     start_logit: VaryingParameter | None = None
     end_logit: VaryingParameter | None = None
+    slope: VaryingParameter | None = None
+    falling_inflection: VaryingParameter | None = None
+    falling_slope: VaryingParameter | None = None
+    falling_is_offset: bool | None = None
+    """Whether `falling_inflection` counts from `inflection`."""
     ramp_below: float | None = None
     zero_below: float | None = None
     flat_above: float | None = None
@@ -99,7 +109,7 @@ class SelectivitySettings(Settings):
 
 
 class Index(Settings):
-    unit: Literal["numbers", "weight", "spawning_output"] = "numbers"
+    unit: Literal["numbers", "weight", "spawning_output", "effort", "depletion"] = "numbers"
     log_q: VaryingParameter | None = None
     """Left out, q floats: it takes its best value for the other parameters."""
     mean_unbiased_q: bool = False
@@ -119,7 +129,15 @@ class Index(Settings):
 class Fleet(Settings):
     catch_unit: Literal["numbers", "weight"] | None = None
     catch_multiplier: NonNegativeFloat = 1
+    reported_share: VaryingParameter | None = None
+    """The table's catch over the true one. Unlike `catch_multiplier`, it can be estimated and can vary."""
     catch_weight: NonNegativeFloat = 1
+    retention: Retention | None = None
+    discard_mortality: DiscardMortality | None = None
+    """Left out, every discard dies."""
+    catch_counts: Counted = "landed"
+    equilibrium_catch_counts: Counted | None = None
+    discards: DiscardOptions = Field(default_factory=DiscardOptions)
     released_alive: Share | None = None
     release_mortality: Share | None = None
     initial_f: ParameterSetting | None = None
@@ -135,41 +153,15 @@ class Fleet(Settings):
         require_positive("initial_f", self.initial_f, zero=True)
         if self.equilibrium_catch and not self.initial_f:
             raise ValueError('an equilibrium catch needs an "initial_f" to take it.')
-        if self.initial_f and not self.catch_unit:
+        if (self.initial_f or self.reported_share or self.index.unit == "effort") and not self.catch_unit:
             raise ValueError('a fleet that fishes needs a "catch_unit": "numbers" or "weight".')
+        require_positive("reported_share", self.reported_share)
+        if self.discard_mortality and not self.retention:
+            raise ValueError('"discard_mortality" needs a "retention", to say which sharks are discarded.')
+        if self.retention and (self.release_mortality is not None or self.released_alive is not None):
+            raise ValueError('"retention" and "release_mortality" would each take off the survivors. Keep one.')
+        if self.retention and self.retention.keeps_none and self.catch_unit and self.catch_counts == "landed":
+            raise ValueError(
+                'it lands nothing, so its catch cannot be landings. Set catch_counts = "caught" or "dead".'
+            )
         return self
-
-
-class SampleOptions(Settings):
-    """A fleet's `scale` and `weight` multiply those of the whole set. Its other options replace the set's."""
-
-    scale: PositiveFloat = 1
-    weight: NonNegativeFloat = 1
-    min_sample_size: NonNegativeFloat = 0
-    added_constant: Annotated[float, Field(ge=0, lt=1)] = 1e-4
-    compress_tails: Share | None = None
-    pool_last_bins: NonNegativeInt = 0
-    pool_sexes_in_first_bins: NonNegativeInt = 0
-
-
-class AgeingError(Settings):
-    """The mean and SD of the age read, for each true age. The mean is the true age plus a half if left out."""
-
-    mean: tuple[NonNegativeFloat, ...] | None = None
-    sd: tuple[PositiveFloat, ...]
-
-
-class Compositions(SampleOptions):
-    """Samples that share one set of bins."""
-
-    file: InputTable
-    kind: Literal["length", "age"] = "length"
-    drop_small: bool = False
-    """Whether sharks below the first bin are left out of the expected composition, or counted in that bin."""
-    ageing_error: dict[str, AgeingError] = Field(default_factory=dict)
-    fleets: dict[str, SampleOptions] = Field(default_factory=dict)
-
-    def options(self, fleet: str) -> SampleOptions:
-        own = self.fleets.get(fleet) or SampleOptions()
-        shared = {key: getattr(self, key) for key in SampleOptions.model_fields if key not in own.model_fields_set}
-        return own.model_copy(update=shared | {"scale": self.scale * own.scale, "weight": self.weight * own.weight})

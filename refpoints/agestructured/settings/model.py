@@ -15,7 +15,8 @@ from refpoints.agestructured.settings.biology import (
     RecruitmentSettings,
     Weight,
 )
-from refpoints.agestructured.settings.fleets import Compositions, Fleet
+from refpoints.agestructured.settings.fleets import Fleet
+from refpoints.agestructured.settings.samples import CURVE, AgeingCurve, Compositions, Dirichlet, MeanSizes, SizesAtAge
 from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import suggest
 from refpoints.core.settings import InputTable, RowChoice, Settings
@@ -113,6 +114,9 @@ class ReferenceSettings(Settings):
     summary_age: NonNegativeInt = 0
     spr_targets: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = Field(default=(0.4, 0.6), max_length=20)
     selectivity_years: tuple[int, int] | None = None
+    mortality_years: tuple[int, int] | None = None
+    unfished_moves: bool = False
+    """Whether the stock-recruit curve is moved to pass through R0 at the M of those years."""
     fleet_share_years: tuple[int, int] | None = None
     fleet_shares: dict[str, NonNegativeFloat] | None = None
 
@@ -145,8 +149,10 @@ class AgeSettings(Settings):
     where: RowChoice = Field(default_factory=dict)
     length_bins: LengthBins
     growth_steps: Literal[2, 4, 6, 8, 10, 12] = 2
+    sample_at_mid_year_length: bool = False
     catch: InputTable
     index: InputTable | None = None
+    discards: InputTable | None = None
     use_indices: tuple[str, ...] | None = None
     growth: GrowthSettings
     mortality: MortalitySettings
@@ -157,7 +163,13 @@ class AgeSettings(Settings):
     fishing: FishingSettings = Field(default_factory=FishingSettings)
     fleets: dict[str, Fleet] = Field(min_length=1, max_length=MAX_FLEETS)
     compositions: dict[str, Compositions] = Field(default_factory=dict, max_length=20)
+    mean_sizes: MeanSizes | None = None
+    sizes_at_age: SizesAtAge | None = None
+    ageing_curve: AgeingCurve | None = None
+    dirichlet: dict[str, Dirichlet] = Field(default_factory=dict, max_length=MAX_FLEETS)
     weights: Weights = Field(default_factory=Weights)
+    left_out: dict[str, float] = Field(default_factory=dict)
+    """Constants that another program adds to each part of the objective. They are reported, and change nothing."""
     reference: ReferenceSettings = Field(default_factory=ReferenceSettings)
 
     @property
@@ -177,13 +189,17 @@ class AgeSettings(Settings):
         """The fleets that take catch."""
         return [name for name, fleet in self.fleets.items() if fleet.catch_unit]
 
+    def ageing_labels(self, samples: Compositions | SizesAtAge) -> list[str]:
+        return [*samples.ageing_error, *[CURVE] * (self.ageing_curve is not None)]
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not 2 <= self.last_year - self.first_year + 1 <= MAX_YEARS:
             raise ValueError(f"first_year to last_year must span between 2 and {MAX_YEARS} years.")
         if not self.fisheries:
             raise ValueError('no fleet takes catch. Give each that does a "catch_unit": "numbers" or "weight".')
-        if taken := set(self.compositions) & set(COMPONENTS):
+        tables = [key for key in ("discards", "mean_sizes", "sizes_at_age") if getattr(self, key) is not None]
+        if taken := set(self.compositions) & {*COMPONENTS, *tables}:
             raise ValueError(f'compositions cannot be named "{taken.pop()}", which is another part of the objective.')
         for name in self.compositions:
             if not re.fullmatch("[a-z0-9_]{1,40}", name):
@@ -192,13 +208,15 @@ class AgeSettings(Settings):
         self._check_ranges()
         self._check_fleet_names()
         self._check_single_sex()
+        self._check_samples()
         return self
 
     def _check_lists(self) -> None:
         lists = {f"mortality.{key}": getattr(self.mortality, key) for key in ("female_at_age", "male_at_age")}
-        for name, compositions in self.compositions.items():
-            for label, error in compositions.ageing_error.items():
-                lists |= {f"compositions.{name}.ageing_error.{label}.{key}": values for key, values in error}
+        aged = {f"compositions.{name}": item.ageing_error for name, item in self.compositions.items()}
+        for name, errors in (aged | {"sizes_at_age": getattr(self.sizes_at_age, "ageing_error", {})}).items():
+            for label, error in errors.items():
+                lists |= {f"{name}.ageing_error.{label}.{key}": values for key, values in error}
         for key, values in (lists | {"maturity.values": self.maturity.values}).items():
             by_length = key == "maturity.values" and self.maturity.form == "at_length"
             count = self.length_bins.lower_edges().size if by_length else self.max_age + 1
@@ -217,6 +235,8 @@ class AgeSettings(Settings):
             "reference.f_ages": (reference.f_ages, (0, self.max_age - 2)),
             "reference.summary_age": ((reference.summary_age,) * 2, ages),
             "reference.selectivity_years": (reference.selectivity_years, years),
+            "reference.mortality_years": (reference.mortality_years, years),
+            "ageing_curve.first_age": ((self.ageing_curve.first_age,) if self.ageing_curve else None, (0, ages[1] - 1)),
             "reference.fleet_share_years": (reference.fleet_share_years, years),
         }
         for key, era in self.recruitment.eras.items():
@@ -228,19 +248,31 @@ class AgeSettings(Settings):
     def _check_fleet_names(self) -> None:
         named = {"use_indices": list(self.use_indices or ())}
         named |= {f"compositions.{name}.fleets": list(item.fleets) for name, item in self.compositions.items()}
+        named |= {
+            f"{key}.fleets": list(getattr(getattr(self, key), "fleets", ())) for key in ("mean_sizes", "sizes_at_age")
+        }
         for key, names in named.items():
             for name in set(names) - set(self.fleets):
                 raise ValueError(f'"{key}" names "{name}", which is not a fleet. {suggest(name, self.fleets)}')
         for name in set(self.reference.fleet_shares or ()) - set(self.fisheries):
             raise ValueError(f'"reference.fleet_shares" names "{name}", which is not a fleet that takes catch.')
         for name in self.fleets:
-            for key in ("selectivity", "age_selectivity"):
+            for key in ("selectivity", "age_selectivity", "retention"):
                 seen = [name]
-                while (source := getattr(self.fleets[seen[-1]], key).fleet) is not None:
+                while (source := getattr(getattr(self.fleets[seen[-1]], key), "fleet", None)) is not None:
                     if source in seen or source not in self.fleets:
                         why = "which leads in a circle." if source in seen else suggest(source, self.fleets)
                         raise ValueError(f'"fleets.{seen[-1]}.{key}" cannot mirror "{source}": {why}')
+                    if getattr(self.fleets[source], key) is None:
+                        raise ValueError(f'"fleets.{seen[-1]}.{key}" cannot mirror "{source}", which has none.')
                     seen.append(source)
+
+    def _check_samples(self) -> None:
+        used = {options.dirichlet for item in self.compositions.values() for options in (item, *item.fleets.values())}
+        for name in sorted(filter(None, used - set(self.dirichlet))):
+            raise ValueError(f'there is no table "dirichlet.{name}". {suggest(name, self.dirichlet)}')
+        for name in sorted(set(self.dirichlet) - used):
+            raise ValueError(f'no compositions use "dirichlet.{name}". Give them dirichlet = "{name}", or remove it.')
 
     def _check_single_sex(self) -> None:
         curves = [curve for fleet in self.fleets.values() for curve in (fleet.selectivity, fleet.age_selectivity)]

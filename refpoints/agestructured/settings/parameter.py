@@ -142,12 +142,16 @@ class Block(ParameterSetting, Period):
 
 
 class Deviations(Period):
-    """One deviation a year, each within plus or minus `limit`."""
+    """One deviation a year, each within plus or minus `limit`, or between its two values."""
 
     estimate: bool = True
     phase: PositiveInt = 2
-    limit: PositiveFloat = 10
+    limit: PositiveFloat | tuple[float, float] = 10
     values: tuple[float, ...] | None = None
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return self.limit if isinstance(self.limit, tuple) else (-self.limit, self.limit)
 
     @model_validator(mode="after")
     def _check_values(self) -> Self:
@@ -156,28 +160,72 @@ class Deviations(Period):
             raise ValueError(f"{years:,} years of deviations are more than any model has.")
         if self.values is not None and len(self.values) != years:
             raise ValueError(f"there are {len(self.values)} values for {years} years.")
-        if self.estimate and any(abs(value) > self.limit for value in self.values or ()):
-            raise ValueError(f"a value is beyond the limit of {self.limit:g}.")
+        low, high = self.bounds
+        if not low < 0 < high:
+            raise ValueError("the limits must be either side of 0.")
+        if self.estimate and any(not low <= value <= high for value in self.values or ()):
+            raise ValueError(f"a value is beyond the limits, {low:g} to {high:g}.")
         return self
 
 
 class ParameterDeviations(Deviations):
     """Standard normal deviations, scaled by `sd`."""
 
-    effect: Literal["multiply", "add", "random_walk"] = "multiply"
+    effect: Literal["multiply", "add", "random_walk", "mean_reverting"] = "multiply"
     sd: ParameterSetting
+    autocorrelation: ParameterSetting | None = None
     persist: bool = False
     """Whether later years keep the value of `last_year`."""
+
+    @model_validator(mode="after")
+    def _check_effect(self) -> Self:
+        if (self.effect == "mean_reverting") != (self.autocorrelation is not None):
+            raise ValueError('"autocorrelation" goes with the effect "mean_reverting", which needs it.')
+        require_correlation(self.autocorrelation)
+        return self
+
+
+class Environment(Settings):
+    """A parameter's link to a yearly covariate, which is 0 in the years that are not listed."""
+
+    effect: Literal["multiply", "add", "bounded", "logistic"] = "multiply"
+    first_year: int
+    values: tuple[float, ...] = Field(min_length=1, max_length=2000)
+    slope: ParameterSetting
+    midpoint: ParameterSetting | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.effect == "logistic") != (self.midpoint is not None):
+            raise ValueError('"midpoint" goes with the effect "logistic", which needs it.')
+        return self
 
 
 class VaryingParameter(ParameterSetting):
     blocks: tuple[Block, ...] = Field(default=(), max_length=500)
     block_effect: Literal["replace", "add", "multiply", "step"] = "replace"
+    environment: Environment | None = None
     deviations: ParameterDeviations | None = None
+
+    @model_validator(mode="after")
+    def _check_link(self) -> Self:
+        if self.environment and self.environment.effect == "bounded" and None in (self.low, self.high):
+            raise ValueError('the effect "bounded" keeps it between "low" and "high", so it needs both.')
+        return self
 
     @property
     def varies(self) -> bool:
-        return bool(self.blocks or self.deviations)
+        return bool(self.blocks or self.environment or self.deviations)
+
+
+class VaryingSexParameter(VaryingParameter, SexParameter):
+    pass
+
+
+def require_correlation(parameter: ParameterSetting | None) -> None:
+    ends = () if parameter is None else parameter.bounds if parameter.estimated else (parameter.start,)
+    if parameter and not (-1 < parameter.start < 1 and all(-1 <= end <= 1 for end in ends)):
+        raise ValueError("an autocorrelation, and its bounds, must lie between -1 and 1.")
 
 
 def require_positive(name: str, parameter: ParameterSetting | None, *, zero: bool = False) -> None:

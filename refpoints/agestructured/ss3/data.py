@@ -1,43 +1,104 @@
-"""The data file: dimensions, fleets, catches and indices."""
+"""The data file of 3.30: its dimensions and fleets, and the order of its tables."""
 
-from collections.abc import Iterable, Iterator
-from pathlib import Path
-
-from refpoints.agestructured.observations import CATCH_SE
 from refpoints.agestructured.settings.model import MAX_AGE, MAX_FLEETS, MAX_YEARS
-from refpoints.agestructured.ss3 import samples
+from refpoints.agestructured.ss3 import samples, series, sizes
 from refpoints.agestructured.ss3.draft import Draft
-from refpoints.agestructured.ss3.tokens import Place, Row, Tokens, choose, table_of
-from refpoints.core.types import Record
+from refpoints.agestructured.ss3.tokens import Tokens, choose
 
-_EQUILIBRIUM = -999
-_INDEX_UNITS = {0: "numbers", 1: "weight", 30: "spawning_output"}
-_OTHER_UNITS = {2: "an index of effort", 34: "an index of depletion", 35: "an index of parameter deviations"}
-_OTHER_UNITS |= dict.fromkeys((31, 32, 33, 36), "an index of recruitment")
+_OTHER_FLEETS = {2: "a bycatch fleet", 4: "a predator fleet"}
 
 
-def read_data(path: Path, draft: Draft) -> None:
-    tokens = Tokens(path)
-    _dimensions(tokens, draft)
+def read_data(tokens: Tokens, draft: Draft) -> None:
+    read_years(tokens, draft)
+    draft.content["growth_steps"] = tokens.option(
+        "the number of subseasons", {count: count for count in range(2, 13, 2)}
+    )
+    if tokens.number("the spawning month") != 1:
+        tokens.place.refuse("a spawning month other than January")
+    read_sexes_and_ages(tokens, draft)
+    draft.counts["areas"] = tokens.only_one("areas")
     _fleets(tokens, draft)
-    _catches(tokens, draft)
-    _indices(tokens, draft)
-    tokens.refuse_any("the number of fleets with discards", "discard data")
-    tokens.refuse_any("the switch for mean body size", "mean body size data")
+    series.add_catches(list(tokens.rows(5, "the catches")), tokens.place, draft)
+    kinds = tokens.counted(len(draft.fleets), 4, "each fleet's index unit and error")
+    series.add_indices(kinds, list(tokens.rows(5, "the indices")), draft)
+    if count := tokens.whole("the number of fleets with discards", 0, len(draft.fleets)):
+        kinds = tokens.counted(count, 3, "each fleet's discard unit and error")
+        series.add_discards(kinds, list(tokens.rows(5, "the discards")), draft)
+    if tokens.whole("the switch for mean body size"):
+        freedom = tokens.number("the degrees of freedom of mean body size")
+        sizes.add_mean_sizes(list(tokens.rows(7, "the mean body sizes")), freedom, draft)
     samples.read_lengths(tokens, draft)
     samples.read_ages(tokens, draft)
     if tokens.whole("the switch for mean size at age"):
-        place = tokens.place
-        if tokens.number("mean size at age") != -9999:
-            raise place.unsupported("mean size-at-age data")
-        tokens.numbers(6 + 2 * draft.sexes * draft.age_bins, "the end of the mean sizes at age")
+        sizes.add_sizes_at_age(list(tokens.rows(7 + 2 * draft.sexes * draft.age_bins, "mean size at age")), draft)
     if tokens.whole("the number of environmental series"):
-        # They do nothing unless a parameter is linked to one, which is refused where it is.
-        list(tokens.rows(3, "environmental data"))
+        series.add_environment(list(tokens.rows(3, "environmental data")), draft)
     samples.read_sizes(tokens, draft)
-    tokens.refuse_any("the switch for tags", "tag data")
-    tokens.refuse_any("the switch for morph compositions", "morph compositions")
+    skip_tags_and_morphs(tokens, draft)
     tokens.refuse_any("the switch for selectivity data", "selectivity data")
+    finish(tokens, draft)
+
+
+def read_years(tokens: Tokens, draft: Draft) -> None:
+    first = tokens.whole("the first year", 0, 10_000)
+    last = tokens.whole("the last year", first + 1, first + MAX_YEARS - 1)
+    if draft.peeled >= last - first:
+        raise tokens.place.error(
+            f"the starter file's retrospective year leaves out {draft.peeled} years, which is nearly all."
+        )
+    draft.counts["seasons"] = seasons = tokens.only_one("seasons")
+    months = sum(tokens.numbers(seasons, "the months in a season"))
+    if months < 11.9 and not (draft.old and abs(months - 1) < 0.01):
+        tokens.place.refuse("seasons as years")
+    draft.content |= {"first_year": first, "last_year": last}
+
+
+def read_sexes_and_ages(tokens: Tokens, draft: Draft) -> None:
+    sexes = tokens.option("the number of sexes", {1: 1, 2: 2}, {-1: "one sex with a female share of spawners"})
+    draft.content |= {"sexes": sexes, "max_age": tokens.whole("the oldest age", 3, MAX_AGE)}
+
+
+def add_fleet(name: str, unit: int | None, tokens: Tokens, draft: Draft) -> None:
+    """A survey has no `unit`."""
+    fleets = draft.content.setdefault("fleets", {})
+    if name in fleets:
+        raise tokens.place.error(f'two fleets are named "{name}". Rename one.')
+    units = {1: "weight", 2: "numbers"}
+    fleets[name] = {} if unit is None else {"catch_unit": choose(unit, "the catch unit", tokens.place, units)}
+
+
+def _fleets(tokens: Tokens, draft: Draft) -> None:
+    for _ in range(tokens.whole("the number of fleets", 1, MAX_FLEETS)):
+        kind = tokens.whole("the fleet type", 1, 4)
+        choose(kind, "the fleet type", tokens.place, {1: "fishery", 3: "survey"}, _OTHER_FLEETS)
+        draft.counts[_OTHER_FLEETS.get(kind, "")] += 1
+        timing = tokens.number("the fleet's timing")
+        tokens.whole("the fleet's area", 1, draft.counts["areas"])
+        unit, multiplied = tokens.whole("the catch unit"), tokens.whole("the switch for a catch multiplier", 0, 1)
+        name = tokens.word("the fleet's name")
+        add_fleet(name, unit if kind <= 2 else None, tokens, draft)
+        if multiplied and kind != 1:
+            raise tokens.place.error(f'"{name}" has a catch multiplier, which only a fleet of type 1 can have.')
+        draft.multiplied += [name] * multiplied
+        if kind <= 2 and timing < 0:
+            draft.whole_year.add(name)
+    tokens.counted(draft.counts[_OTHER_FLEETS[2]], 6, "the bycatch fleets' settings")
+    draft.counts["predators"] = draft.counts[_OTHER_FLEETS[4]]
+    if not any(draft.fleets.values()):
+        raise tokens.place.error("no fleet is of type 1, so nothing takes catch.")
+
+
+def skip_tags_and_morphs(tokens: Tokens, draft: Draft) -> None:
+    if kind := tokens.refuse_any("the switch for tags", "tag data"):
+        draft.counts["tag groups"] = groups = tokens.whole("the number of tag groups", 0)
+        recaptures = tokens.whole("the number of recaptures", 0)
+        tokens.numbers(2 + (kind == 2) + 8 * groups + 5 * recaptures, "the tag data")
+    if tokens.refuse_any("the switch for morph compositions", "morph compositions"):
+        rows, morphs = tokens.whole("the number of morph compositions", 0), tokens.whole("the number of morphs", 0)
+        tokens.numbers(1 + rows * (5 + morphs), "the morph compositions")
+
+
+def finish(tokens: Tokens, draft: Draft) -> None:
     tokens.expect_end()
     if stray := draft.stray_counts:
         draft.note(
@@ -45,95 +106,3 @@ def read_data(path: Path, draft: Draft) -> None:
             f"{len(stray)} samples, from this one on, have sharks in columns that their sex code does not cover. "
             "As in Stock Synthesis, those sharks are not counted.",
         )
-
-
-def _dimensions(tokens: Tokens, draft: Draft) -> None:
-    first = tokens.whole("the first year", 0, 10_000)
-    last = tokens.whole("the last year", first + 1, first + MAX_YEARS - 1)
-    if (seasons := tokens.whole("the number of seasons", 1, 1000)) > 1:
-        raise tokens.place.unsupported(f"{seasons} seasons")
-    if tokens.number("the months in a season") < 11.9:
-        raise tokens.place.unsupported("seasons as years")
-    steps = tokens.option("the number of subseasons", {count: count for count in range(2, 13, 2)})
-    if tokens.number("the spawning month") != 1:
-        raise tokens.place.unsupported("a spawning month other than January")
-    sexes = tokens.option("the number of sexes", {1: 1, 2: 2}, {-1: "one sex with a female share of spawners"})
-    max_age = tokens.whole("the oldest age", 3, MAX_AGE)
-    if (areas := tokens.whole("the number of areas", 1, 1000)) > 1:
-        raise tokens.place.unsupported(f"{areas} areas")
-    draft.content |= {"first_year": first, "last_year": last, "max_age": max_age, "sexes": sexes, "growth_steps": steps}
-
-
-def _fleets(tokens: Tokens, draft: Draft) -> None:
-    draft.content["fleets"] = {}
-    for _ in range(tokens.whole("the number of fleets", 1, MAX_FLEETS)):
-        fishes = tokens.option("the fleet type", {1: True, 3: False}, {2: "a bycatch fleet", 4: "a predator fleet"})
-        timing = tokens.number("the fleet's timing")
-        tokens.whole("the fleet's area", 1, 1)
-        unit = tokens.whole("the catch unit")
-        tokens.refuse_any("the switch for a catch multiplier", "a catch multiplier parameter")
-        name = tokens.word("the fleet's name")
-        if name in draft.fleets:
-            raise tokens.place.error(f'two fleets are named "{name}". Rename one.')
-        draft.fleets[name] = {}
-        if fishes:
-            draft.fleets[name]["catch_unit"] = choose(unit, "the catch unit", tokens.place, {1: "weight", 2: "numbers"})
-            if timing < 0:
-                draft.whole_year.add(name)
-    if not any(draft.fleets.values()):
-        raise tokens.place.error("no fleet is of type 1, so nothing takes catch.")
-
-
-def _catches(tokens: Tokens, draft: Draft) -> None:
-    found: dict[tuple[str, int], tuple[Place, float, float]] = {}
-    for row in tokens.rows(5, "the catches"):
-        year, name, (catch, se) = row.whole(0, "the year", -9998, 20_000), draft.fleet(row, 2), row.values[3:]
-        if catch < 0 or (catch > 0 and se <= 0):
-            raise row.place.error("a catch cannot be negative, and its SE must be above 0.")
-        if not catch:
-            continue
-        if "catch_unit" not in draft.fleets[name]:
-            draft.note(row.place, f'"{name}" is a survey, so this catch is not taken.')
-        elif year != _EQUILIBRIUM and not draft.first_year <= year <= draft.last_year:
-            draft.note(row.place, f"the catch for {year} is outside the model's years, and is not taken.")
-        else:
-            if (name, year) in found:
-                draft.note(row.place, f'"{name}" already has a catch for {year}. The two are added.')
-                catch += found[name, year][1]
-            found[name, year] = (row.place, catch, se)
-    rows = []
-    for name, fleet in draft.fleets.items():
-        if (name, _EQUILIBRIUM) in found:
-            fleet["equilibrium_catch"], fleet["equilibrium_catch_se"] = found[name, _EQUILIBRIUM][1:]
-        for year in range(draft.first_year, draft.last_year + 1) if "catch_unit" in fleet else ():
-            place, catch, se = found.get((name, year), (tokens.place, 0, CATCH_SE))
-            rows.append((place, (year, name, catch, se)))
-    draft.content["catch"] = "catch.csv"
-    draft.tables["catch"] = table_of(("year", "fleet", "catch", "se"), rows)
-
-
-def _indices(tokens: Tokens, draft: Draft) -> None:
-    kinds = {name: tokens.row(4, "each fleet's index unit and error") for name in draft.fleets}
-    given = list(tokens.rows(5, "the indices"))
-    draft.indexed = {draft.fleet(row, 2) for row in given if row.values[0] >= draft.first_year}
-    for name in filter(draft.indexed.__contains__, draft.fleets):
-        draft.fleets[name]["index"] = _index_settings(kinds[name])
-    timed = samples.timed(_fittable(given), draft, "indices")
-    if rows := [(row.place, (*head, *row.values[3:])) for row, head in timed]:
-        draft.content["index"] = "index.csv"
-        draft.tables["index"] = table_of((*samples.HEAD, "index", "se"), rows)
-
-
-def _fittable(rows: Iterable[Row]) -> Iterator[Row]:
-    """A negative fleet keeps a row out of the fit, and such rows often hold a placeholder."""
-    return (row for row in rows if row.values[2] > 0 or row.values[3] > 0)
-
-
-def _index_settings(row: Row) -> Record:
-    index: Record = {"unit": choose(int(row.values[1]), "the index unit", row.place, _INDEX_UNITS, _OTHER_UNITS)}
-    error = row.whole(2, "the error type", -2, 100_000)
-    if error < 0:
-        raise row.place.unsupported("an index with normal or gamma errors")
-    if error:
-        index |= {"bias_correction": True} if error == 1 else {"degrees_of_freedom": error}
-    return index

@@ -1,40 +1,81 @@
 """A Stock Synthesis folder as a whole."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from refpoints.agestructured.settings.model import AgeSettings, ReferenceSettings
+from refpoints.agestructured.ss3 import report, versions
 from refpoints.agestructured.ss3.control import read_control
 from refpoints.agestructured.ss3.data import read_data
+from refpoints.agestructured.ss3.data_324 import read_old_data
 from refpoints.agestructured.ss3.draft import Draft, checked
+from refpoints.agestructured.ss3.forecast import Forecast, read_forecast
 from refpoints.agestructured.ss3.lines import Control
 from refpoints.agestructured.ss3.par import Par
-from refpoints.agestructured.ss3.starter import Forecast, Starter, read_forecast, read_starter
+from refpoints.agestructured.ss3.starter import Starter, read_starter
 from refpoints.agestructured.ss3.tokens import Place, Tokens
 from refpoints.core.errors import InputError
 from refpoints.core.types import Record
 
+_NOTED_CONSTANTS = 0.0005
+"""A smaller sum does not show in the three decimals of the objective."""
 
-def read_folder(path: Path, at: Path | None) -> Draft:
+
+@dataclass(frozen=True)
+class Folder:
+    draft: Draft
+    forecast: Forecast
+
+
+def read_folder(path: Path, at: Path | None) -> Folder:
     """`path` is the folder or its starter file. `at` is a par file, looked for within the folder too."""
+    refused: dict[str, Place] = {}
+    stopped = []
+    try:
+        found = _read(path, at, refused, Draft())
+        if found.draft.depletion_phases < 2:
+            # Its line comes after most of the parameters whose phases it changes.
+            found = _read(path, at, refused, Draft(depletion_phases=found.draft.depletion_phases))
+    except InputError as error:
+        if not refused:
+            raise
+        stopped = [f"There may be more, since reading stopped at {error}"]
+    if refused:
+        lines = [
+            f"{place}: this model uses {feature}, which refpoints does not support."
+            for feature, place in refused.items()
+        ]
+        heading = [f"{path}: this model has {len(lines)} features that are not supported."] * (len(lines) > 1)
+        raise InputError("\n".join([*heading, *lines, *stopped]))
+    return found
+
+
+def _read(path: Path, at: Path | None, refused: dict[str, Place], draft: Draft) -> Folder:
     folder = path.parent if path.is_file() else path
     starter_file = path if path.is_file() else _find(folder, "starter.ss")
     if starter_file is None:
         raise InputError(f"{folder}: there is no starter.ss here, so it is not a Stock Synthesis folder.")
-    starter = read_starter(starter_file)
-    data_file, control_file = (_require(folder, name, place) for name, place in starter.files)
-    draft = Draft(str(control_file), {"model": "age", "stock": folder.resolve().name}, notes=list(starter.notes))
-    draft.content["units"] = {"length": "cm", "weight": "kg", "numbers": "thousands", "biomass": "t"}
-    read_data(data_file, draft)
-    forecast_file = _require(folder, "forecast.ss", None)
-    forecast = read_forecast(forecast_file, draft.first_year, draft.last_year, list(draft.fleets))
-    draft.notes += forecast.notes
-    draft.content["reference"] = _reference(starter, forecast, draft)
+    starter = read_starter(first := Tokens(starter_file, refused), draft)
+    data, control = (Tokens(_require(folder, name, place), refused) for name, place in starter.files)
     par = _par(folder, at, starter, draft)
-    read_control(Control(Tokens(control_file), draft, starter, forecast, par))
-    if par:
+    stamps = [versions.named_in(line) for line in (first.first_line, control.first_line, report.first_line(folder))]
+    draft.version = draft.stamp = max((stamp for stamp in stamps if (stamp < (3, 30)) == draft.old), default=())
+    if (starter.is_recent or (par and par.is_recent)) and draft.stamp < versions.NEW_LAYOUT:
+        draft.version = versions.LATEST
+    draft.name, draft.content = control.name, {"model": "age", "stock": folder.resolve().name}
+    draft.content["units"] = {"length": "cm", "weight": "kg", "numbers": "thousands", "biomass": "t"}
+    (read_old_data if draft.old else read_data)(data, draft)
+    forecast = read_forecast(Tokens(_require(folder, "forecast.ss", None), refused), draft)
+    draft.content["reference"] = _reference(starter, forecast, draft)
+    read_control(Control(control, draft, starter, forecast, par))
+    if par and not refused:
         par.finish()
+    if abs(total := sum(draft.content.get("left_out", {}).values())) >= _NOTED_CONSTANTS:
+        draft.notes.append(
+            f"Stock Synthesis's objective has constant terms that are left out here. Add {total:.4f} to ours to get it."
+        )
     draft.content = {key: draft.content[key] for key in AgeSettings.model_fields if key in draft.content}
-    return draft
+    return Folder(draft, forecast)
 
 
 def _find(folder: Path, name: str) -> Path | None:

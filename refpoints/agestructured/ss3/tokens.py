@@ -1,9 +1,11 @@
 """A Stock Synthesis file: values separated by white space, read in order, with comments after "#"."""
 
+import gzip
 import math
 import re
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,13 +20,14 @@ END_OF_LIST = -9999
 T = TypeVar("T")
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_VERSION = re.compile(r"#V(3\.30(\.\d{1,3}){1,2})", re.ASCII)
 
 
 @dataclass(frozen=True)
 class Place:
     file: str
     line: int
+    refused: "dict[str, Place]" = field(default_factory=dict, compare=False, repr=False)
+    """Each unsupported feature that the model's files have shown so far, and where it first appears."""
 
     def __str__(self) -> str:
         return f"{self.file}, line {self.line}"
@@ -32,8 +35,9 @@ class Place:
     def error(self, problem: str) -> InputError:
         return InputError(f"{self}: {problem}")
 
-    def unsupported(self, feature: str) -> InputError:
-        return self.error(f"this model uses {feature}, which refpoints does not support.")
+    def refuse(self, feature: str) -> None:
+        """Reading goes on, so that one run names every such feature."""
+        self.refused.setdefault(feature, self)
 
 
 @dataclass(frozen=True)
@@ -46,20 +50,22 @@ class Row:
 
 
 class Tokens:
-    def __init__(self, path: Path) -> None:
-        self.name = str(path)
+    def __init__(self, path: Path, refused: dict[str, Place]) -> None:
+        self.name, self._refused = str(path), refused
         # Old Windows editors end a file with Ctrl-Z.
         lines = read_text(path, MAX_BYTES).replace("\x1a", "").split("\n")
         self._tokens = [(word, at) for at, line in enumerate(lines, 1) for word in line.partition("#")[0].split()]
         self._next = 0
-        header = _VERSION.match(lines[0])
-        self.version = tuple(map(int, header[1].split("."))) if header else ()
-        """Of the Stock Synthesis that wrote the file, if its first line still says."""
+        self.first_line = lines[0]
 
     @property
     def place(self) -> Place:
         """Of the value last read."""
-        return Place(self.name, self._tokens[self._next - 1][1] if self._next else 1)
+        return Place(self.name, self._tokens[self._next - 1][1] if self._next else 1, self._refused)
+
+    @property
+    def line_goes_on(self) -> bool:
+        return not self.at_end and self._tokens[self._next][1] == self.place.line
 
     @property
     def at_end(self) -> bool:
@@ -93,14 +99,37 @@ class Tokens:
     def option(self, what: str, known: Mapping[int, T], refused: Mapping[int, str] | None = None) -> T:
         return choose(self.whole(what), what, self.place, known, refused)
 
-    def refuse_any(self, what: str, feature: str) -> None:
+    def counted(self, count: int, width: int, what: str) -> list[Row]:
+        return [self.row(width, f"{what} ({width} values a row)") for _ in range(count)]
+
+    def refuse_any(self, what: str, feature: str) -> int:
         """Read a count or switch that must be zero."""
-        if self.whole(what):
-            raise self.place.unsupported(feature)
+        if count := self.whole(what):
+            self.place.refuse(feature)
+        return count
+
+    def only_one(self, what: str) -> int:
+        if (count := self.whole(f"the number of {what}", 1, 1000)) > 1:
+            self.place.refuse(f"{count} {what}")
+        return count
 
     def expect_end(self) -> None:
         if self.number("the closing 999") != 999:
             raise self.place.error("the closing 999 should be here. Look above for a value too many or too few.")
+
+
+def unpacked_text(path: Path, most: int) -> str:
+    """A file that Stock Synthesis wrote, which may have been gzipped since."""
+    if path.suffix.lower() != ".gz":
+        return read_text(path, most)
+    try:
+        with gzip.open(path) as file:
+            content = file.read(most + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path}: this is not a whole gzip file.") from None
+    if len(content) > most:
+        raise InputError(f"{path}: unpacked, it is over the limit of {most // 2**20} MB.")
+    return content.decode(errors="replace").replace("\r", "")
 
 
 def to_number(text: str, what: str, source: "Tokens | Place") -> float:
@@ -111,10 +140,11 @@ def to_number(text: str, what: str, source: "Tokens | Place") -> float:
 
 
 def choose(code: int, what: str, place: Place, known: Mapping[int, T], refused: Mapping[int, str] | None = None) -> T:
-    if code in known:
-        return known[code]
+    """For a code that is refused, the first known option stands in."""
     if refused and code in refused:
-        raise place.unsupported(f"{refused[code]} ({what} {code})")
+        place.refuse(f"{refused[code]} ({what} {code})")
+    if code in known or code in (refused or ()):
+        return known.get(code, next(iter(known.values())))
     raise place.error(f"{what} {code} is not supported. The codes that are read: {', '.join(map(str, known))}.")
 
 

@@ -45,7 +45,9 @@ def check(study: FitUnderCheck) -> Finding:
 def _multipliers(fitted: pd.DataFrame) -> pd.DataFrame:
     """For each series, one over the variance of the standardised residuals of its mean length or age."""
     samples = fitted[fitted["used"] & (fitted["scale_key"] != "")]
-    groups = samples.assign(series=series_names(samples)).groupby("scale_key", sort=False)
+    # A fleet's landings and discards share one scale, which goes by the fleet's name.
+    fleets = samples.assign(series=samples["series"].str.replace(r", (landed|discarded)$", "", regex=True))
+    groups = samples.assign(series=series_names(fleets)).groupby("scale_key", sort=False)
     table = groups.agg(
         series=("series", "first"), samples=("residual", "size"), scale=("scale", "first"), variance=("residual", "var")
     )

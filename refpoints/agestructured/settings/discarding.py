@@ -1,0 +1,89 @@
+"""What a fleet keeps, what dies of the rest, and how its discards are observed."""
+
+from numbers import Real
+from typing import Literal, Self
+
+from pydantic import NonNegativeFloat, PositiveFloat, model_validator
+
+from refpoints.agestructured.settings.parameter import VaryingParameter
+from refpoints.core.settings import Settings
+
+
+class FateCurve(Settings):
+    """A `share` of sharks, which is level unless it has an `inflection`. A number alone is the share."""
+
+    share: VaryingParameter | None = None
+    inflection: VaryingParameter | None = None
+    width: VaryingParameter | None = None
+    male_offset: VaryingParameter | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand(cls, content: object) -> object:
+        return {"share": content} if isinstance(content, Real) and not isinstance(content, bool) else content
+
+    @model_validator(mode="after")
+    def _check_curve(self) -> Self:
+        _check_limb(self, "")
+        if share := self.share:
+            replaced = share.blocks if share.block_effect == "replace" else ()
+            if not all(0 <= item.start <= 1 for item in (share, *replaced)):
+                raise ValueError("a share must lie between 0 and 1.")
+        return self
+
+
+class Retention(FateCurve):
+    """The share that is kept, which rises with size to `share`, or to the inverse logit of `logit`."""
+
+    by: Literal["length", "age"] = "length"
+    logit: VaryingParameter | None = None
+    falling_inflection: VaryingParameter | None = None
+    falling_width: VaryingParameter | None = None
+    falling_male_offset: VaryingParameter | None = None
+    fleet: str | None = None
+    """Another fleet, whose retention this mirrors."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_limb(self, "falling_")
+        if self.fleet is not None and self.model_fields_set != {"fleet"}:
+            raise ValueError('a retention that mirrors a "fleet" has no other keys.')
+        if self.share and self.logit:
+            raise ValueError('give "share" or "logit", not both.')
+        return self
+
+    @property
+    def keeps_none(self) -> bool:
+        return bool(self.share and not (self.share.start or self.share.varies or self.share.estimated))
+
+
+class DiscardMortality(FateCurve):
+    """The share of discards that die, which falls with size from 1 to `share`."""
+
+    share: VaryingParameter
+
+
+def _check_limb(curve: FateCurve, side: str) -> None:
+    inflection, width, offset = (getattr(curve, side + key) for key in ("inflection", "width", "male_offset"))
+    if (inflection is None) != (width is None) or (offset and not width):
+        raise ValueError(f'a curve needs both "{side}inflection" and "{side}width".')
+    if width and not width.start:
+        raise ValueError("the width cannot be 0.")
+
+
+class DiscardOptions(Settings):
+    """How a fleet's rows of the `discards` table are measured."""
+
+    unit: Literal["catch_unit", "numbers", "share"] = "catch_unit"
+    error: Literal["lognormal", "normal", "truncated_normal"] = "lognormal"
+    degrees_of_freedom: PositiveFloat | None = None
+    added_sd: float = 0
+    weight: NonNegativeFloat = 1
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.degrees_of_freedom and self.error != "normal":
+            raise ValueError('"degrees_of_freedom" goes with the error "normal", and makes it a Student\'s t.')
+        if self.error == "truncated_normal" and self.unit != "share":
+            raise ValueError('the error "truncated_normal" lies between 0 and 1, so the unit must be "share".')
+        return self
