@@ -274,18 +274,18 @@ MODELS = {
 }
 
 
-def write_model(folder, options):
+def write_model(folder, options, edits=OPTIONS):
     shutil.copytree(FIXTURES / "ss3", folder, dirs_exist_ok=True)
-    for file, old, new in (edit for option in options for edit in OPTIONS[option]):
+    for file, old, new in (edit for option in options for edit in edits[option]):
         text, count = re.subn(old, new, (folder / file).read_text(), flags=re.MULTILINE)
         assert count, f"{old} is not in {file}"
         (folder / file).write_text(text)
     return folder
 
 
-def record(executable, options):
+def record(executable, options, edits=OPTIONS):
     with tempfile.TemporaryDirectory() as scratch:
-        folder = write_model(Path(scratch), options)
+        folder = write_model(Path(scratch), options, edits)
         subprocess.run([executable, "-nohess"], cwd=folder, check=True, capture_output=True)
         report = Report((folder / "Report.sso").read_text(), (folder / "ss3.par").read_text())
     derived, years = {label: values[0] for label, values in report.derived().items()}, range(2001, 2007)
@@ -296,6 +296,9 @@ def record(executable, options):
     return {"par": report.par, "objective": report.objective, "components": report.components(), **quantities}
 
 
+def store(path, found):
+    path.write_text("{\n" + ",\n".join(json.dumps({name: own})[1:-1] for name, own in found.items()) + "\n}\n")
+
+
 if __name__ == "__main__":
-    found = {name: record(Path(sys.argv[1]).resolve(), options) for name, options in MODELS.items()}
-    RECORDED.write_text("{\n" + ",\n".join(json.dumps({name: own})[1:-1] for name, own in found.items()) + "\n}\n")
+    store(RECORDED, {name: record(Path(sys.argv[1]).resolve(), options) for name, options in MODELS.items()})

@@ -1,14 +1,11 @@
-"""Real assessments, against what Stock Synthesis 3.30.22.1 wrote for them."""
+"""Real assessments, against what Stock Synthesis wrote for them."""
 
-import re
-import shutil
 from functools import cache
 
 import numpy as np
 import pytest
 
 import refpoints
-from refpoints import InputError
 from refpoints.agestructured.age_loader import convert, loader
 from refpoints.inference.objective import Objective
 from refpoints.inference.optimise import optimise
@@ -117,17 +114,19 @@ def test_whitetip_standard_errors(reference_data):
     assert rows["sd"].tolist() == pytest.approx(theirs, rel=2e-4)
 
 
-@pytest.mark.parametrize(("name", "feature"), [("simple", "mean size-at-age"), ("bigskate_2019", "discard data")])
-def test_other_models_are_refused_by_name(reference_data, name, feature):
-    with pytest.raises(InputError, match=rf"data\.ss, line \d+: this model uses {feature}"):
-        loader.folder(reference_data / "ss3" / name)
+@pytest.mark.parametrize(
+    "name", ["simple", "blue_natl_2015", "alaska_skate_2020", "alaska_skate_2023", "bigskate_2019", "bigskate_2019_dm"]
+)
+def test_the_other_public_models_are_verified(reference_data, name):
+    result = refpoints.fit(reference_data / "ss3" / name, verify=True)
+    assert result.diagnostics["verified"], result.diagnostics["verification"]
+    assert {"objective", "index", "SB", "SB0"} <= set(result.tables["verification"]["quantity"])
 
 
-def test_ages_and_estimated_growth_match_once_sizes_at_age_are_taken_out(reference_data, tmp_path):
-    source = reference_data / "ss3" / "simple"
-    for path in source.glob("*.ss"):
-        shutil.copyfile(path, tmp_path / path.name)
-    text = (source / "data.ss").read_text()
-    (tmp_path / "data.ss").write_text(re.sub(r"1 #_Use_MeanSize-at-Age_obs.*?\n-9999[^\n]*", "0", text, flags=re.S))
-    problem = loader.folder(tmp_path, at=source / "result" / "ss3.par").problem()
-    assert Objective(problem).components(problem.start) == pytest.approx(Report.of(source).components(), abs=5e-4)
+def test_the_cod_report_is_of_an_earlier_catch(reference_data):
+    """535.16167 is what Stock Synthesis 3.30.22.1 gives for these files at that par file."""
+    result = refpoints.fit(reference_data / "ss3" / "cod_aleutian_2024", verify=True)
+    table = result.tables["verification"].set_index("quantity")
+    assert table.loc["objective", "ours"] == pytest.approx(535.16167, abs=1e-3)
+    assert table.loc["SB", "agrees"].all()
+    assert "in 2024 is 3533.98 in the report, and 4676 in the data file" in result.warnings[0]

@@ -76,28 +76,20 @@ def test_a_par_file_of_another_model_is_refused(ss3_folder, edit, new, message):
 @pytest.mark.parametrize(
     ("file", "old", "new", "feature"),
     [
-        ("starter.ss", "0 0 -1 # MCMC detail, ALK tolerance, seed\n3.30", "999", "3.24 format"),
-        ("starter.ss", "0 # retrospective", "-2 #", "retrospective"),
-        ("forecast.ss", "2 # MSY", "5", "economic yield"),
         ("shark.dat", "1 # seasons", "4", "4 seasons"),
         ("shark.dat", "1 # areas", "2", "2 areas"),
         ("shark.dat", "1 # spawning month", "7", "spawning month"),
         ("shark.dat", "1 -1 1 1 0 seine", "2 -1 1 1 0 seine", "bycatch fleet"),
-        ("shark.dat", "3 0 0 0\n", "3 34 0 0\n", "index of depletion"),
+        ("shark.dat", "3 0 0 0\n", "3 33 0 0\n", "recruitment"),
         ("shark.dat", "2002 7 3", "2002 -7 3", "super-periods"),
-        ("shark.dat", "0 # discards", "1", "discard data"),
-        ("shark.dat", "-1 0.0001 0 0 0 0 1", "-1 0.0001 0 0 1 1 1", "Dirichlet"),
         ("shark.dat", "0 # tags", "1", "tag data"),
         ("shark.ctl", "0 # wtatage", "1", "wtatage"),
         ("shark.ctl", "1 # platoons", "3", "3 platoons"),
-        ("shark.ctl", "1 # growth model", "8", "growth cessation"),
-        ("shark.ctl", "0 0 0 0 0 0 0 # K", "0 0 0 0 0 1 2", "time-varying biology"),
-        ("shark.ctl", "0 0 0 0 0 0 0 # peak", "201 0 0 0 0 0 0", "environment"),
+        ("shark.ctl", "0 0 0 0 0 0 0 # K", "0 0 0 0 0 1 2", "time-varying growth"),
+        ("shark.ctl", "0 0 0 0 0 0 0 # peak", "-201 0 0 0 0 0 0", "density"),
         ("shark.ctl", "3 # stock-recruit option", "8", "Shepherd"),
-        ("shark.ctl", "0 0 0 0 0 0 -1 0 0 0 0 0 0 0 # auto", "0 1 0.5 0 0 0 -1 0 0 0 0 0 0 0 #", "autocorrelated"),
         ("shark.ctl", "3 # F method", "2", "F as parameters"),
         ("shark.ctl", "3 1 0 0 0 1", "3 3 0 0 0 1", "power in q"),
-        ("shark.ctl", "24 0 0 0", "24 1 0 0", "retention"),
         ("shark.ctl", "24 0 0 0", "6 0 0 0", "size selectivity pattern 6"),
         ("shark.ctl", "0 # 2D", "1 #", "two-dimensional"),
     ],
@@ -105,6 +97,25 @@ def test_a_par_file_of_another_model_is_refused(ss3_folder, edit, new, message):
 def test_features_that_we_lack_are_refused_at_their_line(ss3_folder, edit, file, old, new, feature):
     line = edit(ss3_folder / file, old, new)
     with pytest.raises(InputError, match=rf"{file}, line {line}: .*{feature}"):
+        loader.folder(ss3_folder)
+
+
+def test_one_refusal_names_every_such_feature(run, ss3_folder, edit):
+    lines = {
+        "spawning month": ("shark.dat", edit(ss3_folder / "shark.dat", "1 # spawning month", "7")),
+        "super-periods": ("shark.dat", edit(ss3_folder / "shark.dat", "2002 7 3", "2002 -7 3")),
+        "wtatage": ("shark.ctl", edit(ss3_folder / "shark.ctl", "0 # wtatage", "1")),
+        "Shepherd": ("shark.ctl", edit(ss3_folder / "shark.ctl", "3 # stock-recruit option", "8")),
+    }
+    outcome = run("fit", ss3_folder)
+    assert outcome.status == 2
+    for feature, (file, line) in lines.items():
+        assert re.search(rf"{file}, line {line}: .*{feature}", outcome.err)
+
+
+def test_a_thousands_separator_is_refused(ss3_folder, edit):
+    line = edit(ss3_folder / "shark.dat", "2003 1 1 15", "2003 1 1 15,891")
+    with pytest.raises(InputError, match=f'line {line}: .*"15,891"'):
         loader.folder(ss3_folder)
 
 
@@ -126,6 +137,7 @@ def test_whatever_is_dropped_or_moved_is_noted(ss3_folder, edit, file, old, new,
 
 @settings(max_examples=400)
 @given(
+    layout=st.sampled_from(["ss3", "ss3-324"]),
     file=st.sampled_from([*FILES, "shark.dat", "shark.ctl", "shark.ctl"]),
     where=st.integers(0, 10**6),
     damage=st.sampled_from(["cut", "drop", "drop line", "repeat"])
@@ -133,8 +145,8 @@ def test_whatever_is_dropped_or_moved_is_noted(ss3_folder, edit, file, old, new,
         ["0", "-1", "1", "2", "3", "27", "0.5", "-999", "-9999", "1e30", "1e-300", "nan", "1,5", "x", "\0"]
     ),
 )
-def test_a_damaged_file_gives_a_model_or_a_located_error(fixtures, tmp_path_factory, file, where, damage):
-    folder = shutil.copytree(fixtures / "age" / "ss3", tmp_path_factory.mktemp("damaged"), dirs_exist_ok=True)
+def test_a_damaged_file_gives_a_model_or_a_located_error(fixtures, tmp_path_factory, layout, file, where, damage):
+    folder = shutil.copytree(fixtures / "age" / layout, tmp_path_factory.mktemp("damaged"), dirs_exist_ok=True)
     text = re.sub("#.*", "", (folder / file).read_text())
     words = list(re.finditer(r"\S+", text))
     start, end = words[where % len(words)].span()
@@ -143,7 +155,8 @@ def test_a_damaged_file_gives_a_model_or_a_located_error(fixtures, tmp_path_fact
     try:
         model = loader.folder(folder)
     except InputError as error:
-        assert re.match(rf"{re.escape(str(folder))}.\w+\.\w+(, line \d+|: this is not a text file)", str(error))
+        located = rf"^{re.escape(str(folder))}.\w+\.\w+(, line \d+|: this is not a text file)"
+        assert re.search(located, str(error), re.MULTILINE)
     else:
         assert (model.problem().lower <= model.problem().start).all()
 
