@@ -28,19 +28,29 @@ class Peel:
     converged: bool
 
 
+def _observed_years(base: Solution) -> list[int]:
+    fitted = base.fitted()
+    return np.unique(fitted["year"][fitted["used"]]).tolist()
+
+
 def most_peels(base: Solution) -> int:
     """As many as leave three years with observations."""
-    fitted = base.fitted()
-    years = np.unique(fitted["year"][fitted["used"]])
-    return int(base.model.years[-1] - years[_LEAST_YEARS - 1]) if years.size >= _LEAST_YEARS else 0
+    years = _observed_years(base)
+    return years[-1] - years[_LEAST_YEARS - 1] if len(years) >= _LEAST_YEARS else 0
+
+
+def unobserved_end(base: Solution) -> int:
+    """The last years, which have catch alone. To peel those would change nothing, and so pass any model."""
+    return int(base.model.years[-1] - _observed_years(base)[-1])
 
 
 def peel_back(base: Solution, peels: int, *, seed: int, interval: float, progress: Progress) -> Iterator[Peel]:
     """Each refit has the structure of the `base`, and so its compiled code."""
     if not 1 <= peels <= most_peels(base):
         raise InputError(f"peels is {peels}. These data allow from 1 to {most_peels(base)}.")
-    for years in range(1, peels + 1):
-        progress(f"Peel {years} of {peels}", years - 1, peels)
+    for number in range(1, peels + 1):
+        progress(f"Peel {number} of {peels}", number - 1, peels)
+        years = unobserved_end(base) + number
         refit = solve(base.model.peeled(years), base.method, seed=seed + years)
         tables = trajectories(refit, years, interval), _errors(base, refit, years), _forecasts(base, refit, years)
         yield Peel(years, *tables, refit.diagnostics, refit.converged)

@@ -78,3 +78,14 @@ def test_the_command_checks_an_optimum_and_refuses_bad_options(run, production_f
     assert {row["quantity"] for row in done.json()["results"]} == {"SDNR", "runs_p", "mohn_rho", "MASE"}
     assert 'Did you mean "hindcast"' in run("diagnose", production_file, "--check", "hindcats").err
     assert "from 1 to 31" in run("diagnose", production_file, "--peels", 40, "--draws", 40).err
+
+
+def test_peels_go_back_from_the_last_observation_so_that_a_late_drift_in_q_shows(production_file):
+    table = pd.read_csv(production_file.parent / "index.csv").set_index("year")
+    last = table.index.max() - 6
+    table = table.loc[:last].mul(1.2 ** np.maximum(table.loc[:last].index - (last - 7), 0), axis=0)
+    model = load_model(production_file).changed({"index": table.reset_index(), "observation_sd": 0.15, "se": None})
+    result = diagnose(model, checks=["retrospective"], mcmc=False, starts=1)
+    errors = result.tables["retrospective errors"]
+    assert sorted(set(errors["year"])) == list(range(last - 5, last))
+    assert result.tables["retrospective"]["Mohn's rho"].abs().max() > 0.2

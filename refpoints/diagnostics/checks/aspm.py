@@ -47,6 +47,8 @@ def check(study: FitUnderCheck) -> Finding:
     rows = [{"method": name, "quantity": "aspm_over_full", "estimate": ratio} for name, ratio in ratios.items()]
     tables = {"aspm": table, "aspm series": series.reset_index(drop=True), "aspm indices": indices}
     passed, verdict = _judged(widths[0], widths[1], ratios)
+    if passed and not found.converged:
+        return Finding(None, f"{verdict} Its fit did not converge, so this is no test.", rows, tables)
     return Finding(passed, verdict, rows, tables)
 
 

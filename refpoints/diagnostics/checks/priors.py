@@ -23,7 +23,7 @@ def against_posterior(study: FitUnderCheck) -> Finding:
     if not base.method.has_draws:
         return Finding(None, "Priors are compared with the posterior only with --mcmc.")
     depletion, pairs = base.model.quantity_names.depletion, _pairs(study)
-    if not pairs:
+    if not pairs.keys() - {depletion}:
         return Finding(None, "No parameter has a proper prior.")
     table = pd.DataFrame([_shift(name, *pair, study.options.interval) for name, pair in pairs.items()])
     # Nobody chose the prior of the last depletion, so data that move it far are no conflict.

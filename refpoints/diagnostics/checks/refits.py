@@ -18,14 +18,20 @@ def retrospective_bias(study: FitUnderCheck) -> Finding:
     table = retrospective.mohn_table(errors)
     series = [retrospective.trajectories(study.base, 0, study.options.interval), *(peel.series for peel in peels)]
     rho = table.set_index("quantity")["Mohn's rho"].dropna()
+    if rho.empty:
+        return Finding(None, "No peel has a status to compare with the full fit's.")
     outside = rho[~rho.between(*RHO_RANGE)]
     verdict = f"Over {len(peels)} peels, Mohn's rho is {'outside' if len(outside) else 'within'} -0.15 to 0.20 for "
     verdict += ", ".join(f"{name} ({value:+.2f})" for name, value in (outside if len(outside) else rho).items()) + "."
+    if end := retrospective.unobserved_end(study.base):
+        verdict += f" The peels go back from {study.base.model.years[-end - 1]}, the last year with an observation."
+    if unfitted := sum(not peel.converged for peel in peels):
+        verdict += f" {unfitted} of the peels did not converge, so rho cannot be trusted."
     refits = pd.DataFrame([{"peel": peel.years, "converged": peel.converged, **peel.diagnostics} for peel in peels])
     tables = {"retrospective": table, "retrospective errors": errors, "peels": refits}
     tables["retrospective series"] = pd.concat(series, ignore_index=True)
     columns = {"Mohn's rho": "mohn_rho", "predictive coverage": "predictive_coverage"}
-    return Finding(outside.empty, verdict, summary_rows(table, table["quantity"], columns), tables)
+    return Finding(outside.empty and not unfitted, verdict, summary_rows(table, table["quantity"], columns), tables)
 
 
 def hindcast_skill(study: FitUnderCheck) -> Finding:

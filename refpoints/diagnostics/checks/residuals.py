@@ -15,5 +15,7 @@ def check(study: FitUnderCheck) -> Finding:
     verdict = (
         f"The residuals show misfit. {faults}." if faults else "The residuals are random, and no wider than assumed."
     )
+    if not tested.all():
+        verdict += f" Too short to test: {', '.join(names[~tested])}."
     rows = summary_rows(table, names, {"SDNR": "SDNR", "p": "runs_p"})
     return Finding(not faults, verdict, rows, {"residuals": table, "fitted": fitted})
