@@ -101,7 +101,9 @@ def resolve(
     flat = {index: q or FLAT_IN_LOG_Q for index, q in catchability.items() if not isinstance(q, Distribution)}
     for key, prior in priors.items():
         _check(key, prior, name, notes)
-    priors |= _shape(settings, name, notes)
+    priors |= (shape := _shape(settings, name, notes))
+    if settings.r_is_intrinsic and settings.shape in ("fox", "pella-tomlinson"):
+        priors["r"] = _in_shape(given.r, shape, name, notes)
     return priors, flat, [index for index, error in errors.items() if error == REWEIGHTED], notes
 
 
@@ -145,6 +147,22 @@ def _shape(settings: ProductionSettings, name: str, notes: list[str]) -> dict[st
     if key == "bmsy_over_k" and isinstance(prior, Fixed):
         return {"n": Fixed(value=curves.shape_for(prior.value))}
     return {key: prior}
+
+
+def _in_shape(r: Distribution, shape: dict[str, Distribution], name: str, notes: list[str]) -> Distribution:
+    """The r whose F_MSY, r/n, is half the intrinsic rate. Fox's curve has no finite rate at low stock to match."""
+    ((key, prior),) = shape.items()
+    n = prior.centre if key == "n" else curves.shape_for(prior.centre)
+    if not isinstance(r, Fixed | LogNormal):
+        raise InputError(f"{name}: r_is_intrinsic needs r to be a number or a lognormal.")
+    scale = "value" if isinstance(r, Fixed) else "median"
+    converted = r.model_copy(update={scale: getattr(r, scale) * n / 2})
+    where = "" if isinstance(prior, Fixed) else ", at the median of its prior"
+    notes.append(
+        f"The life-history r is multiplied by n/2 = {n / 2:.3g}{where}, so that F_msy is half of it, as in "
+        f"Schaefer's model. The prior of r is now {converted}."
+    )
+    return converted
 
 
 def _check(key: str, prior: Distribution, name: str, notes: list[str]) -> None:

@@ -71,6 +71,11 @@ def change(model: ProductionModel, changes: Content, folder: Path) -> Production
     cells = {kind: cells for kind, cells in model.cells.items() if kind not in replaced}
     stale = [source for source in model.source_notes for key in replaced if f"{source}.".startswith(f"{key}.")]
     notes = {source: notes for source, notes in model.source_notes.items() if source not in stale}
+    if "priors.r" in stale and "r_is_intrinsic" not in changes:
+        # It came with the life-history prior, and goes with it.
+        content.pop("r_is_intrinsic", None)
+    elif "priors.r" in notes:
+        content.setdefault("r_is_intrinsic", True)
     accounts = {kind: account for kind, account in model.accounts.items() if kind in notes}
     if content.get("where") != model.content.get("where"):
         for kind, account in accounts.items():
@@ -95,6 +100,7 @@ def _build(
     if isinstance(r, dict) and "from_stock" in r:
         prior, source_notes["priors.r"] = priors.r_from_stock(r, f'{name}, key "priors.r"', folder)
         content["priors"]["r"] = prior.spec()
+        content.setdefault("r_is_intrinsic", True)
     settings = ProductionSettings.parse(content, name=name, folder=folder)
     first_reading = not cells
     _read_tables(settings, name, cells, source_notes, accounts)

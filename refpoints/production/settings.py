@@ -131,6 +131,8 @@ class ProductionSettings(Selection):
     cv: InputTable | None = None
     sheets: dict[Literal["catch", "index", "se", "cv"], str] = Field(default_factory=dict)
     shape: Annotated[str, PlainValidator(_shape)] = "schaefer"
+    r_is_intrinsic: bool = False
+    """Whether the prior of r is of the growth rate of a small stock, and is to be converted to this shape's r."""
     n: Uncertain | None = None
     bmsy_over_k: _Peak | None = None
     process_sd: Annotated[Distribution, PlainValidator(_process_sd)] | None = None

@@ -176,3 +176,17 @@ def test_jabbas_own_files_are_read_untouched(reference_data, tiny):
     index, se = (pd.read_csv(files[kind], index_col=0).to_numpy().T for kind in ("index", "se"))
     np.testing.assert_allclose(series.index, index)
     np.testing.assert_allclose(series.se[index > 0], se[index > 0])
+
+
+@pytest.mark.parametrize(
+    ("shape", "n"),
+    [({"shape": "fox"}, 1), ({"shape": "pella-tomlinson", "n": 3}, 3), ({"shape": "fletcher-schaefer", "n": 3}, 2)],
+)
+def test_a_life_history_r_gives_one_f_msy_in_every_shape(tiny, tmp_path, shape, n):
+    schaefer = tiny({"r": {"from_stock": "OCS"}})
+    model = schaefer.changed(shape)
+    for name, text in model.files().items():
+        (tmp_path / name).write_text(text)
+    for same in (model, load_model(tmp_path / "model.toml"), model.changed({"process_sd": 0.2})):
+        assert same.priors["r"].median / n == pytest.approx(schaefer.priors["r"].median / 2)
+    assert model.changed({"priors.r": 0.3}).priors["r"].value == 0.3
