@@ -192,3 +192,11 @@ def test_a_uniform_prior_accepts_what_is_inside_it_and_has_not_collapsed():
     # A quarter of the draws fall in each of two tenths, and the rest are spread evenly.
     final = np.concatenate([np.full(50, 0.05), np.full(50, 0.95), (np.arange(100) + 0.5) / 100])
     assert reduction.prior_overlap(final, Uniform(low=0, high=1)) == pytest.approx(2 * 0.1 + 8 * 0.05)
+
+
+def test_the_dispersion_about_a_fitted_curve_is_pearsons():
+    counts = np.array([400.0, 150, 190, 40, 60, 10])
+    found, dispersion = estimators.cut_short(counts, counts.size)
+    expected = np.exp(-found.z * np.arange(6))
+    chi_square = stats.chisquare(counts, counts.sum() * expected / expected.sum()).statistic
+    assert dispersion == pytest.approx(chi_square / 5)
