@@ -5,10 +5,11 @@ from dataclasses import replace
 import jax
 import jax.numpy as jnp
 
-from refpoints.agestructured.engine import fates, population, reference
+from refpoints.agestructured.engine import fates, population, reference, selectivity
 from refpoints.agestructured.engine.arrays import pytree
 from refpoints.agestructured.engine.assembly import AgeStructure, Data, State, state
 from refpoints.agestructured.engine.fishing import mean_survival
+from refpoints.agestructured.engine.parameters import ZERO
 from refpoints.agestructured.engine.variation import carried
 from refpoints.core.arrays import Array
 
@@ -105,11 +106,19 @@ def _handled(handling: Handling, data: Data, now: State) -> Array:
     """As `fates.selectivities`, with the shares that the policy sets."""
     caught, landed, dead = fates.selectivities(data.fishing, now.at_age, handling.releases)
     kept, dying = handling.retention[:, None, None], handling.release_mortality[:, None, None]
-    discarded = caught - landed
-    # Of an age that was never discarded, the fit says nothing that would let it live.
-    fitted = jnp.where(discarded > 1e-9 * caught, (dead - landed) / (discarded + 1e-300), 1.0)
+    if_none_kept = fates.selectivities(data.fishing, _releasing_all(data, now), handling.releases)[2]
+    dead = jnp.where(jnp.isnan(kept), dead, kept * caught + (1 - kept) * if_none_kept)
     landed = jnp.where(jnp.isnan(kept), landed, kept * caught)
-    return jnp.stack([caught, landed, landed + (caught - landed) * jnp.where(jnp.isnan(dying), fitted, dying)])
+    return jnp.stack([caught, landed, jnp.where(jnp.isnan(dying), dead, landed + (caught - landed) * dying)])
+
+
+def _releasing_all(data: Data, now: State) -> Array:
+    """Selectivity at age with none kept, so that sizes that the fit never discards meet its discard mortality."""
+    if not (own := data.selectivity.fates):
+        return now.at_age
+    curves = replace(data.selectivity, fates=replace(own, slots=jnp.asarray(own.slots).at[0].set(ZERO)))
+    biology = now.stock.biology
+    return selectivity.selected(curves, now.values).at_age(biology, biology.sizes.key.shape[0] // 2)
 
 
 def _multipliers(data: Data, now: State, noise: Array) -> Array:
