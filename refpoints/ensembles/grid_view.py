@@ -13,19 +13,22 @@ from refpoints.core.result import Result
 from refpoints.core.types import Record
 from refpoints.inference import fit_plots
 from refpoints.inference.fit_text import names_in, status_period, status_sentence, status_table
+from refpoints.inference.quantities import FATES
 from refpoints.reporting import style
+from refpoints.reporting.estimates import rows_of
 from refpoints.reporting.page import Page
 
 _BOX = {"whislo": "2.5%", "q1": "25%", "med": "median", "q3": "75%", "whishi": "97.5%"}
 
 
 def plot(result: Result, kind: str = "kobe") -> Figure:
-    """`kind` is "kobe", "trajectories" or "axes"."""
+    """`kind` is "kobe", "trajectories", "fates" or "axes"."""
     if not result.draws:
         raise InputError("no run of this grid converged, so there is nothing to plot.")
     plots = {"kobe": fit_plots.kobe, "trajectories": _trajectories} | (
         {"axes": _boxes} if "levels" in result.tables else {}
     )
+    plots |= {"fates": _fates} if FATES[0] in result.draws else {}
     return fit_plots.chosen(result, kind, plots, "this grid")
 
 
@@ -71,6 +74,11 @@ def _describe_status(result: Result, page: Page) -> None:
     caption = f"The median track, and the ensemble in {status_period(result)} with each quadrant's share of the weight."
     page.figure(fit_plots.kobe(result), "kobe", caption)
     page.figure(_trajectories(result), "trajectories", "Weighted medians and intervals.")
+    if FATES[0] in result.draws:
+        caption = (
+            "What becomes of the sharks that are caught, in the unit of the catch: weighted medians and intervals."
+        )
+        page.figure(_fates(result), "fates", caption)
     table = status_table(result).drop(columns=["stock", "method"])
     chances = table["quantity"].str.match(r"P(_recent)?\(")
     page.table(table[~chances], "Reference points and status. The estimate is the weighted median.")
@@ -94,6 +102,17 @@ def _trajectories(result: Result) -> Figure:
     names = names_in(result)
     labels = {name: style.symbol(name) for name in (names.depletion, names.over_msy)}
     return fit_plots.trajectories(result, labels | {"F": "F (per year)", "F/F_msy": style.symbol("F/F_msy")})
+
+
+def _fates(result: Result) -> Figure:
+    figure, axes = fit_plots.panels(len(FATES), columns=3, sharey=True)
+    for place, (panel, name) in enumerate(zip(axes, FATES, strict=True)):
+        label, colour = fit_plots.FATE_STYLES[name]
+        fit_plots.band(panel, rows_of(result, name), colour)
+        fit_plots.by_year(panel, "" if place else "Catch", label)
+    axes[0].set_ylim(bottom=0)
+    fit_plots.plain_numbers(axes[0])
+    return figure
 
 
 def _boxes(result: Result) -> Figure:

@@ -22,6 +22,11 @@ from refpoints.reporting.wording import chance
 
 _CLOUD = 1500
 _QUADRANTS = {"green": style.GREEN, "orange": style.ORANGE, "yellow": style.YELLOW, "red": style.VERMILION}
+FATE_STYLES = {
+    "landed": ("Landed", style.BLUE),
+    "dead_discards": ("Discarded dead", style.VERMILION),
+    "live_discards": ("Released alive", style.GREEN),
+}
 
 
 def chosen(
@@ -72,7 +77,7 @@ def band(axes: Axes, rows: pd.DataFrame, colour: str = style.BLUE) -> None:
 def stack_fates(axes: Axes, rows: pd.DataFrame) -> None:
     """Summary rows of the parts of the catch."""
     parts = rows.pivot_table("estimate", "year", "quantity")
-    labels, colours = ("Landed", "Discarded dead", "Released alive"), (style.BLUE, style.VERMILION, style.GREEN)
+    labels, colours = zip(*FATE_STYLES.values(), strict=True)
     axes.stackplot(parts.index.to_numpy(float), *(parts[name] for name in FATES), labels=labels, colors=colours)
     plain_numbers(axes)
 
