@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from refpoints.agestructured import rate_warnings
 from refpoints.agestructured.engine import fates, fishing
 from refpoints.agestructured.engine.assembly import State
 from refpoints.agestructured.engine.compositions import CompositionData, CompositionFit
@@ -46,8 +47,10 @@ def fitted(model: AgeSpecification, fits: Fits) -> pd.DataFrame:
         parts.append(_labels("index", rows, data.indices.weight) | found)
     for name, samples in model.frequencies.items():
         own, fleets = data.compositions[name], model.settings.compositions[name].fleets
+        keys = [f"compositions.{name}.fleets.{fleet}.scale" for fleet in samples.fleet]
         scales = {
-            "scale_key": [f"compositions.{name}.fleets.{fleet}.scale" for fleet in samples.fleet],
+            # A Dirichlet's parameter would undo any scale.
+            "scale_key": np.where(own.spread.applies, "", keys) if own.spread else keys,
             "scale": [fleets[fleet].scale if fleet in fleets else 1.0 for fleet in samples.fleet],
         }
         labels = _labels(name, samples, own.weight) | {"series": _series(samples)}
@@ -86,6 +89,8 @@ def _by_sample(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """A year's sizes at age as one mean, whose residual is still a standard normal."""
     if name != "sizes_at_age":
         return table[["series", "year", "observed", "expected", "residual", "used"]]
+    # Rows that are not fitted stay out of a mean that is.
+    table = table[table["used"] | ~table.groupby(["series", "year"])["used"].transform("any")]
     groups = table.groupby(["series", "year"], sort=False)
     means = groups.agg({"observed": "mean", "expected": "mean", "residual": "sum", "used": "any"})
     return means.assign(residual=means["residual"] / np.sqrt(groups.size())).reset_index()
@@ -246,11 +251,11 @@ def warnings(
     exact: EquilibriumCurves,
     unmoved: EquilibriumCurves,
 ) -> list[str]:
-    settings, found = model.settings, []
+    settings, found = model.settings, list(rate_warnings.warnings(model, now))
     missed = np.abs(fits.catch[1:] - model.assembled[1].fishing.catch[1:])
     for name, short in zip(settings.fisheries, (missed > _CATCH_SHORTFALL * fits.catch[1:] + 1e-4).T, strict=True):
         if short.any():
-            years = ", ".join(map(str, settings.years[short][:8])) + (", ..." if short.sum() > 8 else "")
+            years = rate_warnings.listed_years(settings.years, short)
             found.append(
                 f'The model misses the catch of "{name}" by over {_CATCH_SHORTFALL:.0%} in {years}. The stock may be '
                 "too small to supply it; if not, raise fishing.iterations or fishing.max_f."

@@ -70,6 +70,18 @@ class ObservationColumns:
         on_logs = np.sign(values) * np.sqrt(np.log1p(values**2)) if is_cv else values
         return np.where(np.isnan(cv_of), on_logs, values * cv_of) if is_cv and cv_of is not None else on_logs
 
+    def error_factor(self, column: str) -> float | None:
+        """What turns the SEs into the unit of `column`, if their heading has an amount's unit."""
+        errors = self.require("se")
+        own, wanted = (
+            self.table.heading(name, frozenset({*_MEANS, "se", "catch"})).unit_label for name in (errors, column)
+        )
+        if not (size := units.amount(own)) or size[0] == "share":
+            return None
+        if not (other := units.amount(wanted)) or other[0] != size[0]:
+            raise InputError(f'{self.table.name}: "{errors}" is in {own}. Give "{column}" a unit of the same kind.')
+        return size[1] / other[1]
+
     def _search(self, name: str) -> str | None:
         table, columns = self.table, self.reading.columns
         if name == "year":
@@ -158,8 +170,8 @@ class ObservationColumns:
         self.refuse_others("year", *fisheries)
         return {name: column or table.require(name) for name, column in found.items()}
 
-    def catch_factors(self, cells: Sequence[tuple[str, int, str]]) -> tuple[FloatArray, str]:
-        """What turns the catch of each column, row and fleet into the model's unit, and the units that were read."""
+    def catch_factors(self, cells: Sequence[tuple[str, int, str]], what: str = "catch") -> tuple[FloatArray, str]:
+        """What turns the catch or discards of each column, row and fleet into the model's unit, and the units read."""
         table, labels = self.table, self.settings.units
         by_row = next(iter(self.reading.of_role("unit")), None)
         if by_row:
@@ -170,20 +182,25 @@ class ObservationColumns:
             heading = table.heading(column, known, text=f"catch ({table.text(by_row)[row]})" if by_row else None)
             if column == fleet or not (own := units.amount(heading.unit_label)):
                 continue
-            dimension = "weight" if self.settings.fleets[fleet].catch_unit == "weight" else "number"
+            counted = what == "discards" and self.settings.fleets[fleet].discards.unit == "numbers"
+            setting, kind = (
+                ("discards.unit", "numbers") if counted else ("catch_unit", self.settings.fleets[fleet].catch_unit)
+            )
+            dimension = "weight" if kind == "weight" else "number"
+            subject = "discarded catch" if what == "discards" else what
             if own[0] not in ("", dimension):
-                kind = self.settings.fleets[fleet].catch_unit
                 raise table.error(
                     row,
                     column,
-                    f'the catch is in {heading.unit_label}, but the catch_unit of "{fleet}" is "{kind}". Correct one.',
+                    f'the {subject} is in {heading.unit_label}, but the {setting} of "{fleet}" is "{kind}". '
+                    "Correct one.",
                 )
             key = "biomass" if dimension == "weight" else "numbers"
             if wanted := units.amount(getattr(labels, key)):
                 factors[at] = own[1] / wanted[1]
                 if factors[at] != 1:
                     self.reading.warn(
-                        f'the catch of "{fleet}" was converted from {heading.unit_label} to {getattr(labels, key)}.'
+                        f'the {subject} of "{fleet}" was converted from {heading.unit_label} to {getattr(labels, key)}.'
                     )
             elif read[dimension] - {heading.unit_label}:
                 raise table.error(

@@ -32,6 +32,7 @@ from refpoints.core.tables import normalise, roles
 
 _Rows = TypeVar("_Rows", bound=Rows)
 _WHEN = ("year", "fleet", "month", "use")
+_WIDEST_LOG_SE = 3
 
 
 def _discards(columns: ObservationColumns, settings: AgeSettings) -> Discards:
@@ -42,9 +43,9 @@ def _discards(columns: ObservationColumns, settings: AgeSettings) -> Discards:
     lacking = np.array([not (fleet.retention and fleet.catch_unit) for fleet in fleets])
     columns.refuse(lacking, "fleet", '"{}" needs a "catch_unit" and a "retention" to have discards.')
     on_logs = np.array([fleet.discards.error == "lognormal" for fleet in fleets])
-    amounts = [at for at, fleet in enumerate(fleets) if fleet.discards.unit == "catch_unit"]
+    amounts = [at for at, fleet in enumerate(fleets) if fleet.discards.unit != "share"]
     factors = np.ones(len(table))
-    factors[amounts] = columns.catch_factors([(column, at, str(samples.fleet[at])) for at in amounts])[0]
+    factors[amounts] = columns.catch_factors([(column, at, str(samples.fleet[at])) for at in amounts], "discards")[0]
     values = table.shares(column)
     is_share = np.array([fleet.discards.unit == "share" for fleet in fleets])
     table.refuse((values < 0) | (is_share & (values > 1)), column, "{} cannot be below 0, nor a share above 1.")
@@ -56,8 +57,21 @@ def _discards(columns: ObservationColumns, settings: AgeSettings) -> Discards:
             column,
             f"the heading says {unit.name}, which is not this fleet's discards.unit.",
         )
-    se = columns.errors(np.where(on_logs, np.nan, values)) * np.where(on_logs, 1, factors)
+    se = columns.errors(np.where(on_logs, np.nan, values))
     table.refuse(~np.isnan(values) & ~(se >= 0), se_column, "the SE must be given, and not be negative.")
+    if factor := columns.error_factor(column):
+        with np.errstate(all="ignore"):
+            se = np.where(on_logs, np.sqrt(np.log1p(np.nan_to_num(factor * se / values, posinf=0) ** 2)), factor * se)
+        if on_logs.any():
+            columns.reading.warn(
+                f'"{se_column}" is in a unit of the discards, so it was turned into the SE of the log.'
+            )
+    se = se * np.where(on_logs, 1, factors)
+    if (on_logs & samples.use & (se > _WIDEST_LOG_SE)).any():
+        columns.reading.warn(
+            f'"{se_column}" is read as the SE of the log, and above {_WIDEST_LOG_SE} a row counts for almost nothing. '
+            'If it is the SE of the discards themselves, set the fleet\'s discards.error = "normal".'
+        )
     columns.refuse(
         repeats(samples.year, samples.fleet), "year", "this fleet already has discards for {}. Keep one row."
     )
@@ -70,10 +84,11 @@ def _mean_sizes(columns: ObservationColumns, settings: AgeSettings) -> MeanSizeS
     se_column = columns.require("se")
     measure, mean, factors = _sizes(columns)
     columns.refuse_others(*_WHEN, "partition", "measure", "mean", "se")
-    se = columns.errors(mean) * factors
+    se = columns.errors(mean) * factors * (columns.error_factor(columns.require("mean")) or 1)
     columns.table.refuse(~np.isnan(mean) & ~(se >= 0), se_column, "the SE must be given, and not be negative.")
     found = MeanSizeSamples(**vars(catch_samples(columns, settings)), measure=measure, mean=mean * factors, se=se)
     found = _without_gaps(found, mean, columns.table.name)
+    _warn_of_slips(columns, found, settings)
     conclude(columns.reading, found, found.mean, "mean size", f"; errors = {se_column}")
     return found
 
@@ -103,6 +118,7 @@ def _sizes_at_age(columns: ObservationColumns, settings: AgeSettings) -> SizeAtA
         sample_size=size,
     )
     found = _without_gaps(found, mean, table.name)
+    _warn_of_slips(columns, found, settings)
     conclude(columns.reading, found, found.mean, "mean size at age", "")
     return found
 
@@ -120,6 +136,20 @@ def _sizes(columns: ObservationColumns) -> tuple[NDArray[np.str_], FloatArray, F
     table.refuse(mean <= 0, column, "the mean is {}. Leave the cell empty to skip it.")
     factors = {name: columns.size_factor(column, name) for name in sorted(set(measure.tolist()) & set(MEASURES))}
     return measure, mean, np.array([factors.get(name, 1.0) for name in measure])
+
+
+def _warn_of_slips(
+    columns: ObservationColumns, rows: MeanSizeSamples | SizeAtAgeSamples, settings: AgeSettings
+) -> None:
+    """Stock Synthesis fits such rows, so they are not refused."""
+    middles, lengths = settings.length_bins.middles(), rows.mean[rows.use & (rows.measure == "length")]
+    if (beyond := lengths[(lengths < middles[0]) | (lengths > middles[-1])]).size:
+        columns.reading.warn(
+            f"a mean length of {beyond[0]:g} cannot be fitted, since the middles of the model's length bins run from "
+            f"{middles[0]:g} to {middles[-1]:g}. Check its unit."
+        )
+    if twice := int(rows.frame()[rows.use].duplicated().sum()):
+        columns.reading.warn(f"rows that repeat an earlier one are fitted again. There are {twice}.")
 
 
 def _without_gaps(rows: _Rows, values: FloatArray, name: str) -> _Rows:

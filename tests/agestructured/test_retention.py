@@ -1,6 +1,7 @@
 """Retention and discard mortality, against what follows from their definitions."""
 
 import shutil
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,9 @@ import pytest
 
 import refpoints
 from refpoints import InputError
+from refpoints.agestructured import rate_warnings
+from refpoints.diagnostics.checks import francis
+from refpoints.inference.model import CatchHandling, Policy
 from refpoints.inference.objective import Objective
 from refpoints.inference.sources import load_model
 
@@ -70,6 +74,62 @@ def test_a_ban_lands_nothing_and_helps_only_as_far_as_releases_live(fitted):
     assert none_die["SB/SB_msy"] == pytest.approx(float(unfished["SB/SB_msy"]))
 
 
+def test_a_ban_on_a_fleet_that_kept_everything_meets_its_discard_mortality(example):
+    never_discards = {"inflection": -1000, "width": 10, "share.value": 1, "share.high": 1}
+    never_discards["share.blocks"] = [{"first_year": 2014, "last_year": 2022, "value": 1, "low": 0.01, "high": 1}]
+    model = example.changed({f"fleets.longline.retention.{key}": value for key, value in never_discards.items()})
+    policy = Policy("F", 0.05, CatchHandling(0, None, ()))
+    found = model.project(model.problem().start, policy, 5, np.random.default_rng(1))
+    assert (found["dead_discards"] / found["live_discards"]).to_numpy() == pytest.approx(0.35 / 0.65)
+
+
+def test_an_index_counts_the_sharks_that_it_says(example, examples):
+    index = pd.read_csv(examples / "retention" / "index.csv").assign(fleet="longline")
+    with pytest.raises(InputError, match="which sharks its index counts"):
+        example.changed({"index": index})
+    drops = {}
+    for partition in ("caught", "landed"):
+        changes = {"index": index.assign(month=7), "fleets.longline.index.partition": partition}
+        fitted = example.changed(changes).fitted(example.problem().start).query("component == 'index'")
+        by_year = fitted.set_index("year")["expected"]
+        drops[partition] = by_year[2014] / by_year[2013]
+    assert drops["landed"] / drops["caught"] == pytest.approx(0.3 / 0.85, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("changes", "block", "message"),
+    [
+        ({}, 0.3, None),
+        ({}, 1.2, "outside 0 to 1 in 2014, 2015"),
+        ({"fleets.longline.catch_counts": "landed"}, 0, "lands nothing in 2014, 2015"),
+        ({"reference.f_basis": "summed_apical"}, 0.3, "F/F_msy misleads"),
+        ({"reference.f_basis": "summed_apical"}, 0.85, None),
+    ],
+)
+def test_rates_that_mislead_get_a_warning(example, changes, block, message):
+    theta = example.problem().start.copy()
+    theta[example.problem().names.index("fleets.longline.retention.share.blocks[1]")] = block
+    found = list(rate_warnings.warnings(example.changed(changes), example.evaluate(theta)[0]))
+    assert [message in warning for warning in found] == [True] * bool(message)
+
+
+def test_a_share_is_a_parameter_that_stays_between_0_and_1(example):
+    key = "fleets.longline.discard_mortality"
+    assert f"{key}.share" in example.changed({key: {"dist": "beta", "a": 2, "b": 5}}).problem().names
+    with pytest.raises(InputError, match="reaches past 0 or 1"):
+        example.changed({key: {"dist": "normal", "mean": 0.2, "sd": 0.2}})
+
+
+def test_francis_leaves_a_dirichlet_alone(example):
+    study = SimpleNamespace(base=SimpleNamespace(model=example), optimum=example.problem().start)
+    assert "Dirichlet" in francis.check(study).verdict
+
+
+def test_a_model_in_toml_form_is_not_converted(examples, tmp_path):
+    with pytest.raises(InputError, match="TOML form already"):
+        refpoints.convert(examples / "retention" / "model.toml", tmp_path)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -80,7 +140,7 @@ def test_a_ban_lands_nothing_and_helps_only_as_far_as_releases_live(fitted):
 )
 def test_a_faulty_policy_is_refused(fitted, options, message):
     with pytest.raises(InputError, match=message):
-        refpoints.project(fitted, f=0.05, **options)
+        refpoints.project(fitted, f=0.05, years=5, draws=20, **options)
 
 
 def test_a_production_model_has_no_retention_to_vary(production_fit):
@@ -117,6 +177,7 @@ def scaled(factor, **names):
         ("discards.csv", scaled(100, discards="Discards (%)", se="SE (%)")),
         ("discards.csv", lambda table: table.assign(se=table["se"] / table["discards"]).rename(columns={"se": "CV"})),
         ("mean_sizes.csv", scaled(1000, mean_weight="Mean weight (g)", se="SE (g)")),
+        ("mean_sizes.csv", lambda table: scaled(1000, se="SE (g)")(scaled(1, mean_weight="Mean weight (kg)")(table))),
         ("sizes_at_age.csv", scaled(10, mean_length="Mean length (mm)")),
     ],
 )
@@ -140,3 +201,19 @@ def test_other_units_give_the_same_objective(example, rewritten, file, change):
 def test_a_table_that_cannot_be_what_the_model_says_is_refused(rewritten, file, change, message):
     with pytest.raises(InputError, match=message):
         rewritten(file, change)
+
+
+@pytest.mark.parametrize("unit", ["catch_unit", "numbers"])
+def test_discards_and_their_errors_come_in_the_models_unit(example, unit):
+    table = pd.DataFrame({"year": [2010], "fleet": "longline", "Discards (individuals)": 3000, "SE (individuals)": 600})
+    for error, se in (("normal", 0.6), ("lognormal", np.sqrt(np.log(1.04)))):
+        model = example.changed({"discards": table, "fleets.longline.discards": {"unit": unit, "error": error}})
+        assert [*model.observed.discards.discards, *model.observed.discards.se] == pytest.approx([3, se])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [(scaled(10, mean_length="mean_length"), "Check its unit"), (lambda table: pd.concat([table, table]), "repeat")],
+)
+def test_a_likely_slip_in_a_table_gets_a_warning(rewritten, change, message):
+    assert any(message in note for note in rewritten("sizes_at_age.csv", change).notes)

@@ -12,6 +12,7 @@ from refpoints.agestructured.engine.selectivity import Selected, Selectivity
 from refpoints.agestructured.observations import Indices
 from refpoints.agestructured.settings.model import AgeSettings
 from refpoints.core.arrays import Array
+from refpoints.core.errors import InputError
 
 _UNITS = ("numbers", "weight", "spawning_output", "depletion", "effort")
 _LEAST_SE = 0.001
@@ -50,7 +51,7 @@ class IndexFit:
 
 
 def build(settings: AgeSettings, indices: Indices, selectivity: Selectivity, ledger: Ledger) -> IndexData:
-    timing = sampling.build(settings, indices, selectivity, "landed")
+    timing = sampling.build(settings, indices, selectivity, [_partition(settings, name) for name in indices.fleet])
     options = [fleet.index for fleet in settings.fleets.values()]
     chosen = np.isin(indices.fleet, list(settings.fleets if settings.use_indices is None else settings.use_indices))
     slots = np.full((2, indices.year.size), ZERO)
@@ -81,6 +82,19 @@ def build(settings: AgeSettings, indices: Indices, selectivity: Selectivity, led
         degrees_of_freedom=each("degrees_of_freedom"),
         fishery=fishery if unit.max() >= _UNITS.index("depletion") else None,
     )
+
+
+def _partition(settings: AgeSettings, name: str) -> str:
+    """Neither default is safe: a ban lowers a logbook's index of landings, and leaves an observer's as it was."""
+    fleet = settings.fleets[name]
+    if fleet.retention and not fleet.index.partition and fleet.index.unit in _UNITS[:2]:
+        raise InputError(
+            f'"fleets.{name}" has a retention, so say which sharks its index counts: index.partition = "caught" or '
+            '"landed".'
+        )
+    if fleet.index.partition == "discarded" and not fleet.retention:
+        raise InputError(f'"fleets.{name}" has no "retention", so it has no discards for its index to count.')
+    return fleet.index.partition or "landed"
 
 
 def fit(

@@ -1,5 +1,6 @@
 """The sharks that are present when a sample is taken."""
 
+from collections.abc import Sequence
 from dataclasses import field
 
 import jax.numpy as jnp
@@ -35,8 +36,10 @@ class SampleTiming:
     """The step of growth that each time falls in."""
 
 
-def build(settings: AgeSettings, samples: Samples, selectivity: Selectivity, usual: str = "caught") -> SampleTiming:
-    """`usual` is the partition of samples that name none."""
+def build(
+    settings: AgeSettings, samples: Samples, selectivity: Selectivity, partitions: Sequence[str] = ()
+) -> SampleTiming:
+    """`partitions` are for samples whose rows have none."""
     positions = {name: position for position, name in enumerate(settings.fleets)}
     fleet = np.array([positions[name] for name in samples.fleet], int)
     untimed = np.where(np.isin(samples.fleet, settings.fisheries), _WHOLE_YEAR, 0.5)
@@ -46,7 +49,9 @@ def build(settings: AgeSettings, samples: Samples, selectivity: Selectivity, usu
     age = settings.ages + steps[:, None] / settings.growth_steps
     settled = (age >= (settings.recruitment.settlement_month - 1) / 12).astype(float)
     year = samples.year - settings.first_year
-    partition = np.array([PARTITIONS.index(name or usual) for name in getattr(samples, "partition", [None])], int)
+    partition = np.array(
+        [PARTITIONS.index(name or "caught") for name in getattr(samples, "partition", partitions)], int
+    )
     pattern = selectivity.partitions[partition, year, fleet]
     return SampleTiming(year, fleet, pattern, time, settled, tuple(times.tolist()), tuple(steps.tolist()))
 

@@ -1,5 +1,6 @@
 """What a fleet keeps, what dies of the rest, and how its discards are observed."""
 
+from collections.abc import Mapping
 from numbers import Real
 from typing import Literal, Self
 
@@ -10,7 +11,7 @@ from refpoints.core.settings import Settings
 
 
 class FateCurve(Settings):
-    """A `share` of sharks, which is level unless it has an `inflection`. A number alone is the share."""
+    """A `share` of sharks, which is level unless it has an `inflection`. A parameter alone is the share."""
 
     share: VaryingParameter | None = None
     inflection: VaryingParameter | None = None
@@ -20,7 +21,12 @@ class FateCurve(Settings):
     @model_validator(mode="before")
     @classmethod
     def _expand(cls, content: object) -> object:
-        return {"share": content} if isinstance(content, Real) and not isinstance(content, bool) else content
+        is_table = isinstance(content, Mapping) and bool(content.keys() & {"value", "dist", "prior"})
+        if is_table and isinstance(content, Mapping) and content.keys() & cls.model_fields.keys():
+            raise ValueError("beside a curve's keys, the share needs its own table, as in share = { value = 0.5 }.")
+        return (
+            {"share": content} if is_table or (isinstance(content, Real) and not isinstance(content, bool)) else content
+        )
 
     @model_validator(mode="after")
     def _check_curve(self) -> Self:
@@ -29,6 +35,9 @@ class FateCurve(Settings):
             replaced = share.blocks if share.block_effect == "replace" else ()
             if not all(0 <= item.start <= 1 for item in (share, *replaced)):
                 raise ValueError("a share must lie between 0 and 1.")
+            for item in (item for item in (share, *replaced) if item.estimated):
+                if (item.low is None and item.bounds[0] < 0) or (item.high is None and item.bounds[1] > 1):
+                    raise ValueError("this prior reaches past 0 or 1. Use a beta, or give the share a low and a high.")
         return self
 
 

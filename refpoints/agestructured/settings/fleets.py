@@ -110,6 +110,8 @@ class SelectivitySettings(Settings):
 
 class Index(Settings):
     unit: Literal["numbers", "weight", "spawning_output", "effort", "depletion"] = "numbers"
+    partition: Literal["caught", "landed", "discarded"] | None = None
+    """The sharks that it counts, which a fleet with a retention must say."""
     log_q: VaryingParameter | None = None
     """Left out, q floats: it takes its best value for the other parameters."""
     mean_unbiased_q: bool = False

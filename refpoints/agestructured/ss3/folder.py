@@ -51,6 +51,8 @@ def read_folder(path: Path, at: Path | None) -> Folder:
 
 
 def _read(path: Path, at: Path | None, refused: dict[str, Place], draft: Draft) -> Folder:
+    if path.suffix.lower() == ".toml" and path.is_file():
+        raise InputError(f"{path} is in TOML form already. Give a Stock Synthesis folder, or its starter.ss.")
     folder = path.parent if path.is_file() else path
     starter_file = path if path.is_file() else _find(folder, "starter.ss")
     if starter_file is None:

@@ -57,6 +57,8 @@ def add_retention(control: Control, name: str, row: Row, lines: list[Line], *, b
         if deaths := lines[len(keys) :]:
             table = _table(control, dict(zip(_DEATHS, deaths, strict=True)))
             fleet["discard_mortality"] = checked(DiscardMortality, table, deaths[0].place)
+    if name in draft.indexed and "retention" in fleet:
+        fleet["index"]["partition"] = "landed"
     if "equilibrium_catch" in fleet and draft.is_before(versions.LANDED_EQUILIBRIUM_CATCH):
         fleet["equilibrium_catch_counts"] = "dead"
         draft.note(

@@ -25,8 +25,10 @@ _Ending: TypeAlias = Literal["settled", "ran away", "unsettled", "unfitted"]
 
 def check(study: FitUnderCheck) -> Finding:
     fitted = study.base.model.fitted(study.optimum)
-    if "scale_key" not in fitted or not (fitted["used"] & (fitted["scale_key"] != "")).any():
+    if "scale_key" not in fitted or not (sampled := fitted["used"] & fitted["scale"].notna()).any():
         return Finding(None, "The model fits no compositions, so there is nothing to reweight.")
+    if (estimated := fitted["scale_key"][sampled] == "").all():
+        return Finding(None, "The Dirichlet-multinomial estimates the weight of every composition already.")
     first = _multipliers(fitted)
     if first.empty:
         return Finding(None, f"No fleet has the {_LEAST_SAMPLES} compositions that reweighting needs.")
@@ -38,6 +40,8 @@ def check(study: FitUnderCheck) -> Finding:
     verdict = _verdict(rounds, ending, off)
     if short := fitted["scale_key"][fitted["used"] & (fitted["scale_key"] != "")].nunique() - len(first):
         verdict += f" {short} series of under {_LEAST_SAMPLES} compositions kept their weight."
+    if estimated.any():
+        verdict += " Fleets whose weight the Dirichlet-multinomial estimates were left out."
     rows = summary_rows(table, table["series"], {"multiplier": "francis_multiplier"})
     return Finding(ending == "settled" and off.empty, verdict, rows, {"francis": table, "francis rounds": rounds})
 
