@@ -13,12 +13,13 @@ from refpoints.core.result import Result
 from refpoints.core.summary import figures, summarise, summary_frame
 from refpoints.core.types import SettingsSource, SummaryRow
 from refpoints.riskbased.history import LifeHistory
+from refpoints.riskbased.relatives.model import TraitModelSource
 from safe import easi_fish
 from safe.assumptions import assumption_notes, sensitivity
 from safe.exposure import Exposure, cautions, expose, parts_of_total
 from safe.fishery_settings import EASI_QUANTITY, TOTAL
 from safe.inputs.ranges import RangeReader
-from safe.judgement import with_risk, with_warnings
+from safe.judgement import ESTIMATED_AGAIN, with_risk, with_warnings
 from safe.maps import map_arrays
 from safe.sampling import InputSampler
 from safe.settings import SafeSettings
@@ -38,6 +39,7 @@ def fishing_mortality(
     as_published: bool = False,
     method: str | None = None,
     life_history: LifeHistory | None = None,
+    trait_model: TraitModelSource | None = None,
 ) -> Result:
     """Fishing mortality by fishery and year, from a stock's range and fishing effort (SAFE or EASI-Fish).
 
@@ -53,6 +55,7 @@ def fishing_mortality(
         as_published: Draw the default reference points as the paper does, without our corrections.
         method: "safe", "easi-fish" or "both", in place of the one in the settings.
         life_history: A stock from `species.load`, in place of the one that the settings name.
+        trait_model: The model with which `points` were filled from relatives, if not the one that ships.
 
     Returns:
         Rows and draws of F, per year, and of `F_EASI` for EASI-Fish. Where the stock has a life history, the rows also
@@ -102,7 +105,9 @@ def fishing_mortality(
         result = _by_safe(result, chosen, grounds, whole, exposures, sampler)
         history_notes += from_another_ocean(chosen, history, grounds)
         result = with_warnings(result, history_notes if points is None and life_history is None else [])
-        result = with_risk(result, chosen, history, exposures, points, risk)
+        result = with_risk(result, chosen, history, exposures, points, risk, trait_model)
+        if points is not None and life_history is None and "F_lim" in result.draws:
+            result = with_warnings(result, [f"{stock}: {ESTIMATED_AGAIN}"])
     if chosen.method != "safe":
         result = _with_easi_fish(result, chosen, history, grounds, whole, sampler)
     inputs = {**result.inputs, "read": [*result.inputs["read"], *(history.read if history else ()), *sampler.read]}

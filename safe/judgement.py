@@ -15,12 +15,17 @@ from refpoints.riskbased import categories
 from refpoints.riskbased.gear import ALL_AGES
 from refpoints.riskbased.history import LifeHistory
 from refpoints.riskbased.methods import POINTS
+from refpoints.riskbased.relatives.model import TraitModelSource
 from safe import length_points
 from safe.exposure import Exposure, is_by_length, total_by_length
 from safe.length_points import SelectedPoints
 from safe.settings import SafeSettings
 
 _OPTIONS_OF_POINTS = ("estimators", "sex", "independent_growth", "include_spr", "as_published", "fill_from_relatives")
+ESTIMATED_AGAIN = (
+    "F is by length, so the points that you passed were estimated again, from the life history that the settings name. "
+    "If yours rest on other values, such as first_year_survival, put those in a stock file and pass it as life_history."
+)
 
 
 def with_warnings(result: Result, warnings: Sequence[str]) -> Result:
@@ -34,11 +39,13 @@ def with_risk(
     exposures: Sequence[Exposure],
     points: Result | None,
     risk: float | None,
+    trait_model: TraitModelSource | None,
 ) -> Result:
     """With the risk, wherever there are reference points."""
     options: Record = {"seed": result.seed, **result.settings, "risk": risk or defaults.RISK}
     if points is not None:
         options |= {key: points.settings[key] for key in _OPTIONS_OF_POINTS if key in points.settings}
+        options["trait_model"] = trait_model
         options["risk"] = risk or points.settings.get("risk", defaults.RISK)
     source = SelectedPoints(history, chosen.length_type, options) if history else None
     if is_by_length(exposures):

@@ -6,11 +6,16 @@ from numpy.typing import ArrayLike
 
 from refpoints.core.result import Result
 from refpoints.riskbased.categories import CATEGORIES, PROBABILITIES
+from refpoints.riskbased.gear import ALL_AGES
 from safe.fishery_settings import EASI_QUANTITY, TOTAL
 
 BY_LENGTH = (
     "F differs by length. Each fishery's F is that on the lengths which it takes most, and the total is that on the "
     "lengths where their sum is highest, so it can be less than the sum of the columns."
+)
+RESCALED = (
+    "The limit is for this selectivity, with every method scaled to it. refpoints estimate with the same gear scales "
+    "only the Euler-Lotka method, and so gives another limit, usually lower, unless you add --rescale."
 )
 EASI_BASIS = (
     "EASI-Fish's F is a mean over all lengths from 0, so it is not compared with F_msm, F_lim or F_crash. It follows "
@@ -39,7 +44,12 @@ def overview(result: Result, *, months: bool = False) -> pd.DataFrame:
 
 def remarks(result: Result) -> list[str]:
     """What the table's F stands for, where that is not the F on all ages."""
-    return [BY_LENGTH] * ("F by length" in result.tables) + [EASI_BASIS] * ("EASI-Fish" in result.tables)
+    by_length = [BY_LENGTH] * ("F by length" in result.tables) + [RESCALED] * is_rescaled(result)
+    return by_length + [EASI_BASIS] * ("EASI-Fish" in result.tables)
+
+
+def is_rescaled(result: Result) -> bool:
+    return result.diagnostics.get("ages", ALL_AGES) != ALL_AGES
 
 
 def median_category(probabilities: ArrayLike) -> str:

@@ -15,7 +15,7 @@ from refpoints.riskbased.categories import PROBABILITIES
 from refpoints.riskbased.verdicts import describe_limits
 from safe import drawing, easi_fish_view
 from safe.fishery_settings import TOTAL
-from safe.overview import BY_LENGTH, median_category, overview
+from safe.overview import BY_LENGTH, RESCALED, is_rescaled, median_category, overview
 
 _MODELS = {
     "base": "Base SAFE (Zhou et al. 2019, Eqn 7) takes density to be even across the range",
@@ -74,6 +74,8 @@ def describe(result: Result, page: Page) -> None:
         page.paragraph(
             f"{BY_LENGTH}{own} All lengths are taken to share one map, so a nursery that is fished hard is missed."
         )
+        if is_rescaled(result):
+            page.paragraph(RESCALED)
         caption = f"Median F in {year}, with the {band} of the total."
         page.figure(
             _by_length(result),

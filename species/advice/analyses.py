@@ -15,6 +15,7 @@ from refpoints.core.result import Result, load
 from refpoints.core.settings import in_plain_words
 from refpoints.core.types import Record, UncertainValue
 from refpoints.riskbased.own_options import GEAR_KEYS
+from refpoints.riskbased.relatives.filling import with_max_length
 from refpoints.riskbased.relatives.model import TraitModel
 from refpoints.riskbased.stock import Stock
 from species.advice.fingerprint import fingerprint
@@ -85,8 +86,19 @@ def run_analyses(
     points = refpoints.estimate(
         replace(stock, analyses={}), current_f=current_f, sensitivity=sensitivity, **shared, **options
     )
-    results = {kind: _result(stock, kind, entry, points, run) for kind, entry in entries.items() if not check_only}
+    results = {
+        kind: _result(_as_estimated(stock, options) if kind == "safe" else stock, kind, entry, points, run)
+        for kind, entry in entries.items()
+        if not check_only
+    }
     return StockResults(stock, points, results, trusted, current_f)
+
+
+def _as_estimated(stock: Stock, options: Record) -> Stock:
+    """With the values that `estimate` was given, on which SAFE's points for a selectivity must rest too."""
+    [sized] = with_max_length([stock], options.get("max_length"), options.get("length_type"))
+    own = {key: value for key, value in options.items() if key == "first_year_survival"}
+    return replace(stock, clues=sized.clues, analyses={"life_history": own})
 
 
 def _function(kind: str) -> Callable[..., Result]:
@@ -111,7 +123,7 @@ def _entry(stock: Stock, kind: str) -> Record:
     options = {key: value for key, value in entry.items() if key not in own}
     if options and _is_saved(path):
         raise InputError(f'{place}: "{next(iter(options))}" cannot change a saved result. Remove it.')
-    _check_options(options, _function(kind), place, "risk", "as_published")
+    _check_options(options, _function(kind), place, "risk", "as_published", "trait_model")
     return dict(entry)
 
 
@@ -180,11 +192,7 @@ def _result(stock: Stock, kind: str, entry: Record, points: Result, run: ReportO
     }
     options |= {name: value for name, value in (("points", points), ("progress", bool(run.tell))) if name in accepted}
     if kind == "safe":
-        # Its points for a selectivity by length must rest on this stock's own values.
-        own = {
-            key: value for key, value in stock.analyses.get("life_history", {}).items() if key == "first_year_survival"
-        }
-        options["life_history"] = replace(stock, analyses={"life_history": own})
+        options |= {"life_history": stock, "trait_model": run.model}
     result = _checked_kind(function(path, **options), kind, path)
     result = replace(result, inputs={**result.inputs, "fingerprint": key})
     # Stored at once, so that a later failure or Ctrl-C does not lose it. Without a writable cache it only runs again.

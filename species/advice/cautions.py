@@ -121,7 +121,7 @@ def _of_limit(advice: StockAdvice) -> Iterator[tuple[str, str]]:
     if limit.guards.get(CRASH_CHANCE, 0) > _NOTABLE_CRASH_CHANCE:
         yield "crash", ""
     if limit.tier == 3:
-        if advice.findings.points.tables["limits"].loc[0, "gear alone"]:
+        if advice.findings.points.tables["limits"].loc[0, "gear alone"] and not limit.status.own_ages:
             yield "gear", "Only one of the pooled methods allows for the gear, so the limit and risk are cautious."
         yield "general", "A limit from life history is a first guide. It has been up to three times an assessed one."
         if limit.ages == ALL_AGES:

@@ -12,7 +12,6 @@ from refpoints.core.result import Result
 from refpoints.core.summary import FIGURES, WEIGHT
 from refpoints.reporting.wording import method_label
 from refpoints.riskbased.categories import CATEGORIES, risk
-from refpoints.riskbased.gear import HARDEST
 from refpoints.riskbased.stock import Assessment, StockSize
 from species.advice.analyses import FITS, StockResults
 
@@ -58,11 +57,16 @@ class MethodStatus:
     """Of the median. It is empty if F is unknown or the figures cannot be used."""
     flaw: str = ""
     """Why the figures cannot be used."""
-    own_limit: str = ""
-    """Names the limit, where F is by length and was set against points for that selectivity."""
+    own_ages: str = ""
+    """Where F is by length, the fish that it is for. It was set against points for that same selectivity."""
 
     def estimate(self, quantity: str) -> float | None:
         return self.figures.get(quantity, {}).get("estimate")
+
+    @property
+    def points(self) -> str:
+        """What its F is compared with, in words."""
+        return self.against + f" for {self.own_ages}" * bool(self.own_ages)
 
     @property
     def _size(self) -> StockSize:
@@ -99,7 +103,9 @@ def statuses(findings: StockResults, interval: float) -> tuple[list[MethodStatus
             current = replace(current, draws=current.draws.sel(year=[current.diagnostics["current_year"]]))
         if not isinstance(current, Result) or "F" in current.draws:
             comparisons.append(risk(current, findings.points))
-            found = [one for one in found if one.kind != kind] + list(_against_life_history(kind, comparisons[-1]))
+            ages = findings.results[kind].diagnostics.get("ages", "") if kind == "safe" else ""
+            found = [one for one in found if one.kind != kind]
+            found += (replace(one, own_ages=ages) for one in _against_life_history(kind, comparisons[-1]))
     return found, comparisons
 
 
@@ -172,8 +178,6 @@ def _against_life_history(kind: str, compared: Result) -> Iterator[MethodStatus]
     for method, _, status in _latest(compared, None, "P(low)"):
         shares = [status.figures[f"P({category})"]["estimate"] for category in CATEGORIES]
         passing = tuple(math.fsum(shares[level:]) for level in (1, 2, 3))
-        if kind == "safe" and (limit := compared.tables["limits"].iloc[0])["ages"].startswith(HARDEST):
-            status = replace(status, own_limit=f" on {limit['ages']}")
         yield _judged(replace(status, against=LIFE_HISTORY + _PROVISOS.get(kind, "")), kind, method, passing)
 
 

@@ -85,7 +85,7 @@ class StockAdvice:
             "P(F>limit)": status.passing[level] if status.passing else None,
             "risk": status.category,
             "status period": status.period,
-            "status source": f"{status.source or status.name}, against {status.against}" if status.category else "",
+            "status source": f"{status.source or status.name}, against {status.points}" if status.category else "",
             "ages": limit.ages,
             **{name: limit.guards.get(name) for name in (CRASH_CHANCE, PRECAUTIONARY, NO_GROWTH)},
             "evidence": limit.evidence.grade,
@@ -135,7 +135,7 @@ class StockAdvice:
         cited = [(published_status(one), " ".join(filter(None, (one.suspect, one.note)))) for one in assessments]
         return [
             {"stock": self.code, "method": status.name, "period": status.period, "F": status.estimate("F")}
-            | {"basis": status.basis, "against": status.against, "source": status.source}
+            | {"basis": status.basis, "against": status.points, "source": status.source}
             | {"F/F_msy": status.estimate("F/F_msy")}
             | {name: status.figures.get("F/F_msy", {}).get(name) for name in ("lower", "upper")}
             | {"F/F_lim": status.estimate("F/F_lim"), "F/F_crash": status.estimate("F/F_crash")}

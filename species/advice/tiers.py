@@ -8,8 +8,9 @@ from statistics import NormalDist
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.summary import FIGURES
+from refpoints.core.summary import figures as figures_of
 from refpoints.riskbased.evidence import EvidenceGrade
-from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY, crash_chance, precautionary_f
+from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH, PRECAUTIONARY, crash_chance, precautionary_f, safeguards
 from refpoints.riskbased.remarks import fill_hint
 from refpoints.riskbased.stock import Assessment
 from species.advice.analyses import FITS, StockResults
@@ -64,7 +65,18 @@ def choose_limit(findings: StockResults, own: list[MethodStatus], limit: str) ->
                 setbacks.append(f"That assessment's F_msy is {f_msy:g} ({choice.basis}).")
             choice = None
     choice = choice or life_history_limit(findings, limit, measured, bool(setbacks))
+    choice = _for_selectivity(findings, choice) if choice.status.own_ages else choice
     return replace(choice, reason=" ".join([*setbacks, choice.reason]))
+
+
+def _for_selectivity(findings: StockResults, choice: TieredLimit) -> TieredLimit:
+    """An F by length is judged against points for its own selectivity, so those must be the limit too."""
+    result, settings = findings.results["safe"], findings.points.settings
+    now = result.draws.sel(year=result.diagnostics["current_year"])
+    f_lim, f_crash = now["F_lim"].to_numpy(), now["F_crash"].to_numpy()
+    figures = figures_of(now[choice.quantity].to_numpy().clip(0), settings["interval"])
+    guards = safeguards(f_lim, f_crash, settings["risk"]) | {CRASH_CHANCE: crash_chance(figures["estimate"], f_crash)}
+    return replace(choice, figures=figures, guards=guards, ages=choice.status.own_ages)
 
 
 def _figures(

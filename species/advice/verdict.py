@@ -47,9 +47,8 @@ def limit_verdict(advice: StockAdvice) -> str:
             if filled and limit.evidence.grade == "poor"
             else "The recommended limit is"
         )
-        return (
-            f"{_stated(limit, settings['interval'], settings['risk'], opening, _gear_alone(advice))} {filled}".rstrip()
-        )
+        stated = _stated(limit, settings["interval"], settings["risk"], opening, _gear_alone(advice))
+        return " ".join(filter(None, (stated, _other_selectivity(advice), filled)))
     text = f"The limit is the F_msy of the {limit.year} assessment, of which only ratios are cited."
     if over := limit.status.estimate("F/F_msy"):
         change = f"{abs(1 / over - 1):.0%} {'below' if over > 1 else 'above'}"
@@ -62,7 +61,20 @@ def limit_verdict(advice: StockAdvice) -> str:
 
 
 def _gear_alone(advice: StockAdvice) -> str:
-    return advice.findings.points.tables["limits"].loc[0, "gear alone"] if advice.limit.tier == 3 else ""
+    pooled = advice.limit.tier == 3 and not advice.limit.status.own_ages
+    return advice.findings.points.tables["limits"].loc[0, "gear alone"] if pooled else ""
+
+
+def _other_selectivity(advice: StockAdvice) -> str:
+    """Why the limit is not the one in the report's part on life history."""
+    limit, other = advice.limit, advice.life_history
+    if not limit.status.own_ages or not other.figures or other.ages == limit.ages:
+        return ""
+    return (
+        f"This limit is for the lengths that SAFE's fisheries took{during(limit.status.period)}, and holds only while "
+        f"they keep their shares. On {other.ages}, {other.quantity} is {rounded(other.figures['estimate'])}: "
+        "do not compare SAFE's F with that."
+    )
 
 
 def _stated(limit: TieredLimit, interval: float, risk: float, opening: str, gear: str = "") -> str:
@@ -103,7 +115,7 @@ def _fishing(limit: TieredLimit, *, named: bool) -> str:
     f = status.estimate("F")
     subject = "The fishing mortality that you gave" if status.kind == "given" else "Fishing mortality"
     text = f"{subject}{during(status.period)}{'' if f is None else f', {rounded(f)},'} was {size} {point}"
-    text += status.own_limit
+    text += f" on {status.own_ages}" * bool(status.own_ages)
     text += f", by {_named(status)}" if named and status.kind != "given" else ""
     if not status.passing:
         return f"{text}. The risk is {status.category}: {_MEANINGS[status.category.split()[0]]}."

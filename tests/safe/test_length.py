@@ -7,12 +7,12 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import refpoints
-import safe
 import species
 from refpoints import InputError
 from refpoints.core.toml import to_toml
 from refpoints.riskbased.gear import GearSelectivity
 from refpoints.riskbased.selected_points import StockGear, gear_factor
+from safe.overview import remarks
 
 PUPS, ADULTS = {"length_peak": 70, "sd_below": 20, "sd_above": 15}, {"length_50": 200, "length_95": 220}
 SHARK = {"stock": "OCS", "length_type": "TL", "draws": 400}
@@ -119,12 +119,29 @@ def test_refusals(assess, taking, own, message):
         assess(taking(0.1, **own), **SHARK)
 
 
-def test_a_report_judges_it_against_the_points_for_its_selectivity(tmp_path):
+@pytest.mark.parametrize(
+    ("limit", "own", "gear"),
+    [("F_lim", {}, {}), ("F_msm", {"first_year_survival": 0.4}, {"age_first_capture": 1})],
+)
+def test_a_report_has_its_limit_and_status_on_one_basis(tmp_path, limit, own, gear):
     (tmp_path / "effort.csv").write_text("year,lat,lon,hooks\n2020,1,175,1e5\n")
     line = {"name": "line", "effort": "effort.csv", "coordinates": "positions", "area_per_effort_km2": 1}
     settings = {"stock": "OCS", "length_type": "TL", "distribution": {"west": 170, "east": 180, "south": 0, "north": 9}}
-    (tmp_path / "safe.toml").write_text(to_toml(settings | {"fishery": [line | {"selectivity": PUPS}]}))
+    (tmp_path / "safe.toml").write_text(to_toml(settings | {"fishery": [line | {"selectivity": ADULTS}]}))
     (tmp_path / "stock.toml").write_text('stock = "OCS"\n[analyses]\nsafe = "safe.toml"\n')
-    ratio = figure(safe.fishing_mortality(tmp_path / "safe.toml", draws=400), "F/F_lim")
-    verdict = " ".join(map(str, species.report(tmp_path / "stock.toml", draws=400).diagnostics.values()))
-    assert f"{ratio:.3g} times the limit, F_lim on the lengths fished hardest" in verdict
+    report = species.report(tmp_path / "stock.toml", limit=limit, draws=401, **own, **gear)
+    row, verdict = report.rows.iloc[0], report.diagnostics["verdicts"]["OCS"]
+    assert row["F/limit"] == approx(row["current F"] / row["estimate"])
+    points = refpoints.estimate("OCS", selectivity=ADULTS, length_type="TL", rescale=True, draws=401, **own)
+    assert row["estimate"] == approx(points.draws[limit].sel(approach="combined").median().item(), rel=3e-3)
+    for text in (row["ages"], row["status source"], verdict["status"], verdict["limit"]):
+        assert "the lengths fished hardest" in text
+    assert "do not compare SAFE's F with that" in verdict["limit"]
+    assert "probably low" not in verdict["limit"]
+
+
+def test_estimate_and_safe_each_say_why_their_limits_differ(assess, taking):
+    assert "--rescale" in " ".join(remarks(assess(taking(0.1, selectivity=ADULTS), **SHARK)))
+    assert not remarks(assess(taking(0.1), **SHARK))
+    points = refpoints.estimate("OCS", selectivity=ADULTS, length_type="TL", draws=400)
+    assert any("--rescale" in text and "SAFE" in text for text in points.warnings if text not in points.notes)
