@@ -77,6 +77,7 @@ def _by_length(
     growth, interval = source.growth if source else None, result.settings["interval"]
     for problem in length_points.out_of_reach(stock, exposures, growth):
         raise InputError(problem)
+    result = with_warnings(result, list(length_points.in_metres(stock, exposures)))
     result = replace(
         result, tables={**result.tables, **length_points.length_tables(exposures, f[now], growth, interval)}
     )

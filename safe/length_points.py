@@ -26,6 +26,8 @@ from safe.fishery_settings import TOTAL
 _MOST_DRAWS = 2000
 """For the tables, which need no more."""
 _OLDEST = 100
+_SMALLEST_CM = 7
+"""About the smallest shark at birth; and few grow past as many metres."""
 
 
 @dataclass(frozen=True)
@@ -135,6 +137,16 @@ def out_of_reach(stock: str, exposures: Sequence[Exposure], growth: FemaleGrowth
                 f"{stock}: {one.fishery.name} mostly takes lengths that the stock does not have. It grows from "
                 f"{growth.length(0):.0f} to {growth.linf:.0f} cm {growth.length_type}".rstrip()
                 + ". Check that the selectivity and any size limit are in cm."
+            )
+
+
+def in_metres(stock: str, exposures: Sequence[Exposure]) -> Iterator[str]:
+    """A selectivity or a minimum size in metres would silently do nothing."""
+    for one in exposures:
+        if one.shape is not None and np.ptp(one.shape.mean()[_SMALLEST_CM < MIDDLES]) < 1e-3:
+            yield (
+                f"{stock}: {one.fishery.name} takes all lengths over {_SMALLEST_CM} cm alike. Check that its "
+                "selectivity and any size limit are in cm, and not in metres."
             )
 
 

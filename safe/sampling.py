@@ -29,16 +29,27 @@ class InputSampler:
     """Its other names, by which a table of several species may list it."""
     depth_range: tuple[Distribution, Distribution] | None = None
     time_at_depth: TimeAtDepth | None = None
+    length_type: str = ""
+    """How its lengths are measured, if that is known."""
     notes: list[str] = field(default_factory=list)
     read: list[TableAccount] = field(default_factory=list)
     _contacts: dict[tuple[str, int], Contact] = field(default_factory=dict)
 
     @classmethod
     def of(
-        cls, settings: StockSettings, stock: str, history: LifeHistory | None, seed: int, draws: int
+        cls,
+        settings: StockSettings,
+        stock: str,
+        history: LifeHistory | None,
+        seed: int,
+        draws: int,
+        length_type: str | None = None,
     ) -> "InputSampler":
+        """`length_type` serves where the stock's own settings give none."""
         known = (history.code, history.name, history.scientific_name) if history else ()
         sampler = cls(stock, seed, draws, (settings.stock, *filter(None, known)), settings.depth_range_m)
+        kinds = {value.source.length_type for value in history.of("linf")} - {""} if history else set()
+        sampler.length_type = settings.length_type or length_type or (kinds.pop() if len(kinds) == 1 else "")
         if settings.time_at_depth is not None:
             deepest = settings.depth_range_m[1].centre if settings.depth_range_m else None
             sampler.time_at_depth, reading = read_time_at_depth(
@@ -83,7 +94,9 @@ class InputSampler:
         if not isinstance(given, TableChoice):
             return None
         if (key := (fishery.name, id(given.file))) not in self._contacts:
-            lengths, values, reading = read_selectivity(given, fishery.name, (self.stock, *self.names))
+            lengths, values, reading = read_selectivity(
+                given, fishery.name, (self.stock, *self.names), self.length_type
+            )
             self._record(reading)
             by_class = np.interp(by_length.MIDDLES, lengths, values)
             by_class *= values.max() / max(by_class.max(), 1e-300)

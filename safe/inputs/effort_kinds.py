@@ -17,7 +17,7 @@ from safe.inputs.publishers import CATCH_UNIT_NAMES, RECORD_NAMES
 
 GEAR_NAMES = (
     *("GearGrpCode", "GearGrp", "gear_group", "gear_code", "geartype", "gear", "gear_id", "gear_name"),
-    *("fishing_gear", "vessel_class_gfw", "vessel_class", "arte", "engin"),
+    *("fishing_gear", "vessel_class_gfw", "vessel_class", "arte", "engin", "fishing_method", "metier", "métier"),
 )
 """The widest grouping first."""
 # The commissions have several codes for one gear, such as LLSWO and ELL for longlines set for swordfish.

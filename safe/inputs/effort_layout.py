@@ -21,6 +21,8 @@ _UNIT_NAMES = {
     "days": ("days",),
     "hours": ("hours",),
 }
+_UNIT_COLUMNS = ("effort_type", "eff_type", "Eff1Type", "effort_measure", "measure", "measurement_unit")
+"""These give each row's unit of effort, if they name a unit at all."""
 _UNIT_OF = {name: unit for unit, names in _UNIT_NAMES.items() for name in names}
 _EFFORT_WORDS = frozenset({"effort", "esfuerzo", *_UNIT_OF})
 _PLAIN_WORDS = (
@@ -35,7 +37,7 @@ _ALSO_KEPT = frozenset(
         normalise,
         (
             *(*FLEET_NAMES, *GEAR_NAMES, *publishers.RECORD_NAMES, *SIGN_NAMES["NS"], *SIGN_NAMES["EW"]),
-            *(*vocabulary.STOCK, *vocabulary.UNIT, *QUARTER_NAMES, "season"),
+            *(*vocabulary.STOCK, *vocabulary.UNIT, *_UNIT_COLUMNS, *QUARTER_NAMES, "season"),
         ),
     )
 )
@@ -140,6 +142,15 @@ def _places(reading: Reading, fishery: Fishery) -> Layout:
                 f"{publisher.name} gives {publisher.coordinates.replace('_', ' ')}, but these coordinates were read "
                 f"as {coordinates.replace('_', ' ')}, as the settings say. For a file as published, remove coordinates."
             )
+    elif publisher and publisher.coordinates == "quadrants" and publisher.lat == lat:
+        signed = (
+            f'"{lat}" and "{lon}" have signs, which ICCAT\'s do not. ICCAT gives the corner nearest to 0°, 0°, which '
+            "is the south-west one only in quadrant 1."
+        )
+        if coordinates is None:
+            raise InputError(f"{table.name}: {signed} Remove the signs, or give coordinates and cell_size.")
+        if coordinates == "corners":
+            reading.warn(f"{signed} If only the signs were added, remove them.")
     if coordinates is None:
         raise InputError(
             f'{table.name}: this is not a known public layout, so fishery "{fishery.name}" must say what its '
@@ -230,7 +241,12 @@ def _measure(reading: Reading, column: str, fishery: Fishery) -> tuple[str | Non
 
 def _with_unit_column(reading: Reading, column: str) -> str:
     """A heading with the unit that a column of units gives to every row."""
-    for own in reading.of_role("unit"):
+    others = [
+        own
+        for own in filter(None, map(reading.table.find, _UNIT_COLUMNS))
+        if any(_unit(headings.parse(f"effort ({text})")) for text in reading.distinct(own)[:30])
+    ]
+    for own in dict.fromkeys([*reading.of_role("unit"), *others]):
         if "catch" in normalise(own) or "length" in normalise(own):
             continue
         if len(found := reading.distinct(own)) > 1:

@@ -43,6 +43,8 @@ def extant_native(
         )
     if left_out:
         notes.append(f"polygons were left out by their IUCN codes: {counts}. Choose other codes with where.")
+    if "presence" in found and (count := np.sum(found["presence"][kept] < 0)):
+        notes.append(f"{count:,} polygons with no code for presence count as range.")
     if "presence" in found and "presence" not in chosen and (count := np.sum(found["presence"][kept] == 3)):
         notes.append(f"{count:,} polygons where it is only possibly extant (presence 3) count as range.")
     if (

@@ -12,6 +12,9 @@ from safe.geometry.raster import Grid, Raster, middles, snap, unwrap
 from safe.inputs.seasons import ALL_YEAR, Layers, Months, months_of
 from safe.settings import Range
 
+_USUAL_GAP_MARKS = (255, 999, 9999, 32767, 65535, 99999, 2**31 - 1, 2**32 - 1)
+"""Programs often write these where there is no data, and leave out the tag that says so."""
+
 
 def read_netcdf(settings: Range, name: str) -> tuple[Layers, list[str]]:
     source: object = settings.file
@@ -65,8 +68,15 @@ def without_gaps(values: FloatArray, name: str, what: str) -> tuple[FloatArray, 
         raise InputError(
             f"{name}: {what} has negative or huge values. Mark gaps as no data (_FillValue), and undo any log."
         )
-    gaps = int(np.isnan(values).sum())
-    return np.nan_to_num(values), [f"{name}: {gaps:,} cells with no value count as absent."] * bool(gaps)
+    gaps, values = int(np.isnan(values).sum()), np.nan_to_num(values)
+    notes = [f"{name}: {gaps:,} cells with no value count as absent."] * bool(gaps)
+    if (top := values.max(initial=0)) in _USUAL_GAP_MARKS and 0 < values.max(where=values < top, initial=0) < top / 2:
+        notes.append(
+            f"{name}: {np.sum(values == top):,} cells hold {top:g}, far above all others. That usually marks no data, "
+            "so they count as absent. If it is a real density, multiply the whole grid by 2."
+        )
+        values = np.where(values == top, 0, values)
+    return values, notes
 
 
 def _seasons(

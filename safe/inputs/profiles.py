@@ -15,6 +15,9 @@ from safe.reach_settings import TableChoice
 _TOP = frozenset({"from", "min", "minimum", "top", "start", "shallow", "shallowest"})
 _BOTTOM = frozenset({"to", "max", "maximum", "bottom", "end", "deep", "deepest"})
 _TIME = frozenset({"time", "share", "percent", "proportion", "prop", "pct", "hours", "minutes", "tad", "fraction"})
+_DIEL = frozenset({"day", "daytime", "night", "nighttime"})
+_CUMULATIVE = frozenset({"cumulative", "cumul", "cum", "accumulated", "acumulado"})
+_LENGTH_TYPES = {"tl": "TL", "total": "TL", "fl": "FL", "fork": "FL", "pcl": "PCL", "precaudal": "PCL", "dw": "DW"}
 _LENGTH = frozenset({"length", "len", "size", "tl", "fl", "pcl", "talla", "midpoint"})
 _SELECTIVITY = ("selectivity", "sel", "selection", "contact", "selectividad")
 _CLASS = re.compile(
@@ -89,10 +92,15 @@ def read_time_at_depth(
         column
         for column in table.columns
         if (_words(column) & _TIME or "%" in column)
-        and not table.heading(column).statistic
+        and not (table.heading(column).statistic or _words(column) & _CUMULATIVE)
         and reading.columns[column].role != "label"
     ]
+    if any(_words(own) & {"night", "nighttime"} for own in table.columns):
+        # A column "day" is otherwise taken for a date, which would leave only the night.
+        likely += [own for own in table.columns if _words(own) & _DIEL and own not in likely]
     column = _value_column(reading, choice.column, likely, columns, "the time spent in each class")
+    if _words(column) & _CUMULATIVE:
+        raise InputError(f'{table.name}: "{column}" is a running total. Give the time within each class.')
     time = table.shares(column)
     table.refuse(~(time >= 0), column, "the time is empty or negative. Give 0 or more.")
     if not time.any():
@@ -142,7 +150,7 @@ def _in_metres(reading: Reading, column: str) -> float:
 
 
 def read_selectivity(
-    choice: TableChoice, fishery: str, stock: Collection[str]
+    choice: TableChoice, fishery: str, stock: Collection[str], length_type: str = ""
 ) -> tuple[FloatArray, FloatArray, Reading]:
     """Rising lengths (cm), and the selectivity at each. A class stands for its middle."""
     reading = _reading(choice, ("length", "lengthmid", fishery, *_SELECTIVITY), f'selectivity of "{fishery}"', stock)
@@ -154,6 +162,14 @@ def read_selectivity(
     if len(lengths) != 1:
         raise InputError(
             f'{table.name}: it needs one column of lengths, called "length". It has: {listed(table.header)}.'
+        )
+    stated = {_LENGTH_TYPES[word] for word in _words(lengths[0]) & _LENGTH_TYPES.keys()}
+    if column_of_types := table.find("length_type"):
+        stated |= {kind for text in table.distinct(column_of_types) if (kind := _LENGTH_TYPES.get(text.casefold()))}
+    if length_type and (other := sorted(stated - {length_type})):
+        raise InputError(
+            f"{table.name}: its lengths are {other[0]}, but those of the stock are {length_type}. Convert them, or "
+            f'write length_type = "{other[0]}" if the stock has a growth curve in {other[0]}.'
         )
     factor, _ = reading.measured(lengths[0], table.heading(lengths[0]), "length", "length")
     low, high = _classes(table, lengths[0])

@@ -65,7 +65,7 @@ def _study(settings: StudySettings, stocks: Sequence[tuple[StockSettings, Sequen
         with going_on():
             notes += ranges.read(stock.distribution, stock.stock).notes if stock.distribution else ()
         with going_on():
-            sampler = InputSampler.of(stock, stock.stock, history, 0, 1)
+            sampler = InputSampler.of(stock, stock.stock, history, 0, 1, settings.length_type)
             for fishery in fisheries:
                 with going_on():
                     sampler.given(fishery)

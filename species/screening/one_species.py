@@ -70,7 +70,7 @@ def screen_species(
     shared: Screening, species: Species, stock: str, history: LifeHistory | None, occurrence: Occurrence
 ) -> Screened:
     grounds, whole = shared.grounds, shared.grounds.habitat(occurrence)
-    sampler = InputSampler.of(species, stock, history, shared.seed, shared.draws)
+    sampler = InputSampler.of(species, stock, history, shared.seed, shared.draws, shared.length_type)
     grounds_open = {BASE: whole} | {
         plan.scenario.name: plan.left_open(grounds, occurrence, whole) for plan in shared.plans
     }
@@ -181,6 +181,7 @@ def _reference_points(
             notes += [f'{stock}, scenario "{name}": {text}' for text in doubts]
             notes += length_points.blind_note(stock, total, found[name])
             notes += length_points.out_of_reach(stock, case, source.growth)
+            notes += length_points.in_metres(stock, case)
     return found, notes
 
 

@@ -75,3 +75,15 @@ def test_two_gears_one_above_the_other_meet_as_many_as_one_that_spans_both(cuts,
     top, middle, bottom = sorted(cuts)
     assert share(top, middle) + share(middle, bottom) == approx(share(top, bottom))
     assert 0 <= share(top, bottom) <= 1
+
+
+def test_day_and_night_must_be_chosen_and_a_running_total_is_not_time(total, fishery):
+    classes, gear = {"from": [0, 50, 100], "to": [50, 100, 400]}, fishery(depth_range_m=[0, 75])
+    diel = pd.DataFrame(classes | {"day": [60, 30, 10], "night": [1, 1, 1]})
+    with pytest.raises(InputError, match="which column"):
+        total(gear, time_at_depth=diel)
+    assert total(gear, time_at_depth={"file": diel, "column": "day"}) == approx(0.75 * total())
+    running = pd.DataFrame(classes | {"cumulative %": [60, 90, 100]})
+    with pytest.raises(InputError, match="running total"):
+        total(gear, time_at_depth=running)
+    assert total(gear, time_at_depth=running.assign(time=[6, 3, 1])) == approx(0.75 * total())

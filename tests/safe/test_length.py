@@ -145,3 +145,22 @@ def test_estimate_and_safe_each_say_why_their_limits_differ(assess, taking):
     assert not remarks(assess(taking(0.1), **SHARK))
     points = refpoints.estimate("OCS", selectivity=ADULTS, length_type="TL", draws=400)
     assert any("--rescale" in text and "SAFE" in text for text in points.warnings if text not in points.notes)
+
+
+@pytest.mark.parametrize(
+    "lengths", [{"FL": [50, 200]}, {"Fork length (cm)": [50, 200]}, {"length": [50, 200], "length_type": "FL"}]
+)
+def test_a_table_in_another_type_of_length_is_refused(assess, taking, lengths):
+    own = taking(0.1, selectivity=pd.DataFrame(lengths | {"selectivity": [0, 1]}))
+    history = pd.DataFrame({"linf": [300], "k": [0.1], "t0": [-2], "max_age": [20], "length_type": "TL"})
+    for stock in (SHARK, {"life_history": history}):
+        with pytest.raises(InputError, match="its lengths are FL, but those of the stock are TL"):
+            assess(own, **stock)
+    assert figure(assess(own, life_history=history.assign(length_type="FL")), "F") == approx(0.1)
+
+
+@pytest.mark.parametrize("cm", [1, 100])
+def test_lengths_in_metres_are_questioned(assess, taking, cm):
+    curve = {"length_50": 1.2 * cm, "length_95": 1.5 * cm}
+    for own in ({"selectivity": curve}, {"minimum_size_cm": 1.8 * cm, "released_survival": 0.8}):
+        assert any("not in metres" in text for text in assess(taking(0.1, **own)).warnings) == (cm == 1)

@@ -246,3 +246,22 @@ def test_check_totals_of_real_extracts(reference_data, file, where, expected):
 def test_a_pacific_stock_in_another_ocean_is_questioned(run, assess):
     assert any("Pacific stock" in note for note in run(ICCAT + iccat(), top={"stock": "OCS"}).warnings)
     assert not any("Pacific stock" in note for note in assess(stock="OCS").warnings)
+
+
+@pytest.mark.parametrize(
+    ("column", "one", "other"),
+    [("EffortType", "hooks", "days"), ("measurement_unit", "NO.HOOKS", "D.FISH"), ("Metier", "LLD_LPF", "OTB_DEF")],
+)
+def test_unlike_effort_under_other_headings_is_not_added(run, column, one, other):
+    text = f"year,lat,lon,effort,{column}\n2020,-15,-25,1000,{one}\n2020,-15,-25,10,{other}\n"
+    cells = {"coordinates": "corners", "cell_size": 5}
+    with pytest.raises(InputError, match="cannot be added"):
+        run(text, **cells)
+    assert within(run(text, where={column: one}, **cells)) == approx(1000)
+
+
+def test_signs_added_to_iccats_corners_are_questioned(run):
+    text = ICCAT + iccat("5x5,3,-10,-20")
+    with pytest.raises(InputError, match="Remove the signs"):
+        run(text)
+    assert any("have signs" in note for note in run(text, coordinates="corners", cell_size=5).warnings)

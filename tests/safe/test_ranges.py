@@ -202,3 +202,13 @@ def test_a_geotiff_is_never_taken_for_text(assess, tmp_path):
     assert species.check(path).diagnostics == {"kind": "range", "problems": []}
     with pytest.raises(InputError, match="only as a species' distribution"):
         assess(region=path)
+
+
+@pytest.mark.parametrize("mark", [255, 9999])
+def test_a_mark_for_no_data_that_lost_its_tag(assess, total, box_area, tmp_path, mark):
+    cells = rasterio.Affine(5, 0, 175, 0, -5, 10)
+    path = geotiff(tmp_path / "a.tif", [[mark, mark], [3, 1]], "EPSG:4326", cells)
+    assert total(distribution=path) == approx(750 / box_area(0, 5, 0, 5))
+    assert any(f"2 cells hold {mark}" in text for text in assess(distribution=path).warnings)
+    mask = geotiff(tmp_path / "b.tif", [[0, 0], [mark, mark]], "EPSG:4326", cells)
+    assert total(distribution=mask) == approx(500 / box_area(0, 5, 0, 5))
