@@ -17,7 +17,7 @@ from refpoints.riskbased.categories import CATEGORIES, PROBABILITIES
 from refpoints.riskbased.verdicts import describe_limits
 from safe import drawing
 from safe.fishery_settings import EASI_QUANTITY, TOTAL
-from safe.overview import EASI_BASIS
+from safe.overview import EASI_BASIS, RESCALED
 from safe.study import spans
 from species.screening.analysis import side_by_side
 from species.screening.settings import BASE
@@ -103,6 +103,7 @@ def describe(result: Result, page: Page) -> None:
             "case has reference points for its own selectivity. So compare F/F_lim: a size limit can lower it and "
             "leave F as it was. A fishery's share of F is not its share of the harm."
         )
+        page.paragraph(RESCALED)
     if EASI_QUANTITY in table:
         page.paragraph(EASI_BASIS)
     if "limits" in result.tables:
@@ -140,7 +141,8 @@ def _finding(table: pd.DataFrame) -> str:
     rest = f" For want of reference points, {len(table) - len(known)} cannot be ranked ({unknown})." if unknown else ""
     if known.empty:
         return rest.strip()
-    over, top = int((known["P(high)"] + known["P(extreme)"] > 0.5).sum()), known.iloc[0]
+    # The table's probabilities are rounded, and their sum can fall on the wrong side of a half.
+    over, top = int(known["risk"].isin(("high", "extreme")).sum()), known.iloc[0]
     sizes = known.get("published size", pd.Series(dtype=str)).fillna("")
     rest += "".join(
         f" {known['name'][at]} was {size}." for at, size in sizes[sizes.str.startswith("depleted")].head(5).items()
