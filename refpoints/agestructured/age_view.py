@@ -21,7 +21,7 @@ _F_MEANINGS = {
 _VALUE_FITS = {
     "discards": "Discards, dead and alive, with their assumed 95% errors. The line is what the model expects.",
     "mean_sizes": "Each sample's mean with its assumed 95% error. The line is what the model expects.",
-    "sizes_at_age": "Observed means with their 95% errors, and the expected ones. Males are blue. The last 24 samples.",
+    "sizes_at_age": "The last 24 samples, with 95% errors and expected means. If sexed, males are blue.",
 }
 
 

@@ -76,7 +76,8 @@ def _discards(columns: ObservationColumns, settings: AgeSettings) -> Discards:
         repeats(samples.year, samples.fleet), "year", "this fleet already has discards for {}. Keep one row."
     )
     found = _without_gaps(Discards(**vars(samples), discards=values * factors, se=se), values, table.name)
-    conclude(columns.reading, found, found.discards, "discards", f"; errors = {se_column}")
+    what = "share discarded" if is_share.all() else "discards"
+    conclude(columns.reading, found, found.discards, what, f"; errors = {se_column}")
     return found
 
 
@@ -89,7 +90,7 @@ def _mean_sizes(columns: ObservationColumns, settings: AgeSettings) -> MeanSizeS
     found = MeanSizeSamples(**vars(catch_samples(columns, settings)), measure=measure, mean=mean * factors, se=se)
     found = _without_gaps(found, mean, columns.table.name)
     _warn_of_slips(columns, found, settings)
-    conclude(columns.reading, found, found.mean, "mean size", f"; errors = {se_column}")
+    conclude(columns.reading, found, found.mean, "size", f"; errors = {se_column}")
     return found
 
 
@@ -119,7 +120,7 @@ def _sizes_at_age(columns: ObservationColumns, settings: AgeSettings) -> SizeAtA
     )
     found = _without_gaps(found, mean, table.name)
     _warn_of_slips(columns, found, settings)
-    conclude(columns.reading, found, found.mean, "mean size at age", "")
+    conclude(columns.reading, found, found.mean, "size at age", "")
     return found
 
 

@@ -105,12 +105,12 @@ def _as_result(name: str, kind: str, checked: Checked, readings: Sequence[Readin
 
 
 def _totals(reading: Reading) -> Iterator[SummaryRow]:
-    """Amounts are added up. An index or a share has a mean instead."""
+    """Amounts are added up. An index, a share or a size has a mean instead."""
     by, what = reading.axes
     for series, (x, y) in reading.curves.items():
         if not (seen := np.isfinite(y)).any():
             continue
-        is_level = what in ("index", "coverage", "error", "share")
+        is_level = what in ("index", "coverage", "error", "share", "share discarded", "size", "size at age")
         yield {
             "stock": "",
             "method": series,

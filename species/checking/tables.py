@@ -59,6 +59,11 @@ def guess_kind(request: TableRequest) -> str:
         join=True,
         section=aquamaps.map_rows,
     )
+    if _is_of_an_age_model(table):
+        raise InputError(
+            f"{table.name} looks like a table of an age-structured model, whose fleets say how to read it. Check the "
+            "model's file, or say what else it is with --as."
+        )
     if effort_layout.has_known_places(table) and roles.time_column(roles.roles(table)) and _is_public_effort(table):
         return "effort"
     parameters = [own for own in table.named(SPELLINGS).values() if len(own.key) > 1 or own.key == "k"]
@@ -72,6 +77,15 @@ def guess_kind(request: TableRequest) -> str:
     if sized:
         return sized[0]
     return _kind_of_series(table)
+
+
+def _is_of_an_age_model(table: Table) -> bool:
+    """Discards, mean sizes or sizes at age, with no column that such a table cannot have."""
+    values = {"discards", "mean", "meanlength", "meanweight"}
+    weights = {"se", "cv", "samplesize"}
+    labels = {"year", "fleet", "month", "use", "partition", "measure", "sex", "age", "ageingerror"}
+    names = set(map(normalise, table.columns))
+    return "fleet" in names and bool(names & values and names & weights) and names <= values | weights | labels
 
 
 def _is_public_effort(table: Table) -> bool:

@@ -88,3 +88,15 @@ def test_a_screening_says_what_it_read(tmp_path):
     result = species.screen({"fishery": [fishery | {"area_per_effort_km2": 1}], "species": [one]}, draws=50)
     names = ("effort.csv", "traits.csv", "range.csv")
     assert [own["table"] for own in result.inputs["read"]] == [str(tmp_path / name) for name in names]
+
+
+@pytest.mark.parametrize("file", ["discards.csv", "mean_sizes.csv", "sizes_at_age.csv"])
+def test_a_table_of_an_age_structured_model_is_sent_to_its_model(examples, file):
+    (problem,) = species.check(examples / "retention" / file).diagnostics["problems"]
+    assert "Check the model's file" in problem
+
+
+def test_shares_and_sizes_are_not_added_up(examples):
+    rows = species.check(examples / "retention" / "model.toml").rows.set_index("quantity")["estimate"]
+    assert rows["mean share discarded"] == pytest.approx(0.451)
+    assert rows["mean size"] == pytest.approx(58.3)
