@@ -124,7 +124,10 @@ def _futures(
     model: Model, thetas: FloatArray, policies: dict[str, Policy], years: int, seed: int, place: int
 ) -> xr.Dataset:
     # Every policy meets the same future, so their differences are not noise.
-    futures = [model.project(thetas, policy, years, stream(seed, "projection", place)) for policy in policies.values()]
+    # Those with other handling go first, since the model may refuse them.
+    order = sorted(policies, key=lambda name: policies[name].handling is None)
+    run = {name: model.project(thetas, policies[name], years, stream(seed, "projection", place)) for name in order}
+    futures = [run[name] for name in policies]
     found = xr.concat(
         handling.alike(futures), pd.Index(list(policies), name="approach"), combine_attrs="drop_conflicts"
     )
