@@ -125,11 +125,11 @@ def recorded(**given: object) -> dict[str, object]:
     return {name: value.spec() if isinstance(value, Distribution) else value for name, value in given.items()}
 
 
-def chosen_methods(chosen: Sequence[str] | str | None, known: list[str]) -> list[str]:
-    """In the usual order, from a list of names or text such as "lbspr,lbb". All of them if none is named."""
+def chosen_methods(chosen: Sequence[str] | str | None, known: list[str], on_request: Sequence[str] = ()) -> list[str]:
+    """In the usual order, from a list of names or text such as "lbspr,lbb". If none is named, all of `known`."""
     texts = [chosen] if isinstance(chosen, str) else chosen or []
     names = [name.strip().lower().replace("-", "_") for text in texts for name in text.split(",") if name.strip()]
     for name in names:
-        if name not in known:
-            raise InputError(f'there is no method "{name}". {suggest(name, known)}')
-    return [name for name in known if name in names or not names]
+        if name not in (every := [*known, *on_request]):
+            raise InputError(f'there is no method "{name}". {suggest(name, every)}')
+    return [name for name in (*known, *on_request) if name in names] or known

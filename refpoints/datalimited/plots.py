@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from refpoints.core.result import Result
 from refpoints.reporting.estimates import latest
 from refpoints.reporting.page import Page
-from refpoints.reporting.style import BLUE, COLOURS, GREEN, INK, ORANGE, PURPLE, literal, symbol
+from refpoints.reporting.style import BLUE, COLOURS, GREEN, INK, ORANGE, PURPLE, VERMILION, literal, symbol
 from refpoints.reporting.wording import chance, method_label
 from refpoints.riskbased.risk_view import describe_categories
 
@@ -23,6 +23,7 @@ _COLOURS = {
     "beverton_holt": GREEN,
     "length_converted": PURPLE,
     "caddy": INK,
+    "lime": VERMILION,
     "catch_msy": BLUE,
     "ocom": ORANGE,
 }

@@ -9,7 +9,7 @@ from refpoints.core.tables.reading import pairs, split_names
 from refpoints.production.accounts import accounts_of, joined
 from refpoints.production.series import Series, require_where, select
 from refpoints.production.settings import Selection
-from refpoints.production.tables import TableCells, read_cells
+from refpoints.production.tables import Cell, TableCells, read_cells
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,19 @@ def read_catch_and_index(
     if not series.indices:
         raise InputError(f'{name}: there is no index beside the catch. Add a column "cpue", or give --index FILE.')
     return series, [joined(*accounts)] if mixed else accounts
+
+
+def read_index(source: TableSource, use_indices: Sequence[str] | str | None) -> tuple[Series, list[TableAccount]]:
+    """Indices that need no catch beside them. The series' `catch` means nothing."""
+    name = "the index table" if hasattr(source, "itertuples") else str(source)
+    read = read_cells(source, "index", None, flags=True)
+    if not (years := [cell.year for cell in read.cells["index"]]):
+        raise InputError(f'{name}: there is no index in it. Call its column "cpue".')
+    # Indices are matched to the years of a catch, of which there must be three.
+    span = [Cell("", year, 1.0, name) for year in range(min(*years, max(years) - 2), max(years) + 1)]
+    chosen = Selection.parse({"use_indices": _listed(use_indices)}, name=name)
+    series = select({**read.cells, "catch": span}, chosen, name, flags=True)
+    return replace(series, notes=(*read.notes, *series.notes)), accounts_of({"index": read.account}, series)
 
 
 def _listed(names: Sequence[str] | str | None) -> list[str] | None:

@@ -10,6 +10,7 @@ _METHODS = {
     "heincke": "Heincke",
     "lbspr": "LB-SPR",
     "lbb": "LBB",
+    "lime": "LIME",
     "beverton_holt": "Beverton-Holt",
     "length_converted": "Length-converted",
     "caddy": "Caddy",

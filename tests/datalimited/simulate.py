@@ -74,3 +74,42 @@ def developing_fishery():
 def managed_fishery():
     """Twelve years at MSY, and then a rise to 1.8 times F_MSY."""
     return fishery(np.interp(np.arange(25), [0, 11, 20], [R / 2, R / 2, 0.9 * R]), start=0.5, first_year=2000)
+
+
+STEEPNESS = 0.5
+LIME = GROWTH | {"t0": T0, "steepness": STEEPNESS, "methods": "lime"}
+
+
+def changing_stock(rng, fish=500, recruitment_sd=0.3, years=15):
+    """Lengths by year, and a table of catch (t), index and the truth, as F rises from 0.02 to 0.1.
+
+    It has been fished lightly for 80 years before, with recruitment that varied then too, which LIME does not assume.
+    Both the catch and the index have a log SD of 0.2.
+    """
+    age, deviates = np.arange(120), np.linspace(-4, 4, 161)
+    mean = LINF * (1 - np.exp(-K * (age - T0)))
+    length = mean[:, None] * (1 + 0.1 * deviates)
+    share = np.exp(-(deviates**2) / 2) / np.exp(-(deviates**2) / 2).sum()
+    taken = share * logistic(length, SL50, SL95)
+    selected, weight = taken.sum(axis=1), 5e-9 * mean**3
+    eggs = weight * (logistic(length, MATURITY, MATURITY_95) @ share)
+
+    def per_recruit(f):
+        return np.exp(-np.r_[0, np.cumsum(M + f * selected)[:-1]])
+
+    r0, edges, counts, rows = 1e5, np.arange(0, 431, 10), {}, []
+    numbers = r0 * per_recruit(0)
+    unfished = numbers @ eggs
+    for year, f in enumerate(np.r_[np.full(80, 0.02), np.linspace(0.02, 0.1, years)], 1945 - years):
+        z, depletion = M + f * selected, numbers @ eggs / unfished
+        if year >= 2025 - years:
+            chances = np.histogram(length, edges, weights=numbers[:, None] * taken)[0]
+            counts[year] = rng.multinomial(fish, chances / chances.sum())
+            catch, index = (numbers * f * selected / z * (1 - np.exp(-z))) @ weight, numbers @ weight / 1e4
+            errors = rng.lognormal(0, 0.2, 2)
+            truth = f, r0 * per_recruit(f) @ eggs / unfished, depletion
+            rows.append((year, catch * errors[0], index * errors[1], *truth))
+        recruits = r0 * 4 * STEEPNESS * depletion / (1 - STEEPNESS + (5 * STEEPNESS - 1) * depletion)
+        numbers = np.r_[recruits * rng.lognormal(-(recruitment_sd**2) / 2, recruitment_sd), (numbers * np.exp(-z))[:-1]]
+    table = pd.DataFrame({"mid length": edges[1:] - 5} | {str(year): own for year, own in counts.items()})
+    return table, pd.DataFrame(rows, columns=["year", "catch (t)", "cpue", "F", "SPR", "SB/SB0"])

@@ -44,7 +44,7 @@ class StockDynamics:
         return 1.0 if self.yearly_mortality is None else self.spr(self.per_recruit(0.0))
 
     def per_recruit(self, fishing_mortality: Scalar) -> Array:
-        return _per_recruit(self.newborn, self.mortality + fishing_mortality)
+        return numbers_per_recruit(self.newborn, self.mortality + fishing_mortality)
 
     def spawning_output(self, numbers: Array) -> Array:
         return (numbers * self.biology.output).sum(axis=(-2, -1))
@@ -78,7 +78,7 @@ def make_stock(recruitment: Recruitment, draw: Draw, biology: SizeSchedules, mor
     shares = jnp.stack([draw.female_share, 1 - draw.female_share])[: mortality.shape[0], None]
     newborn = _newborn(shares, mortality, recruitment.settlement)
     r0 = jnp.exp(draw.log_r0)
-    sb0 = r0 * (_per_recruit(newborn, mortality) * biology.output).sum()
+    sb0 = r0 * (numbers_per_recruit(newborn, mortality) * biology.output).sum()
     relation = Relation(r0, sb0, draw.steepness, draw.beta, recruitment.exact, recruitment.form)
     return StockDynamics(biology, mortality, newborn, relation, shares, recruitment.settlement, yearly)
 
@@ -87,7 +87,7 @@ def _newborn(shares: Array, mortality: Array, settlement: Scalar) -> Array:
     return shares * jnp.exp(mortality[..., :1] * settlement)
 
 
-def _per_recruit(newborn: Array, z: Array) -> Array:
+def numbers_per_recruit(newborn: Array, z: Array) -> Array:
     count = z.shape[-1]
     alive = newborn * jnp.exp(-z @ np.triu(np.ones((count, count)), 1))
     return alive / jnp.where(np.arange(count) == count - 1, 1 - jnp.exp(-z[..., -1:]), 1.0)

@@ -18,6 +18,8 @@ from refpoints.datalimited.lengths import methods as estimators
 from refpoints.datalimited.lengths.composition import Composition, compose
 from refpoints.datalimited.lengths.equilibrium import midpoints
 from refpoints.datalimited.lengths.growth import draw_growth
+from refpoints.datalimited.lengths.lime import life
+from refpoints.datalimited.lengths.lime.records import LimeOptions, gather
 from refpoints.riskbased.checks import standard_word
 from refpoints.riskbased.stocks import StockSource
 
@@ -36,6 +38,10 @@ _ASSUMPTIONS = (
     "The fish are a random sample of the catch, measured in the same way as the growth curve.",
     "Fish longer than L∞ count in the mean length and in LB-SPR. The length-converted curve stops at 0.9 L∞, "
     "and LBB at 0.95 L∞.",
+)
+_LIME_ASSUMPTIONS = (
+    "LIME lets F and recruitment change from year to year, but starts in equilibrium with the first year's.",
+    "In LIME, selectivity never changes, fish are measured as the year starts, and an index follows total biomass.",
 )
 _MAX_DRAWS = 100_000
 _MAX_YEAR_DRAWS = 1_000_000
@@ -65,6 +71,17 @@ def lengths(
     unit: str | None = None,
     plus_group: bool | None = None,
     sheet: str | None = None,
+    catch: TableSource | None = None,
+    index: TableSource | None = None,
+    use_catches: Sequence[str] | str | None = None,
+    use_indices: Sequence[str] | str | None = None,
+    catch_in: str | None = None,
+    steepness: Given = None,
+    t0: float | None = None,
+    weight_exponent: float | None = None,
+    f_sd: float = 0.2,
+    catch_sd: float = 0.2,
+    index_sd: float = 0.2,
     seed: int = defaults.SEED,
     draws: int = defaults.DRAWS,
     interval: float = defaults.INTERVAL,
@@ -83,25 +100,36 @@ def lengths(
         mk: M/K, in place of `m`.
         length_maturity: The length at 50% maturity (cm).
         length_maturity_95: The length at 95% maturity (cm).
-        cv_linf: How L∞ varies between fish, for LB-SPR.
+        cv_linf: How L∞ varies between fish, for LB-SPR. For LIME it is the CV of length at age.
         first_length: Where selection is complete (cm). By default, the lower edge of the commonest class.
         bin_width: The width of the classes that the lengths are grouped in (cm).
         bin_labels: Whether the table's classes are named by their "mid" or "lower" length.
         sample_size: The number of fish behind each year's figures, if they are shares or raised catches.
-        methods: Any of beverton_holt, length_converted, lbspr, lbb and caddy. By default, all.
+        methods: Any of beverton_holt, length_converted, lbspr, lbb, caddy and lime. By default, all but lime.
         where: The rows to use, by the values of their columns: `{"Stock": "north"}`.
         columns: What the columns are, where their headings do not show it: `{"count": "CatchNo"}`. The keys are
             "length", "count" and "year". A count of "none" makes each row one fish.
         unit: The unit of the table's lengths. By default it is the heading's, or cm.
         plus_group: Whether the last class holds every fish from there up. By default the table shows it.
         sheet: The sheet to read, in a workbook of several.
+        catch: A table of catch by year. This and the next ten are for LIME only.
+        index: A table of indices of biomass by year. It may be the same table.
+        use_catches: The catch series to add up. By default, all.
+        use_indices: The indices to fit. By default, all.
+        catch_in: "weight" or "numbers". By default it is as the heading's unit shows, or weight.
+        steepness: Of the Beverton-Holt relation: a number or a distribution. By default, from the stock's life history.
+        t0: The age at length 0 (years). By default, the stock's.
+        weight_exponent: The power of length that gives weight. By default, the stock's, or 3.
+        f_sd: The SD of the change in F from one year to the next (per year).
+        catch_sd: The SD of the log catch.
+        index_sd: The SD of each log index.
         seed: The same seed gives the same result.
         draws: How many random draws.
         interval: The share of draws within `lower` and `upper`.
 
     Returns:
         Z and F (per year), their ratios, selectivity (cm) and SPR, by method and year. `tables["lengths"]` has
-        observed and fitted numbers.
+        observed and fitted numbers. LIME adds `SB/SB0`, `R/R0` and `sigma_R`.
 
     Examples:
         >>> import refpoints
@@ -111,14 +139,19 @@ def lengths(
         'lengths'
 
     References:
-        Zhou et al. (2019), §3.4 and §4.2; Hordyk et al. (2016); Froese et al. (2018).
+        Zhou et al. (2019), §3.4 and §4.2; Hordyk et al. (2016); Froese et al. (2018); Rudd & Thorson (2018).
     """
     sampling = MonteCarlo(seed, draws, interval)
     if draws > _MAX_DRAWS:
         raise InputError(f"draws is {draws:,}. For lengths, use at most {_MAX_DRAWS:,}.")
     if not 0.01 <= cv_linf <= 0.3:
         raise InputError(f"cv_linf is {cv_linf:g}. Use a share from 0.01 to 0.3; 0.1 is usual.")
-    wanted = chosen_methods(methods, list(_METHODS))
+    wanted = chosen_methods(methods, list(_METHODS), ["lime"])
+    options = LimeOptions(
+        catch, index, use_catches, use_indices, catch_in, steepness, t0, weight_exponent, f_sd, catch_sd, index_sd
+    )
+    if options.changed and "lime" not in wanted:
+        raise InputError(f"only lime uses {', '.join(options.changed)}. Add --method lime.")
     kind = standard_word("length_type", length_type or "", "length_type")
     read = read_frequencies(
         table, "length", FrequencyOptions(sheet, where, columns, unit, plus_group, sample_size, sex, kind)
@@ -133,7 +166,9 @@ def lengths(
     given |= {"length_maturity": length_maturity, "length_maturity_95": length_maturity_95}
     biology = draw_growth(findings.stock, given, length_type, read.length_type, sampling)
     findings.warnings += biology.notes
-    values, runnable = biology.values, _runnable(wanted, biology.values, findings)
+    values = biology.values
+    for_lime = life.own_values(values, options, linf is not None, findings) if "lime" in wanted else {}
+    runnable = _runnable(wanted, values, for_lime, findings)
     if "linf" in values:
         values["linf"] = _plausible_linf(values["linf"], composition, first, read.name, findings)
     else:
@@ -143,30 +178,57 @@ def lengths(
         if (fish := year.counts.sum()) < _FEW_FISH:
             findings.warnings.append(f"Only {fish:.0f} fish were measured{in_year(year.year)}, which is few.")
         for method in runnable:
-            _METHODS[method][0](year)
+            if method in _METHODS:
+                _METHODS[method][0](year)
+    accounts, tables, diagnostics, settings = [read.account], dict[str, pd.DataFrame](), dict[str, object](), {}
+    if "lime" in runnable:
+        # Only this method needs JAX, which is slow to import.
+        from refpoints.datalimited.lengths.lime.method import lime
+
+        records = gather(composition, options, read.name)
+        sampling.check_size(records.years.size, "years", _MAX_YEAR_DRAWS)
+        tables, diagnostics = lime(records, for_lime | {"linf": values["linf"]}, years, findings)
+        accounts += records.accounts
+        settings = recorded(**vars(options) | {"catch": _named(catch), "index": _named(index)})
     if findings.is_empty:
         raise InputError(f"{read.name}: no method could use these lengths. {' '.join(findings.all_warnings[-3:])}")
     return findings.result(
         "lengths",
-        assumptions=_ASSUMPTIONS,
-        inputs={"table": read.name, "read": [read.account]},
+        assumptions=_assumptions(runnable),
+        inputs={"table": read.name, "read": accounts},
         settings=recorded(**given, length_type=length_type, sex=sex, cv_linf=cv_linf, methods=runnable)
         | {"first_length": first, "bin_width": composition.width, "bin_labels": bin_labels, "sample_size": sample_size}
-        | {"where": where, "columns": columns, "unit": unit, "plus_group": composition.plus is not None},
-        tables={"lengths": pd.concat(map(_classes, years), ignore_index=True)},
+        | {"where": where, "columns": columns, "unit": unit, "plus_group": composition.plus is not None}
+        | settings,
+        tables={"lengths": pd.concat(map(_classes, years), ignore_index=True)} | tables,
         diagnostics={
             "samples": [{"year": year.year, "fish": float(year.counts.sum()), **year.record} for year in years],
             "median": {name: float(np.nanmedian(values[name])) for name in given if name in values},
+            **diagnostics,
         },
     )
 
 
-def _runnable(wanted: list[str], values: dict[str, FloatArray], findings: Findings) -> list[str]:
-    lacking = {method: [name for name in _METHODS[method][1] if name not in values] for method in wanted}
+def _named(table: TableSource | None) -> str | None:
+    return None if table is None else "a DataFrame" if isinstance(table, pd.DataFrame) else str(table)
+
+
+def _assumptions(methods: list[str]) -> tuple[str, ...]:
+    if "lime" not in methods:
+        return _ASSUMPTIONS
+    return (*_LIME_ASSUMPTIONS, *(_ASSUMPTIONS[1:-1] if methods == ["lime"] else _ASSUMPTIONS))
+
+
+def _runnable(
+    wanted: list[str], values: dict[str, FloatArray], for_lime: dict[str, FloatArray], findings: Findings
+) -> list[str]:
+    lacking = {method: [name for name in needs if name not in values] for method, (_, needs) in _METHODS.items()}
+    lacking["lime"] = [name for name in life.NEEDS if name not in for_lime]
+    lacking = {method: lacking[method] for method in wanted}
     skipped = "; ".join(f"{method} (needs {', '.join(names)})" for method, names in lacking.items() if names)
     runnable = [method for method in wanted if not lacking[method]]
     if not runnable:
-        raise InputError(f"no method can run: {skipped}. Give them, or a stock.")
+        raise InputError(f"no method can run: {skipped}. Give them{', or a stock' * (not findings.stock)}.")
     if skipped:
         findings.warnings.append(f"Skipped {skipped}.")
     if "lbspr" in runnable and "length_maturity" not in values:

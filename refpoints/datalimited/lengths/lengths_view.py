@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from refpoints.core.result import Result
 from refpoints.datalimited import plots as shared
 from refpoints.reporting.estimates import rows_of, stated, titled, when
 from refpoints.reporting.page import Page
-from refpoints.reporting.style import GREEN, GREY, INK, ORANGE, VERMILION, legend_above, new_figure, symbol
+from refpoints.reporting.style import GREEN, GREY, INK, ORANGE, VERMILION, legend_above, literal, new_figure, symbol
 
 _MORTALITIES = {
     "F": "Fishing mortality, F (per year)",
@@ -18,6 +19,12 @@ _MORTALITIES = {
     "Z/K": "Z/K",
 }
 _LIGHTS = {"green": (GREEN, "o"), "amber": (ORANGE, "s"), "red": (VERMILION, "X")}
+_HISTORY = {
+    "F": _MORTALITIES["F"],
+    "SPR": "Spawning potential ratio",
+    "SB/SB0": "Spawning biomass over unfished",
+    "R/R0": "Recruitment over unfished",
+}
 _MAX_PANELS = 12
 
 
@@ -25,7 +32,7 @@ def _fit(axes: Axes, result: Result, year: int | None) -> None:
     table, median = result.tables["lengths"], result.diagnostics["median"]
     table = table if year is None else table[table["year"] == year]
     axes.bar(table["length"], table["count"], result.settings["bin_width"], color="#c9d3db", edgecolor="white", lw=0.4)
-    for method in ("lbspr", "lbb"):
+    for method in ("lbspr", "lbb", "lime"):
         if method in table:
             name, colour = shared.look(method)
             axes.plot(table["length"], table[method], color=colour, label=name)
@@ -87,12 +94,41 @@ def _status(result: Result, quantities: list[str]) -> Figure:
     return figure
 
 
+def _history(result: Result) -> Figure:
+    figure, panels = new_figure(2, 2, height=6.0, squeeze=False)
+    rows = result.rows[result.rows["method"] == "lime"]
+    for axes, (quantity, label) in zip(panels.flat, _HISTORY.items(), strict=True):
+        shared.bands(axes, rows[rows["quantity"] == quantity], label)
+    shared.mark_reference_points(panels[0, 0], result)
+    legend_above(figure)
+    return figure
+
+
+def _series_fits(table: pd.DataFrame) -> Figure:
+    series = list(table.groupby(["kind", "series"], sort=False))
+    columns = min(len(series), 2)
+    rows = -(-len(series) // columns)
+    figure, panels = new_figure(rows, columns, height=0.4 + 2.8 * rows, squeeze=False)
+    for axes, ((_, name), own) in zip(panels.flat, series, strict=False):
+        axes.plot(own["year"], own["observed"], "o", markersize=4, color=INK, label="Observed")
+        axes.plot(own["year"], own["fitted"], color=shared.look("lime")[1], label="LIME")
+        axes.set(xlabel="Year", ylabel=literal(str(name)[:30]), ylim=(0, None))
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    for axes in panels.flat[len(series) :]:
+        axes.remove()
+    legend_above(figure)
+    return figure
+
+
 def _finding(result: Result) -> str:
     sentences = []
-    for method in ("lbspr", "beverton_holt", "length_converted", "lbb"):
+    faults = result.diagnostics.get("lime", {}).get("faults")
+    if faults:
+        sentences.append(f"LIME's figures cannot be used: {'; '.join(faults)}.")
+    for method in ("lime", "lbspr", "beverton_holt", "length_converted", "lbb"):
         units = {"F": "per year", "Z": "per year"}
         found = [text for name in _MORTALITIES if (text := stated(result, method, name, units.get(name, "")))]
-        if found:
+        if found and not (method == "lime" and faults):
             both = filter(None, [found[0], stated(result, method, "SPR")])
             sentences.append(f"By {shared.look(method)[0]}, {', and '.join(both)}.")
             break
@@ -118,6 +154,10 @@ def describe(result: Result, page: Page) -> None:
             "The light is amber from a 10% chance of that, and red from 50%.",
         }
         page.figure(_status(result, quantities), "status", " ".join(captions[name] for name in quantities))
+    if "lime" in result.diagnostics:
+        page.figure(_history(result), "lime", f"The stock's history by LIME, with {words} where the fit gives them.")
+    if "lime series" in result.tables:
+        page.figure(_series_fits(result.tables["lime series"]), "series", "LIME's fit at the median life history.")
     if len(result.diagnostics["samples"]) > 1:
         page.figure(_all_fits(result), "fits", f"The fits by year, up to the last {_MAX_PANELS}. Colours are as above.")
     samples = pd.DataFrame(result.diagnostics["samples"]).rename(columns=lambda name: name.replace("_", " "))
