@@ -124,5 +124,23 @@ def bias(replicates: int = 100) -> None:
         print(f"| {' | '.join(cells)} |")
 
 
+def lime_coverage(replicates: int = 50) -> None:
+    found, refused = defaultdict(list), defaultdict(int)
+    for seed in range(replicates):
+        table, series = simulate.changing_stock(np.random.default_rng(seed))
+        known = series[["year", "catch (t)", "cpue"]]
+        for case, given in (("catch and index", {"catch": known, "index": known}), ("lengths alone", {})):
+            result = lengths(table, **simulate.LIME, **given, draws=500)
+            refused[case] += not result.converged
+            for quantity in ("F", "SPR", "SB/SB0") if result.converged else ():
+                last, truth = result.rows[result.rows["quantity"] == quantity].iloc[-1], series[quantity].iloc[-1]
+                found[case, quantity].append((last.estimate / truth - 1, last.lower <= truth <= last.upper))
+    for (case, quantity), own in found.items():
+        errors, held = np.array(own).T
+        low, middle, high = np.quantile(errors, [0.1, 0.5, 0.9])
+        print(f"{case}, last {quantity}: {middle:+.0%} ({low:+.0%} to {high:+.0%}), held in {held.mean():.0%}")
+    print(f"Marked as not to be used, of {replicates}: {dict(refused)}")
+
+
 if __name__ == "__main__":
-    bias() if "--bias" in sys.argv else speed()
+    bias() if "--bias" in sys.argv else lime_coverage() if "--lime" in sys.argv else speed()

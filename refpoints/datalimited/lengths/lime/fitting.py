@@ -16,9 +16,11 @@ from refpoints.riskbased.growth import length_at_age
 
 HIGHEST_F = 5.0
 _LOWEST_F = 1e-6
+_NO_FISHING = 5e-4
 _GRID = np.linspace(0, 1.5, 121)
 """Edges, as shares of L∞. Selectivity and maturity at age then do not depend on how the data were grouped."""
 _BLOCK = 100
+_WIDEST_LOG_SD = 1.0
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,13 @@ class LimeFit:
 
     def draw(self, normal: FloatArray) -> FloatArray:
         """Parameters from standard normal deviates, both by draw. They are kept within their limits."""
-        values = self.found.values + (0 * normal if self.found.root is None else normal @ self.found.root.T)
-        fixed = self.limits.low.size
+        root, fixed = self.found.root, self.limits.low.size
+        errors = 0 * normal if root is None else normal @ root.T
+        # As F nears 0, the error of its log has no bound, and half the draws would be huge. F's own error stays small.
+        logs = fixed - self.data.has_catch.size + np.flatnonzero(self.data.has_catch)
+        if root is not None and (np.linalg.norm(root[logs], axis=1) > _WIDEST_LOG_SD).any():
+            errors[:, logs] = np.log(np.maximum(1 + errors[:, logs], _LOWEST_F))
+        values = self.found.values + errors
         values[:, :fixed] = np.clip(values[:, :fixed], self.limits.low, self.limits.high)
         return values
 
@@ -53,8 +60,10 @@ class LimeFit:
     @property
     def unfished_years(self) -> BoolArray:
         """Where F has run to 0, though no catch of 0 says so."""
-        years = self.data.counts.shape[0]
-        return np.asarray(self.best.f < 1e-4) & (self.limits.low < self.limits.high)[-years:]
+        f, caught = np.asarray(self.best.f), self.data.has_catch
+        # One small catch rightly has a small F. It is a fault when every catch has, as the stock grows without bound.
+        idle = np.where(caught, np.max(f * caught) < _NO_FISHING, f < _NO_FISHING)
+        return idle & (self.limits.low < self.limits.high)[-f.size :]
 
     @property
     def selects_no_age(self) -> bool:
