@@ -1,4 +1,4 @@
-"""The data-limited estimators: speed against a loop over draws or, with --bias, their error on a simulated shark."""
+"""The data-limited estimators: speed against a loop over draws or, with --bias or --lime, their error on a shark."""
 
 import math
 import sys
@@ -124,7 +124,7 @@ def bias(replicates: int = 100) -> None:
         print(f"| {' | '.join(cells)} |")
 
 
-def lime_coverage(replicates: int = 50) -> None:
+def lime_coverage(replicates: int = 40) -> None:
     found, refused = defaultdict(list), defaultdict(int)
     for seed in range(replicates):
         table, series = simulate.changing_stock(np.random.default_rng(seed))

@@ -51,7 +51,8 @@ def lime(
         if not faults and (idle := sum(own.unfished_years.any() for own, _ in sound)):
             findings.warnings.append(
                 f"lime: F runs to 0 in some years for {idle} of the {len(refits)} life histories that were fitted. "
-                "Their M or L∞ leaves no room for fishing, which pulls F and the risk down. Give a narrower --m if you can."
+                "Their M or L∞ leaves no room for fishing, which pulls F and the risk down. "
+                "Give a narrower --m if you can."
             )
         _report(None if sound else best, _draws(sound, findings) if sound else None, records, findings)
     _warn(faults, fit, records, findings)
