@@ -135,6 +135,11 @@ def _warn(faults: list[str], fit: LimeFit, records: LimeRecords, findings: Findi
         data = "These data" if has_catch.any() or records.indices else "Lengths alone"
         mend = "Check the life history and the catch" if has_catch.any() else "Add --catch, or try a smaller --f-sd"
         warnings.insert(0, f"{data} cannot support lime here: {'; '.join(faults)}. Do not use its figures. {mend}.")
+    if not faults and not has_catch.any():
+        warnings.append(
+            "lime: without a catch, F and recruitment are hard to tell apart. For a simulated shark, fits to lengths "
+            "alone that passed every check put F far too high and SB/SB0 far too low. Set no limit from this alone."
+        )
     if not has_catch[-1]:
         warnings.append(
             f"lime: with no catch for {records.years[-1]}, that year's F only repeats the year before. Its "
