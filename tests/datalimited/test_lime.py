@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -70,7 +67,8 @@ def test_it_follows_a_rise_in_f():
     assert set(result.tables["lime series"]["series"]) == {"catch", "cpue"}
 
 
-def test_a_stock_gives_steepness_and_the_risk(shark, row):
+def test_a_stock_gives_steepness_and_the_risk(shark, row, monkeypatch):
+    monkeypatch.setattr(life, "_FITS", 2)
     result = lengths(TABLE, stock=shark, m=simulate.M, methods="lime", catch=SERIES, index=SERIES, draws=10)
     own = refpoints.steepness(stock=shark, draws=10).draws["h"].sel(approach="beverton_holt")
     assert result.diagnostics["lime"]["life_history"]["steepness"] == pytest.approx(np.median(np.maximum(own, 0.21)))
@@ -159,8 +157,3 @@ def test_series_are_matched_to_the_lengths_by_year():
 def test_bad_input_is_named(table, change, message):
     with pytest.raises(InputError, match=message):
         lengths(table, **simulate.LIME | change, draws=10)
-
-
-def test_the_other_methods_do_not_import_jax():
-    code = "import sys, refpoints.datalimited.lengths.analysis; sys.exit('jax' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

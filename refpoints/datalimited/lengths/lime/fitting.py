@@ -157,5 +157,6 @@ def fit_lime(
     sigma = model.SHARED.index("log_sigma_r")
     low[sigma] = high[sigma] = start[sigma]
     with np.errstate(all="ignore"):
-        found = laplace.fit_marginal(joint, laplace.joint_mode(joint, start, low, high), limits, like and like.found)
-    return found and LimeFit(found, limits, biology, data)
+        start = laplace.joint_mode(joint, start, low, high)
+        found = laplace.fit_marginal(joint, start, limits, like.found if like else None)
+    return LimeFit(found, limits, biology, data) if found else None

@@ -114,7 +114,7 @@ def _mode(joint: Joint, values: FloatArray, fixed: int, curvature: FloatArray | 
         if curvature is None:
             curvature, last = _hessian_rows(joint, values, random)[:, random], np.inf
         step = _descent(curvature, here[1:][random])
-        if (decrement := -step @ here[1:][random]) < 1e-13:
+        if (decrement := float(-step @ here[1:][random])) < 1e-13:
             break
         step = np.pad(step, (fixed, 0)) / max(np.abs(step).max(), 1)
         while not (there := joint(values + step))[0] <= here[0] + _ROUNDING:
