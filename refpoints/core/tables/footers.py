@@ -1,6 +1,7 @@
 """Rows of a table that are not data: totals, means and footnotes."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -62,11 +63,19 @@ def summary_rows(columns: Mapping[str, list[str]], worded: set[str]) -> dict[int
     words = {text for text in worded if _SUMMARY.fullmatch(text)}
     found: dict[int, str] = {}
     for texts in columns.values() if words else ():
-        if not words.isdisjoint(texts) and is_numeric(texts):
+        if not words.isdisjoint(texts) and is_numeric(texts) and not _are_labels(texts, words):
             # Short words count only at the foot: higher up, "n" or "SD" is more likely a slip.
             foot = len(texts) - MOST_FOOTNOTES
             found |= {at: text for at, text in enumerate(texts) if text in words and (len(text) > 2 or at >= foot)}
     return {at: text for at, text in found.items() if len(text) > 2 or _to_the_end(at, found, columns)}
+
+
+def _are_labels(texts: Sequence[str], words: set[str]) -> bool:
+    """As "all hooks" is beside "20 hooks", or any one word that most of the rows have."""
+    counts = Counter(texts)
+    endings = {text.partition(" ")[2] for text in counts if text not in words}
+    own = words.intersection(counts)
+    return any(2 * counts[word] > len(texts) or word.lower().removeprefix("all ") in endings for word in own)
 
 
 def closing_statistics(first: Sequence[str]) -> dict[int, str]:
