@@ -14,7 +14,8 @@ from refpoints.reporting.options import BAD_INPUT, tell
 # The order of `--help`, from the least data to the most. A command that is not named here comes after them.
 _ORDER = (
     "example check species traits estimate report table safe screen catch-curve lengths catch-only index-proxy "
-    "steepness fit diagnose compare project simulate grid calibrate convert"
+    "steepness cpue reconstruct fate compositions gear-efficiency "
+    "fit diagnose compare project simulate grid calibrate convert"
 )
 
 

@@ -29,6 +29,9 @@ nav:
       - lengths.md
       - catch-only.md
       - index-proxy.md
+  - From records:
+      - cpue.md
+      - records.md
   - Assessments:
       - production.md
       - age-structured.md

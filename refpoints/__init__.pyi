@@ -13,6 +13,11 @@ from .diagnostics.analysis import diagnose as diagnose
 from .diagnostics.bayes_factors.analysis import compare as compare
 from .diagnostics.calibration.analysis import calibrate as calibrate
 from .ensembles.analysis import grid as grid
+from .fisherydata.compositions.analysis import compositions as compositions
+from .fisherydata.cpue.analysis import cpue as cpue
+from .fisherydata.fate.analysis import fate as fate
+from .fisherydata.gear_efficiency.analysis import gear_efficiency as gear_efficiency
+from .fisherydata.reconstruct.analysis import reconstruct as reconstruct
 from .inference.fitting import fit as fit
 from .inference.sources import load_model as load_model
 from .reporting.folder import write_report as write_report

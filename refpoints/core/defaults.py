@@ -4,6 +4,8 @@ from refpoints.core.errors import InputError, check_between
 
 SEED = 1
 DRAWS = 10_000
+RECORD_DRAWS = 1000
+"""Fewer where each draw predicts every record."""
 INTERVAL = 0.8
 RISK = 0.2
 MAX_DRAWS = 1_000_000

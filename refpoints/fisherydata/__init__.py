@@ -1,0 +1,1 @@
+"""From observer and logbook records to indices, catches, fates and compositions."""

@@ -1,0 +1,1 @@
+"""Length compositions from samples of sharks."""

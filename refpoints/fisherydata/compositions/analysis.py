@@ -1,0 +1,162 @@
+"""Length compositions that stand for the catch or the stock, and not for where sharks happened to be measured."""
+
+from itertools import pairwise
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from refpoints.core import defaults
+from refpoints.core.arrays import FloatArray
+from refpoints.core.errors import InputError
+from refpoints.core.result import Result
+from refpoints.core.types import SettingsSource
+from refpoints.fisherydata.compositions.samples import LengthSamples, effective_size
+from refpoints.fisherydata.inquiry import Inquiry
+from refpoints.fisherydata.mixed import expressions
+from refpoints.fisherydata.mixed.formula import Formula
+from refpoints.fisherydata.mixed.grammar import parse
+from refpoints.fisherydata.mixed.model import ModelForm
+from refpoints.fisherydata.records import as_labels
+from refpoints.fisherydata.settings import Expression, RecordSettings
+
+_MAX_CELLS = 3_000_000
+
+
+class CompositionSettings(RecordSettings):
+    length: str = "length"
+    sample: str
+    """The column that names the set or tow."""
+    bins: tuple[float, ...] = Field(min_length=2, max_length=200)
+    count: str | None = None
+    weight_by: Expression | None = None
+    standardise: tuple[Expression, ...] | None = None
+    family: Literal["poisson", "negative-binomial"] = "poisson"
+    use: Literal["raw", "weighted", "standardised", "year_effect"] | None = None
+    year: str = "year"
+    fleet: str | None = None
+    name: str = "all fleets"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if any(low >= high for low, high in pairwise(self.bins)):
+            raise ValueError("the bins' lower edges must rise.")
+        if (self.use == "weighted" and not self.weight_by) or (
+            self.use in ("standardised", "year_effect") and self.standardise is None
+        ):
+            raise ValueError(f'use = "{self.use}" needs "{"weight_by" if self.use == "weighted" else "standardise"}".')
+        return self
+
+
+def compositions(
+    settings: SettingsSource,
+    *,
+    seed: int = defaults.SEED,
+    draws: int = defaults.RECORD_DRAWS,
+    interval: float = defaults.INTERVAL,
+) -> Result:
+    """Turn measured sharks into yearly length compositions, with their effective sample sizes.
+
+    Args:
+        settings: A TOML file or a dict, with the `records`, their `length` and `sample`, and the `bins`.
+        seed: The same seed gives the same result.
+        draws: How many resamples give the interval of the mean length.
+        interval: The share of draws within `lower` and `upper`.
+
+    Returns:
+        By fleet and year, the `mean_length` (cm) and the `effective_size`. The table `compositions` is what an
+        age-structured model takes, `lengths` is what `lengths` takes, and `shares` has every method.
+
+    Examples:
+        >>> import refpoints
+        >>> _ = refpoints.copy_example("observers", "example")
+        >>> list(refpoints.compositions("example/compositions.toml").tables["compositions"])[:3]
+        ['year', 'fleet', 'sample_size']
+
+    References:
+        Neubauer & Large (2025), §2.1.4; Pennington et al. (2002) for the effective size.
+    """
+    own = CompositionSettings.read(settings)
+    inquiry = Inquiry(own, seed, draws, interval)
+    covariates = [name for text in (*(own.standardise or ()), own.weight_by) if text for name in parse(text).names()]
+    records = inquiry.records(
+        [own.length, own.sample, *filter(None, (own.count, own.fleet)), *covariates], year=own.year
+    )
+    samples = LengthSamples.of(
+        records, own.length, own.sample, own.fleet, own.count, np.array(own.bins), covariates, inquiry
+    )
+    measured = samples.counts.sum(axis=1)
+    weights = expressions.numbers(parse(own.weight_by), samples.records) if own.weight_by else measured
+    samples.records.refuse(
+        ~((weights > 0) & np.isfinite(weights)), f"{own.weight_by} must be above 0 where sharks were measured."
+    )
+    shares = samples.counts / measured[:, None]
+    by_sample = {"raw": (shares, measured)} | ({"weighted": (shares, weights)} if own.weight_by else {})
+    tables, diagnostics = {}, {"samples": len(measured)} | dict[str, float]()
+    if own.standardise is not None:
+        fitted, effect, tables["parameters"], diagnostics["log_likelihood"] = _standardised(own, samples, inquiry)
+        by_sample |= {"year_effect": (effect, weights), "standardised": (fitted, weights)}
+    use, labels = own.use or list(by_sample)[-1], [f"{edge:g}" for edge in own.bins]
+    fleets = np.asarray(samples.records.labels(own.fleet)) if own.fleet else own.name
+    keys = pd.DataFrame({"year": samples.records.numbers("year").astype(int), "fleet": fleets})
+    every, wide, rng = [], [], inquiry.rng("mean length")
+    for (year, fleet), rows in keys.groupby(["year", "fleet"]).indices.items():
+        found = {name: np.average(values[rows], 0, by[rows]) for name, (values, by) in by_sample.items()}
+        by = by_sample[use][1][rows]
+        size = effective_size(samples.counts[rows], by, samples.means[rows], samples.squares[rows])
+        every.append(
+            pd.DataFrame(
+                {
+                    "year": year,
+                    "fleet": fleet,
+                    "length": own.bins,
+                    "measured": samples.counts[rows].sum(axis=0),
+                    **found,
+                }
+            )
+        )
+        wide.append((year, fleet, size, *found[use] * size))
+        resampled = rng.exponential(size=(draws, rows.size)) * by
+        mean = resampled @ samples.means[rows] / resampled.sum(axis=1) if rows.size > 1 else None
+        inquiry.add(fleet, "mean_length", int(year), np.average(samples.means[rows], weights=by), mean)
+        for quantity, value in (("effective_size", size), ("measured", measured[rows].sum()), ("samples", rows.size)):
+            inquiry.add(fleet, quantity, int(year), value)
+    table = pd.DataFrame(wide, columns=["year", "fleet", "sample_size", *labels])
+    # `lengths` takes whole sharks. Rounding the running sum keeps the total and the shape.
+    whole = pd.DataFrame(np.diff(table[labels].cumsum(axis=1).round(), prepend=0).astype(int), columns=labels)
+    long = table[["year", "fleet"]].join(whole).melt(["year", "fleet"], var_name="length from (cm)", value_name="count")
+    long = long.astype({"length from (cm)": float}).sort_values(["fleet", "year"], kind="stable")
+    tables |= {
+        "compositions": table,
+        "lengths": long if own.fleet else long.drop(columns="fleet"),
+        "shares": pd.concat(every, ignore_index=True),
+    }
+    return inquiry.result("compositions", tables, {**diagnostics, "used": use})
+
+
+def _standardised(
+    settings: CompositionSettings, samples: LengthSamples, inquiry: Inquiry
+) -> tuple[FloatArray, FloatArray, pd.DataFrame, float]:
+    """Each sample's expected shares, and those of its year with no other effect."""
+    count, bins = samples.counts.shape
+    if samples.counts.size > _MAX_CELLS:
+        raise InputError(f"{count:,} samples in {bins} bins are over the limit of {_MAX_CELLS:,}. Use wider bins.")
+    used = samples.counts.any(axis=0)
+    cells = samples.records.take(np.repeat(np.arange(count), used.sum())).with_columns(
+        {
+            "bin": as_labels(np.tile(np.array(settings.bins)[used], count)),
+            "in bin": samples.counts[:, used].ravel(),
+            "in sample": np.repeat(samples.counts.sum(axis=1), used.sum()),
+        }
+    )
+    lasting = ["year", *([f"`{settings.fleet}`"] if settings.fleet else [])]
+    terms = "".join(f" + (1|bin:{text})" for text in (*lasting, *(settings.standardise or ())))
+    formula = Formula.read(f"`in bin` ~ bin{terms} + offset(log(`in sample`))", response=True)
+    model = inquiry.fit(ModelForm(formula, settings.family), cells)
+    parts = list(model.parts[0].contributions().values())
+    found = np.zeros((2, count, bins))
+    for at, own in enumerate((parts, parts[: 1 + len(lasting)])):
+        found[at][:, used] = np.exp(np.sum(own, axis=0)).reshape(count, -1)
+    fitted, effect = found / found.sum(axis=2, keepdims=True)
+    return fitted, effect, model.parameters(), model.log_likelihood

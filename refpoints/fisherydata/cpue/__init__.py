@@ -1,0 +1,1 @@
+"""A standardised index of abundance."""

@@ -1,0 +1,67 @@
+"""An index: the mean rate that one set of records would have had in each year, over its geometric mean."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from refpoints.core.arrays import FloatArray, stream
+from refpoints.core.errors import InputError
+from refpoints.fisherydata.mixed.model import MixedModel
+from refpoints.fisherydata.records import Column, Records, coded, levels_of
+
+_MOST_RECORDS = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Standard:
+    """The records that every year is compared on."""
+
+    records: Records
+    year: str
+    years: list[int]
+
+    @classmethod
+    def of(cls, records: Records, year: str, reference: Mapping[str, float | str]) -> "Standard":
+        years = [int(label) for label in levels_of(records.labels("year"))]
+        if len(records) > _MOST_RECORDS:
+            records = records.take(stream(0, "standard").choice(len(records), _MOST_RECORDS, replace=False))
+        held: dict[str, Column] = {}
+        for name, value in reference.items():
+            known = records.column(name, labels=isinstance(value, str))
+            if isinstance(value, str) and value.casefold() not in map(str.casefold, getattr(known, "categories", ())):
+                raise InputError(f'{records.name}: no {name} is "{value}", so it cannot be the reference.')
+            held[name] = (
+                coded(np.zeros(len(records), int), [value]) if isinstance(value, str) else np.full(len(records), value)
+            )
+        return cls(records.with_columns(held), year, years)
+
+    def by_year(self) -> Iterator[Records]:
+        for year in self.years:
+            column = coded(np.zeros(len(self.records), int), [str(year)])
+            yield self.records.with_columns({self.year: column, "year": column})
+
+
+def centred(logs: FloatArray) -> FloatArray:
+    return logs - logs.mean(axis=-1, keepdims=True)
+
+
+def log_index(model: MixedModel, standard: Standard) -> FloatArray:
+    return centred(np.log([model.expected(records, offsets=False).mean() for records in standard.by_year()]))
+
+
+def with_errors(
+    model: MixedModel, standard: Standard, rng: np.random.Generator, size: int
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The log index, its covariance, and draws of it."""
+    if model.sampled:
+        blocks = (model.predict(records, model.sampled, offsets=False) for records in standard.by_year())
+        logs = centred(np.log([np.concatenate([block.mean(axis=1) for block in own]) for own in blocks]).T)
+        return centred(np.median(logs, axis=0)), np.cov(logs.T), logs[np.resize(np.arange(len(logs)), size)]
+    means, slopes = zip(*map(model.log_mean, standard.by_year()), strict=True)
+    covariance = np.zeros((len(means), len(means)))
+    for at, part in enumerate(model.parts):
+        # Centring the derivatives too shares the error among all years. Otherwise the first would have none.
+        covariance += part.covariance(*(centred(np.array([own[at][side] for own in slopes]).T).T for side in (0, 1)))
+    logs = centred(np.array(means))
+    return logs, covariance, rng.multivariate_normal(logs, covariance, size, method="eigh", check_valid="ignore")

@@ -1,0 +1,1 @@
+"""What becomes of the sharks that are caught."""

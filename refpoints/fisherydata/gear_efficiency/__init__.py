@@ -1,0 +1,1 @@
+"""The share of the sharks present that a gear catches."""

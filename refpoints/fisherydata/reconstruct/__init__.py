@@ -1,0 +1,1 @@
+"""Total catch from the observed share of the effort."""
