@@ -200,3 +200,15 @@ def test_the_dispersion_about_a_fitted_curve_is_pearsons():
     expected = np.exp(-found.z * np.arange(6))
     chi_square = stats.chisquare(counts, counts.sum() * expected / expected.sum()).statistic
     assert dispersion == pytest.approx(chi_square / 5)
+
+
+def test_a_plus_group_keeps_the_mean_length_and_its_error_is_its_scatter_over_samples():
+    rng, edges, linf = np.random.default_rng(1), np.arange(50.0, 101), np.array([150.0])
+    # Under Beverton and Holt's model with Z/K = 2, the share of the way to L∞ is Beta(1, 2), so the mean is a third.
+    shares = np.diff(stats.beta(1, 2).cdf((np.r_[edges, 150] - 50) / 100))
+    found = [
+        mortality.mean_with_plus_group(edges + 0.5, own, 50, 100, linf) for own in rng.multinomial(500, shares, 2000)
+    ]
+    means, errors = np.squeeze(found).T
+    assert means.mean() == pytest.approx(50 + 100 / 3, abs=0.1)
+    assert errors.mean() == pytest.approx(means.std(), rel=0.05)

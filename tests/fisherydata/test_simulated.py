@@ -149,7 +149,9 @@ def test_the_example_goes_from_records_to_a_fit_that_finds_the_fall(run, tmp_pat
     true, found, nominal = (
         np.polyfit(range(20), np.log(own), 1)[0] for own in (truth["sharks"], rows["index"], rows["nominal"])
     )
-    assert found == pytest.approx(true, rel=0.15)
+    slope = np.polyfit(range(20), np.eye(20), 1)[0]
+    se = np.sqrt(slope @ refpoints.load("index").arrays["index_covariance"]["log"].to_numpy() @ slope)
+    assert abs(found - true) < 2.5 * se < abs(true) / 3
     assert nominal > true / 3
     assert pd.read_csv("fate/dead-catch.csv")["catch"].sum() == pytest.approx(truth["dead"].sum(), rel=0.1)
     depletion = refpoints.load("fit").rows.query("quantity == 'B/K'")["estimate"].iloc[-1]

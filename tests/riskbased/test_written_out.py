@@ -82,3 +82,11 @@ def test_each_draw_of_a_cohort_has_its_own_lifespan(draws):
         alive = np.exp(-np.cumsum(0.2 * yearly / yearly.mean()))
         pups = (np.maximum(0.15 * length - 20, 0) / (1 + np.exp(18 - 0.1 * length)))[1:]
         assert (daughters[place], survival[place]) == pytest.approx((0.2 * alive @ pups / alive[0], 0.9 * alive[0]))
+
+
+def test_f_crash_of_several_draws_is_that_of_each():
+    from refpoints.riskbased import demography
+
+    mortality, pups, caught = np.array([0.1, 0.2]), np.array([0, 0, 0, 0, 0, 3.0]), np.array([0, 0, 1, 1, 1, 1.0])
+    each = [float(demography.f_crash(m, pups, selectivity=caught)) for m in mortality]
+    assert demography.f_crash(mortality, pups[:, None], selectivity=caught[:, None]) == pytest.approx(each)

@@ -96,7 +96,7 @@ class Binomial(Poisson):
         return expit(eta)
 
     def simulate(self, eta: FloatArray, extras: Extras, trials: FloatArray, rng: np.random.Generator) -> FloatArray:
-        return rng.binomial(np.round(trials).astype(int), expit(eta)) * 1.0
+        return rng.binomial(np.round(trials).astype(int), expit(eta)).astype(float)
 
 
 class Lognormal(Poisson):
@@ -174,7 +174,7 @@ class ZeroInflated(Poisson):
 
     def simulate(self, eta: FloatArray, extras: Extras, trials: FloatArray, rng: np.random.Generator) -> FloatArray:
         present = rng.binomial(np.round(trials).astype(int), np.broadcast_to(expit(-extras[-1]), eta.shape))
-        return self.counts.simulate(eta, extras, present * 1.0, rng)
+        return self.counts.simulate(eta, extras, present.astype(float), rng)
 
 
 def _counts(mean: FloatArray, rng: np.random.Generator) -> FloatArray:

@@ -52,12 +52,17 @@ def cross_validate(
         found[:, out] = refit.expected(records.take(out)), rates * observed["effort"][out]
     rows = []
     for name, values in zip(("model", "ratio"), found, strict=True):
-        sums = observed.assign(predicted=values).dropna().groupby("year")[["catch", "predicted"]].sum()
+        sums = (
+            observed.assign(predicted=values, fold=fold)
+            .dropna()
+            .groupby(["year", "fold"])[["catch", "predicted"]]
+            .sum()
+        )
         error = (sums["predicted"] - sums["catch"]).abs().sum() / sums["catch"].sum()
         rows.append((name, sums["predicted"].sum() / sums["catch"].sum(), error))
     if not 1 / _APART < rows[0][1] < _APART:
         inquiry.warnings.append(f"In cross-validation the model predicts {rows[0][1]:.2f} times the observed catch.")
-    return pd.DataFrame(rows, columns=["method", "predicted over observed", "yearly error"])
+    return pd.DataFrame(rows, columns=["method", "predicted over observed", "error of a year in a fold"])
 
 
 def doubts(coverage: pd.DataFrame, estimates: dict[str, FloatArray]) -> list[str]:

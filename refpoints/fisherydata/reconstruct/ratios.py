@@ -17,7 +17,7 @@ def by_ratio(
     found = np.full((draws + 1, len(strata)), np.nan)
     for year, sets in observed.groupby("year"):
         sums = {fleet: _resampled(own, rng, draws) for fleet, own in sets.groupby("fleet")}
-        pooled = np.divide(*sum(sums.values()))
+        pooled = np.divide(*np.sum(list(sums.values()), axis=0))
         rates = {fleet: np.divide(*own) for fleet, own in sums.items()}
         every = np.array(list(rates.values()))
         spread = every * (pooled / np.maximum(every.mean(axis=0), 1e-300))
