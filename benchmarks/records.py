@@ -83,7 +83,7 @@ def coverage():
     truth = cells.groupby("year")["blue_shark"].sum()
     for sample in range(20):
         settings = {"records": cells.sample(frac=0.1, random_state=rng), "effort": DATA / "iattc_cells.csv"}
-        found = refpoints.reconstruct(settings | {"formula": formula, "fleet": "flag", "folds": 0}, draws=300).rows
+        found = refpoints.reconstruct(settings | {"formula": formula, "fleet": "flag", "folds": 0}, draws=400).rows
         found = found.query("quantity == 'catch'")
         rows.append(found.assign(sample=sample, held=found["year"].map(truth).between(found["lower"], found["upper"])))
     for method, own in pd.concat(rows).groupby("method"):
