@@ -20,7 +20,7 @@ from refpoints.core.types import Content, Record
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Policy, Problem
 from refpoints.inference.quantities import BIOMASS, QuantityNames
-from refpoints.production import densities, details, forward, likelihood
+from refpoints.production import densities, details, forward, futures, likelihood
 from refpoints.production.accounts import accounts_of
 from refpoints.production.reparameterisation import straightened
 from refpoints.production.settings import FLAT_IN_Q
@@ -177,7 +177,7 @@ class ProductionModel(ProductionSpecification):
                 "a production model knows only the dead catch, so it cannot vary retention or release mortality. Give "
                 "the dead catch that you expect with --catch."
             )
-        return forward.project(self, self.states(thetas), policy, years, rng)
+        return futures.project(self, self.states(thetas), policy, years, rng)
 
     def record(self) -> Record:
         return {
