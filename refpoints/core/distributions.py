@@ -4,13 +4,14 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from numbers import Real
-from typing import Annotated, Self, TypeAlias
+from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import PlainSerializer, PlainValidator, PositiveFloat, model_validator
 
 from refpoints.core.arrays import FloatArray
+from refpoints.core.distribution_forms import KEYS, likely_kind, own_parameters, spelled
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.settings import Settings
 
@@ -163,18 +164,26 @@ _KINDS: dict[str, type[Distribution]] = {
 }
 
 
+def is_distribution(table: Mapping[Any, object]) -> bool:
+    """Whether a table is meant as one distribution, even without `dist`, and not as several by name or by year."""
+    return "dist" in table or (bool(table) and set(table) <= KEYS)
+
+
 def _validate(value: object) -> Distribution:
     if isinstance(value, Distribution):
         return value
     if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
         return Fixed(value=float(value))
+    if isinstance(value, Mapping) and "dist" not in value and is_distribution(value):
+        raise ValueError(f'"dist" is missing. Name the distribution, as in {spelled(likely_kind(set(value)), value)}.')
     if not isinstance(value, Mapping) or "dist" not in value:
         example = '{ dist = "uniform", low = 0.3, high = 0.7 }'
         raise ValueError(f"{value!r:.60} is neither a number nor a distribution such as {example}.")
     name = str(value["dist"]).casefold().replace("-", "").replace("_", "")
     if name not in _KINDS:
         raise ValueError(f'unknown distribution "{value["dist"]}". {suggest(name, _KINDS)}')
-    return _KINDS[name].parse({key: item for key, item in value.items() if key != "dist"}, name=name)
+    given = {key: item for key, item in value.items() if key != "dist" and item is not None}
+    return _KINDS[name].parse(own_parameters(name, given), name=name)
 
 
 def as_distribution(value: object, name: str) -> Distribution:
