@@ -28,17 +28,8 @@ _TRUNCATED = ("normal", "lognormal")
 _TAILS = (0.025, 0.975)
 _Z = 1.959963984540054
 _CV_AS_PERCENT = 5
-_SHOWN: dict[str, object] = {
-    "low": 0.1,
-    "mode": 0.2,
-    "high": 0.5,
-    "mean": 0.2,
-    "median": 0.2,
-    "sd": 0.06,
-    "cv": 0.3,
-    "log_sd": 0.3,
-}
-_SHOWN |= {"range": [0.1, 0.5], "a": 2, "b": 8, "shape": 4, "rate": 20}
+_SHOWN: dict[str, object] = {"low": 0.1, "mode": 0.2, "high": 0.5, "mean": 0.2, "median": 0.2, "sd": 0.06}
+_SHOWN |= {"cv": 0.3, "log_sd": 0.3, "range": [0.1, 0.5], "a": 2, "b": 8, "shape": 4, "rate": 20}
 
 
 class _Summary(Settings):
@@ -67,7 +58,7 @@ def own_parameters(kind: str, given: Mapping[str, object]) -> dict[str, object]:
     try:
         found = _from_range(kind, *summary.range) if summary.range else _from_moments(kind, summary)
     except ArithmeticError:
-        raise ValueError(f"{spelled(kind, given)} is too wide or too narrow to compute.") from None
+        raise ValueError(f"{spelled(kind, given)} is too wide or too narrow for this distribution.") from None
     return {**{key: given[key] for key in bounds if key in given}, **found}
 
 
@@ -142,7 +133,9 @@ def _beta_by_median(median: float, cv: float) -> _Parameters:
         b = _beta_b(a, median, 0.5)
         return math.sqrt(b / (a * (a + b + 1))) - cv
 
-    a = _root(excess, 0.02, 1e8)
+    # As a falls the CV rises, and then falls again once the distribution is U-shaped. The first crossing is wanted.
+    wider = next((a for a in (1.1**power for power in range(10, -40, -1)) if excess(a) > 0), None)
+    a = _root(excess, wider or 0.02, 1e8)
     return {"a": a, "b": _beta_b(a, median, 0.5)}
 
 

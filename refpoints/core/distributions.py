@@ -1,6 +1,7 @@
 """Uncertain inputs: a number, or a distribution such as `{ dist = "uniform", low = 0.3, high = 0.7 }`."""
 
 import math
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from numbers import Real
@@ -186,19 +187,40 @@ def _validate(value: object) -> Distribution:
     return _KINDS[name].parse(own_parameters(name, given), name=name)
 
 
+def _typed(value: object) -> object:
+    """What the text of a flag stands for."""
+    if not isinstance(value, str):
+        return value
+    if value.lstrip().startswith("{"):
+        import tomllib
+
+        return tomllib.loads(f"value = {value}")["value"]
+    with suppress(ValueError):
+        return float(value)
+    return value
+
+
 def as_distribution(value: object, name: str) -> Distribution:
     """A number, a mapping, or the text of either as typed on the command line. `name` starts any message."""
     try:
-        if isinstance(value, str):
-            import tomllib
-
-            if value.lstrip().startswith("{"):
-                return _validate(tomllib.loads(f"value = {value}")["value"])
-            with suppress(ValueError):
-                value = float(value)
-        return _validate(value)
+        return _validate(_typed(value))
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def distributions_by_year(value: object, name: str) -> dict[int | None, Distribution]:
+    """A table of them by year or, under None, one that is given without a year."""
+    try:
+        value = _typed(value)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+    if not isinstance(value, Mapping) or not value or is_distribution(value):
+        return {None: as_distribution(value, name)}
+    for key in value:
+        if not re.fullmatch(r"0|[1-9][0-9]{0,3}", str(key)):
+            example = '{ 2005 = { dist = "uniform", low = 0.2, high = 0.6 } }'
+            raise InputError(f'{name}: "{key}" is not a year. Give one distribution, or a table such as {example}.')
+    return {int(year): as_distribution(own, f"{name} in {year}") for year, own in value.items()}
 
 
 Uncertain: TypeAlias = Annotated[Distribution, PlainValidator(_validate), PlainSerializer(lambda value: value.spec())]

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from refpoints.core.distribution_forms import FORMS, KEYS
-from refpoints.core.distributions import as_distribution, is_distribution
+from refpoints.core.distributions import as_distribution, distributions_by_year
 from refpoints.core.errors import InputError
 
 PEERS = {
@@ -25,7 +25,7 @@ PEERS = {
         {"mean": 0.01, "cv": 2},
         {"median": 0.2, "cv": 0.3},
         {"median": 0.95, "cv": 0.02},
-        {"median": 0.05, "cv": 1.5},
+        {"median": 0.05, "cv": 1.3},
         {"mean": 0.7, "sd": 0.1},
         {"range": [0.05, 0.5]},
         {"range": [0.001, 0.999]},
@@ -69,6 +69,7 @@ def test_bounds_truncate_any_form():
         ('dist = "uniform", mean = 2, cv = 0.5', "Give low and high; or range."),
         ('dist = "normal", mean = 0, cv = 0.5', "Give mean and sd"),
         ('dist = "beta", mean = 0.8, cv = 0.6', "cv must be below 0.5"),
+        ('dist = "beta", median = 0.05, cv = 1.5', "too wide"),
         ('dist = "beta", range = [0, 0.5]', "between 0 and 1"),
         ('dist = "gamma", range = [5, 2]', "from the lower value to the higher"),
         ('dist = "gamma", range = [5]', "needs at least 2"),
@@ -83,8 +84,12 @@ def test_a_mistake_is_shown_the_right_spelling(typed, message):
 
 
 def test_a_table_by_year_is_not_one_distribution():
-    assert is_distribution({"mean": 1, "cv": 0.2})
-    assert not is_distribution({"2005": 0.4})
+    by_year = distributions_by_year('{ 2005 = { dist = "uniform", range = [1, 2] }, 2010 = 3 }', "x")
+    assert {year: own.support for year, own in by_year.items()} == {2005: (1, 2), 2010: (3, 3)}
+    assert distributions_by_year("3", "x")[None].centre == 3
+    for given_, message in (({"mean": 1, "cv": 0.2}, '"dist" is missing'), ({"last": 1}, '"last" is not a year')):
+        with pytest.raises(InputError, match=message):
+            distributions_by_year(given_, "x")
 
 
 NUMBERS = st.floats() | st.floats(0, 1)
