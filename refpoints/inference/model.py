@@ -15,6 +15,7 @@ from refpoints.core.files import PathLike
 from refpoints.core.result import FBasis
 from refpoints.core.tables import TableAccount
 from refpoints.core.types import Content, Record
+from refpoints.inference.management import Management
 from refpoints.inference.quantities import QuantityNames
 
 Arrays: TypeAlias = dict[str, jax.Array]
@@ -76,6 +77,8 @@ class Policy:
     value: float = 1.0
     handling: CatchHandling | None = None
     """With it, the policy sets the effort that would have given its catch or F under the fit's own handling."""
+    management: Management | None = None
+    """Interim catches, a table of catches, a harvest control rule, and errors. Without it the policy is met exactly."""
 
 
 @runtime_checkable
@@ -161,7 +164,10 @@ class Model(Protocol):
         """With observations drawn from the model at `theta`, and the same structure."""
 
     def project(self, thetas: FloatArray, policy: Policy, years: int, rng: np.random.Generator) -> xr.Dataset:
-        """Catch, biomass and F quantities by `draw` and future `year`."""
+        """Catch, biomass and F quantities by `draw` and future `year`, with any `warnings` among the attributes.
+
+        `policy_met` is the share of the policy's catch or F that the stock could supply.
+        """
 
     def record(self) -> Record:
         """Settings and data in JSON's types, from which the kind's `restore` builds it again."""

@@ -1,11 +1,13 @@
 """A production model in the years after its last."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import xarray as xr
 
 from refpoints.core.arrays import FloatArray
+from refpoints.core.tables import normalise
+from refpoints.inference.management import ALL_FLEETS, Management, YearCatches, YearOrders
 from refpoints.inference.model import Policy
 from refpoints.production import dynamics
 from refpoints.production.specification import ProductionSpecification
@@ -23,16 +25,44 @@ def project(
     r, k, n, sd = (state[name][:, None] for name in ("r", "K", "n", "process_sd"))
     points = dynamics.reference_points(np, shape, r, k, n)
     x, catch = state["depletion"][:, -1:], state["catch"][:, -1:]
-    depletion, catches = [], []
-    for _ in range(years):
+    management = policy.management or Management()
+    planned = management.catches(years, policy.value if policy.kind == "catch" else None)
+    rule, orders = management.rule, management.orders(len(x), years, rng)
+    target, limit = policy.value * (points["F_msy"] if policy.kind == "F_msy" else 1.0), catch
+    depletion, catches, met = [], [], []
+    for year, fleets in enumerate(planned):
         survived = np.maximum(dynamics.survival(shape, x, r, n, catch / k), dynamics.LEAST_SURVIVAL)
         x = np.maximum(
             x * survived * np.exp(sd * rng.standard_normal(x.shape) - bias * sd**2), dynamics.LEAST_DEPLETION
         )
-        unit = 1 / (x * k) if policy.kind == "catch" else points["F_msy"] if policy.kind == "F_msy" else 1.0
-        catch = np.minimum(policy.value * unit, MAX_HARVEST) * x * k
+        biomass, order = x * k, YearOrders(*(own[:, year, None] for own in orders))
+        if fleets:
+            limit = np.full_like(x, sum(own.in_unit(model.series.catch_unit) for own in fleets.values()))
+        elif order.decides.any():
+            seen = order.seen * rule.stock(np, biomass / points["B_msy"], x)
+            advised = target * rule.share(np, seen) * order.advised * biomass
+            limit = np.asarray(rule.capped(np, advised, limit, seen))
+        wanted = limit * order.taken
+        catch = np.minimum(wanted, MAX_HARVEST * biomass)
         depletion.append(x)
         catches.append(catch)
-    status = dynamics.status(np.hstack(depletion), k, np.hstack(catches), points)
-    future = model.years[-1] + 1 + np.arange(years)
-    return xr.Dataset({name: (("draw", "year"), values) for name, values in status.items()}, {"year": future})
+        met.append(np.divide(catch, wanted, out=np.ones_like(x), where=wanted != 0))
+    status = dynamics.status(np.hstack(depletion), k, np.hstack(catches), points) | {"policy_met": np.hstack(met)}
+    return xr.Dataset(
+        {name: (("draw", "year"), values) for name, values in status.items()},
+        {"year": model.years[-1] + 1 + np.arange(years)},
+        {"warnings": list(_table_warnings(model, [*management.interim, *management.table]))},
+    )
+
+
+def _table_warnings(model: ProductionSpecification, planned: list[YearCatches]) -> Iterator[str]:
+    """The model adds up the fleets, so one that a table lacks would pass unseen."""
+    fitted = model.series.catches
+    for fleets in dict.fromkeys(tuple(own) for own in planned if ALL_FLEETS not in own):
+        if len(fitted) > 1 and set(map(normalise, fleets)) != set(map(normalise, fitted)):
+            yield (
+                f"A catch table has the fleets {', '.join(fleets)}, and the fit has {', '.join(fitted)}. The table's "
+                "sum was taken as the whole catch."
+            )
+    if planned and (times := model.settings.catch_multiplier) != 1:
+        yield f"The fit multiplied its catches by {times:g}. The future catches that you gave were not multiplied."

@@ -14,6 +14,7 @@ import pandas as pd
 from markupsafe import Markup, escape
 
 from refpoints.core.tables.write import display_column, plain_rows
+from refpoints.reporting import shading
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -98,6 +99,20 @@ class Page:
         self._blocks.append(
             {"kind": "table", "columns": list(frame.columns), "rows": cells, "numeric": numeric, "caption": caption}
             | {"searchable": searchable}
+        )
+
+    def chances(self, frame: pd.DataFrame, caption: str, *, marked: str = "") -> None:
+        """A shaded table, whose first column names its rows and whose others are probabilities.
+
+        The row called `marked` is in bold.
+        """
+        rows = [
+            (name, [(shading.percent(value), shading.shade(value)) for value in values])
+            for name, *values in plain_rows(frame)
+        ]
+        self._blocks.append(
+            {"kind": "chances", "columns": list(frame.columns), "rows": rows, "caption": caption, "marked": marked}
+            | {"key": shading.key()}
         )
 
     def table_of_stocks(self, frame: pd.DataFrame, caption: str = "") -> None:

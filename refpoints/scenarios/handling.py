@@ -48,6 +48,6 @@ def alike(futures: list[xr.Dataset]) -> list[xr.Dataset]:
 
     def whole(future: xr.Dataset) -> xr.Dataset:
         none = xr.zeros_like(future["catch"])
-        return future.assign(dict(zip(FATES, (future["catch"], none, none), strict=True)), policy_met=none + 1)
+        return future.assign(dict(zip(FATES, (future["catch"], none, none), strict=True)))
 
     return [future if FATES[0] in future else whole(future) for future in futures]

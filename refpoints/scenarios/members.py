@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from refpoints.core.arrays import FloatArray, stream
+from refpoints.core.arrays import FloatArray, IntArray, stream
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.summary import WEIGHT, resampled
@@ -23,10 +23,20 @@ def members(fitted: Result, draws: int, seed: int) -> Iterable[tuple[Model, Floa
     return [(model, np.resize(thinned(thetas, draws), (draws, thetas.shape[1])))]
 
 
+def weight_not_drawn(grid: Result, draws: int, seed: int) -> float:
+    """The share of a grid's weight that is in runs with no draw."""
+    runs, weights = grid.draws["run"].to_numpy(), grid.draws[WEIGHT].to_numpy()
+    return float(weights[~np.isin(runs, runs[_chosen(grid, draws, seed)])].sum() / weights.sum())
+
+
+def _chosen(grid: Result, draws: int, seed: int) -> IntArray:
+    return resampled(grid.draws[WEIGHT].to_numpy(), draws, stream(seed, "members").random())
+
+
 def _by_weight(grid: Result, draws: int, seed: int) -> Iterator[tuple[Model, FloatArray]]:
     if not grid.draws:
         raise InputError("no run of this grid converged, so there is nothing to project.")
-    chosen = resampled(grid.draws[WEIGHT].to_numpy(), draws, stream(seed, "members").random())
+    chosen = _chosen(grid, draws, seed)
     runs, thetas = grid.draws["run"].to_numpy()[chosen], grid.arrays["parameters"]["theta"].to_numpy()[chosen]
     loader, records = loader_of(grid.inputs["kind"]), grid.inputs["models"]
     for run in np.unique(runs).tolist():

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -57,7 +57,10 @@ def _guarded(value: object) -> object:
     return f"'{value}" if isinstance(value, str) and value.lstrip("'").startswith(_FORMULA_STARTS) else value
 
 
-def to_excel(sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
+def to_excel(
+    sheets: Mapping[str, "pd.DataFrame"], shades: Mapping[str, Callable[[float], tuple[str, str]]] | None = None
+) -> bytes:
+    """In a sheet that has a shade, fractions are percentages, with the colours that it gives to the cell and text."""
     import xlsxwriter
 
     out = io.BytesIO()
@@ -68,9 +71,16 @@ def to_excel(sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
             # The library still takes "{=...}" for an array formula unless strings have a handler of their own.
             sheet.add_write_handler(str, lambda target, *cell: target.write_string(*cell))
             sheet.write_row(0, 0, [str(column) for column in frame.columns], workbook.add_format({"bold": True}))
+            shade, looks = (shades or {}).get(title), {}
             for number, row in enumerate(plain_rows(frame), 1):
                 sheet.write_row(number, 0, row)
-            sheet.freeze_panes(1, 0)
+                for column, value in enumerate(row):
+                    if shade and isinstance(value, float):
+                        if (colours := shade(value)) not in looks:
+                            look = {"bg_color": colours[0], "font_color": colours[1], "num_format": "0.0%"}
+                            looks[colours] = workbook.add_format(look)
+                        sheet.write_number(number, column, value, looks[colours])
+            sheet.freeze_panes(1, 1 if shade else 0)
             sheet.autofit()
     return out.getvalue()
 
