@@ -1,5 +1,6 @@
 """What an analysis of records gathers on its way to a result: the records kept, warnings, rows and draws."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +14,7 @@ from refpoints.core.arrays import BoolArray, FloatArray, stream
 from refpoints.core.errors import InputError, check_between
 from refpoints.core.result import Result
 from refpoints.core.summary import figures, summary_frame
-from refpoints.core.tables import Reading, normalise, read_table
+from refpoints.core.tables import Reading, dates, normalise, read_table, roles
 from refpoints.core.tables.reading import Wanted, listed
 from refpoints.core.types import Record
 from refpoints.fisherydata.mixed import expressions
@@ -23,6 +24,7 @@ from refpoints.fisherydata.records import Records, as_labels
 from refpoints.fisherydata.settings import RecordSettings
 
 MAX_DRAWS = 20_000
+_LOGGED = re.compile(r"log(?!10)|(?<![a-z])ln|offset", re.IGNORECASE)
 _MANY_GAPS = 0.02
 _CODES = ("month", "quarter", "season", "vessel", "vesselid", "flag", "fleet", "area", "region", "station", "cell")
 
@@ -34,6 +36,8 @@ class Inquiry:
     draws: int = 10
     interval: float = defaults.INTERVAL
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """What is recorded, but changes no decision."""
     converged: bool = True
     rows: list[Record] = field(default_factory=list)
     drawn: dict[str, dict[tuple[str, int | None], FloatArray]] = field(default_factory=dict)
@@ -48,9 +52,17 @@ class Inquiry:
     def rng(self, *labels: str) -> np.random.Generator:
         return stream(self.seed, "records", *labels)
 
-    def open(self, source: Path | pd.DataFrame, sheet: str | None, where: Wanted, names: Iterable[str]) -> Records:
+    def open(
+        self,
+        source: Path | pd.DataFrame,
+        sheet: str | None,
+        where: Wanted,
+        names: Iterable[str],
+        *,
+        called: str = "the records",
+    ) -> Records:
         """`names` are columns to expect, by which the header is found."""
-        reading = Reading(read_table(source, expect=[*names, *where], sheet=sheet, name="the records"))
+        reading = Reading(read_table(source, expect=[*names, *where], sheet=sheet, name=called))
         reading.choose_rows(where)
         self.readings.append(reading)
         return Records(reading, np.arange(len(reading.table)))
@@ -59,7 +71,9 @@ class Inquiry:
         """The settings' records that pass the filters, and have a value in each of the columns `names`."""
         settings, tests = self.settings, [parse(text) for text in self.settings.filters]
         records = self.open(settings.records, settings.sheet, settings.where, [*names, *filter(None, [year])])
-        records = with_years(records, year) if year else records
+        records = (
+            with_years(records, year, [*names, *(name for test in tests for name in test.names())]) if year else records
+        )
         self.removed.append(("read", 0, len(records)))
         for test in tests:
             values = expressions.numbers(test, records)
@@ -94,7 +108,13 @@ class Inquiry:
                 self.warnings.append(
                     f"{node.text} is fitted as a straight line. For a factor, write factor({node.text})."
                 )
+        for node in form.formula.offsets * (form.family != "binomial"):
+            if not _LOGGED.search(node.text):
+                self.warnings.append(f"An offset must be a natural log, as in offset(log(hooks)). Is {node.text} one?")
+            if twice := set(node.names()) & set(form.response.names()):
+                raise InputError(f"{twice.pop()} is in both the response and the offset. Take it out of the response.")
         self.warnings += model.warnings()
+        self.notes += model.notes()
         self.converged &= model.converged
         return model
 
@@ -114,10 +134,14 @@ class Inquiry:
         arrays: Mapping[str, xr.Dataset] | None = None,
     ) -> Result:
         for reading in self.readings:
+            for name in (name for name in reading.of_role("stock") if name in reading.unused()):
+                if len(found := reading.distinct(name)) > 1:
+                    choice = reading.where(name, found[:1])
+                    self.warnings.insert(0, f'The {len(found)} values of "{name}" were pooled. Choose with {choice}.')
             used = [name for name in reading.columns if name not in reading.unused()]
             reading.summary = "; ".join([f"{len(reading.table):,} rows of {listed(used)}", *reading.rows_chosen()])
         filters = pd.DataFrame(self.removed, columns=["step", "removed", "left"])
-        notes = [f'"{why}" removed {count:,} records.' for why, count, _ in self.removed if count]
+        notes = [*self.notes, *(f'"{why}" removed {count:,} records.' for why, count, _ in self.removed if count)]
         warnings = [*self.warnings, *(note for reading in self.readings for note in reading.notes)]
         return Result(
             analysis=analysis,
@@ -127,7 +151,7 @@ class Inquiry:
             arrays=arrays or {},
             diagnostics=diagnostics,
             warnings=tuple(dict.fromkeys([*warnings, *notes])),
-            notes=tuple(notes),
+            notes=tuple(dict.fromkeys(notes)),
             inputs={"stock": self.settings.stock, "read": [reading.account() for reading in self.readings]},
             settings=self.settings.model_dump(mode="json") | {"draws": self.draws, "interval": self.interval},
             seed=self.seed,
@@ -135,12 +159,29 @@ class Inquiry:
         )
 
 
-def with_years(records: Records, column: str) -> Records:
-    """With that column, which may hold dates, as a factor of years. It can also be called "year"."""
-    heading = records.find(column) or records.table.require(column)
+def with_years(records: Records, column: str, needed: Sequence[str] = ()) -> Records:
+    """With that column, which may hold dates, as a factor of years. It can also be called "year".
+
+    Dates give the `month` too, if it is `needed` and has no column.
+    """
+    heading = records.find(column) or (roles.time_column(records.reading.columns) if column == "year" else None)
+    heading = heading or records.table.require(column)
     records.reading.use(heading, "the year")
     years = as_labels(records.table.years(heading)[records.rows] * 1.0)
+    if "month" in needed and not records.find("month"):
+        records = records.with_columns({"month": _months(records, heading)})
     return records.with_columns({heading: years, "year": years})
+
+
+def _months(records: Records, heading: str) -> FloatArray:
+    codes, texts = pd.factorize(np.array(list(records.table.text(heading)), object))
+    found = np.array([dates.date_parts(text) or (0, 0, 0) for text in texts])
+    orders = {tuple(own) for own in found.T[1:] if ((own >= 1) & (own <= 12)).all()}
+    if len(orders) != 1:
+        raise InputError(
+            f'{records.name}: "{heading}" does not show the month. Write dates as 2021-03-25, or add a "month".'
+        )
+    return np.array(orders.pop(), float)[codes][records.rows]
 
 
 def _labelled(draws: Mapping[tuple[str, int | None], FloatArray]) -> xr.DataArray:

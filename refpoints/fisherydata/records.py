@@ -9,9 +9,10 @@ import pandas as pd
 
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
-from refpoints.core.tables import Reading, Table, cells, normalise
+from refpoints.core.tables import Reading, Table, cells, normalise, roles
 
 Column: TypeAlias = FloatArray | pd.Categorical
+_CODE_APART = 3
 
 
 def as_labels(column: Column) -> pd.Categorical:
@@ -103,7 +104,20 @@ class Records:
         try:
             return np.array([*map(float, column.categories), np.nan])[column.codes]
         except ValueError:
-            raise InputError(f'{self.name}: "{name}" is text, but numbers are needed there.') from None
+            raise InputError(
+                f'{self.name}: "{name}" is text, but numbers are needed there. Text'
+                " can only be tested with ==, != or %in%, against a label in quotes."
+            ) from None
+
+    def warn(self, text: str) -> None:
+        """Once, however often the records are used."""
+        if f"{self.name}: {text}" not in self.reading.warnings:
+            self.reading.warn(text)
+
+    def unit_of(self, name: str) -> str:
+        """As it follows a heading, such as " (kg)", or nothing."""
+        heading = self.table.find(name)
+        return f" ({unit.name})" if heading and (unit := self.table.heading(heading).unit) else ""
 
     def refuse(self, bad: BoolArray, problem: str) -> None:
         if bad.any():
@@ -114,7 +128,10 @@ class Records:
         texts = [text for text in self.table.distinct(heading) if not cells.is_gap(text)]
         numeric = sum(map(cells.holds_number, texts[:1000]))
         if not labels and 2 * numeric > len(texts[:1000]):
-            return self.table.numbers(heading, codes=True) * self.table.heading(heading).multiplier
+            values = self.table.numbers(heading, codes=True)
+            if code := roles.lone_code(values, apart=_CODE_APART):
+                self.warn(f'in "{heading}", {roles.code_problem(code)}')
+            return values * self.table.heading(heading).multiplier
         codes, found = pd.factorize(np.array(list(self.table.text(heading)), object))
         spellings: dict[str, str] = {}
         names = [spellings.setdefault(text.casefold(), _plain(text)) for text in found]

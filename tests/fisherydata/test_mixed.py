@@ -46,6 +46,39 @@ def test_nothing_but_columns_and_listed_functions_is_taken(text):
         fit(f"y ~ {text}", "poisson")
 
 
+@pytest.mark.parametrize(
+    ("in_r", "plain"),
+    [
+        ("splines::ns(x, df=3)", "spline(x, df=3)"),
+        ("poly(x, 2, raw=TRUE)", "x + I(x^2)"),
+        ("scale(x)", "x"),
+        ('s(a, bs="re")', "(1|a)"),
+        ("(1|interaction(a, b))", "(1|a:b)"),
+        ("sin(2*pi*x)", "sin(6.283185307*x)"),
+        ("ifelse('p' == a || x > 0.5 && x < 0.7, 1, 0)", "I(a == 'p' | (x > 0.5 & x < 0.7))"),
+        ("I(floor(10*x) %in% 2:4)", "I(x >= 0.2 & x < 0.5)"),
+        ("cut(floor(10*x), breaks=c(-Inf, 4, Inf), right=TRUE)", "I(x >= 0.5)"),
+        ("cut(x, seq(0, 1, by=0.25))", "factor(floor(4*x))"),
+    ],
+)
+def test_what_an_r_user_writes_is_the_same_model(in_r, plain):
+    assert fit(f"y ~ {in_r}", "poisson").log_likelihood == pytest.approx(fit(f"y ~ {plain}", "poisson").log_likelihood)
+
+
+@pytest.mark.parametrize(
+    ("text", "mend"),
+    [
+        ("I(0 < x < 1)", "Join them"),
+        ("te(x, y)", "For a surface"),
+        ('s(x, bs="cc")', "For a cycle"),
+        ("I(x and y)", '"&"'),
+    ],
+)
+def test_what_is_not_taken_gets_its_mend(text, mend):
+    with pytest.raises(InputError, match=mend):
+        fit(f"y ~ {text}", "poisson")
+
+
 WORDS = "x a b y 1 0 2 + - * : / ^ ( ) | , ~ = > [ ] log( I( s( spline( offset( factor( cut( poly( knots 'p' == %in% c("
 
 

@@ -16,9 +16,9 @@ from refpoints.fisherydata.compositions.samples import LengthSamples, effective_
 from refpoints.fisherydata.inquiry import Inquiry
 from refpoints.fisherydata.mixed import expressions
 from refpoints.fisherydata.mixed.formula import Formula
-from refpoints.fisherydata.mixed.grammar import parse
+from refpoints.fisherydata.mixed.grammar import parse, quoted
 from refpoints.fisherydata.mixed.model import ModelForm
-from refpoints.fisherydata.records import as_labels
+from refpoints.fisherydata.records import as_labels, levels_of
 from refpoints.fisherydata.settings import Expression, RecordSettings
 
 _MAX_CELLS = 3_000_000
@@ -42,6 +42,8 @@ class CompositionSettings(RecordSettings):
     def _check(self) -> Self:
         if any(low >= high for low, high in pairwise(self.bins)):
             raise ValueError("the bins' lower edges must rise.")
+        if any(parse(text).kind not in ("name", "call") for text in self.standardise or ()):
+            raise ValueError('"standardise" lists one covariate at a time, as in ["area", "cut(depth, [0, 100])"].')
         if (self.use == "weighted" and not self.weight_by) or (
             self.use in ("standardised", "year_effect") and self.standardise is None
         ):
@@ -123,16 +125,26 @@ def compositions(
         for quantity, value in (("effective_size", size), ("measured", measured[rows].sum()), ("samples", rows.size)):
             inquiry.add(fleet, quantity, int(year), value)
     table = pd.DataFrame(wide, columns=["year", "fleet", "sample_size", *labels])
-    # `lengths` takes whole sharks. Rounding the running sum keeps the total and the shape.
-    whole = pd.DataFrame(np.diff(table[labels].cumsum(axis=1).round(), prepend=0).astype(int), columns=labels)
-    long = table[["year", "fleet"]].join(whole).melt(["year", "fleet"], var_name="length from (cm)", value_name="count")
-    long = long.astype({"length from (cm)": float}).sort_values(["fleet", "year"], kind="stable")
-    tables |= {
-        "compositions": table,
-        "lengths": long if own.fleet else long.drop(columns="fleet"),
-        "shares": pd.concat(every, ignore_index=True),
-    }
+    tables |= {"compositions": table, "shares": pd.concat(every, ignore_index=True)}
+    if (long := _for_lengths(table, np.array(own.bins), samples)) is not None:
+        tables["lengths"] = long if own.fleet else long.drop(columns="fleet")
+    else:
+        inquiry.warnings.append("The bins differ in width, which `lengths` cannot take, so there is no lengths.csv.")
     return inquiry.result("compositions", tables, {**diagnostics, "used": use})
+
+
+def _for_lengths(table: pd.DataFrame, bins: FloatArray, samples: LengthSamples) -> pd.DataFrame | None:
+    """A row for each class, or None if they have no one width. The first is open, so its own edge does not count."""
+    width = bins[-1] - bins[-2]
+    if not np.allclose(np.diff(bins)[1:], width):
+        return None
+    labels = [f"{edge:g}" for edge in (max(bins[1] - width, 0), *bins[1:])]
+    labels[-1] += "+" * bool(samples.longest >= bins[-1] + width)
+    # `lengths` takes whole sharks. Rounding the running sum keeps the total and the shape.
+    whole = pd.DataFrame(np.diff(table.iloc[:, 3:].cumsum(axis=1).round(), prepend=0).astype(int), columns=labels)
+    heading = f"length from (cm, {samples.length_type})" if samples.length_type else "length from (cm)"
+    long = table[["year", "fleet"]].join(whole).melt(["year", "fleet"], var_name=heading, value_name="count")
+    return long.sort_values(["fleet", "year"], kind="stable")
 
 
 def _standardised(
@@ -150,11 +162,25 @@ def _standardised(
             "in sample": np.repeat(samples.counts.sum(axis=1), used.sum()),
         }
     )
-    lasting = ["year", *([f"`{settings.fleet}`"] if settings.fleet else [])]
+    # Each fleet has its own history, or one fleet's change in lengths would be shared out among all.
+    lasting = ["year", *([quoted(settings.fleet), f"{quoted(settings.fleet)}:year"] if settings.fleet else [])]
+    for text in settings.standardise or ():
+        if (
+            len(levels_of(expressions.labels(parse(text), samples.records))) > max(count / 2, 20)
+            and text != settings.sample
+        ):
+            inquiry.warnings.append(
+                f"Nearly every sample has its own {text}, so it adjusts little. Use bands: cut({text}, [...])."
+            )
     terms = "".join(f" + (1|bin:{text})" for text in (*lasting, *(settings.standardise or ())))
     formula = Formula.read(f"`in bin` ~ bin{terms} + offset(log(`in sample`))", response=True)
     model = inquiry.fit(ModelForm(formula, settings.family), cells)
     parts = list(model.parts[0].contributions().values())
+    varies = [np.ptp(own) > 0.01 for own, text in zip(parts[1:], lasting, strict=False) if text.endswith("year")]
+    if not any(varies) and len(levels_of(cells.labels("year"))) > 1:
+        inquiry.warnings.append(
+            "The model finds no change between years, beyond its covariates. The samples may be too few."
+        )
     found = np.zeros((2, count, bins))
     for at, own in enumerate((parts, parts[: 1 + len(lasting)])):
         found[at][:, used] = np.exp(np.sum(own, axis=0)).reshape(count, -1)

@@ -34,7 +34,7 @@ def describe(result: Result, page: Page) -> None:
     measured, effective = (rows_of(result, name)["estimate"].sum() for name in ("measured", "effective_size"))
     page.lead(
         f"{measured:,.0f} sharks in {result.diagnostics['samples']:,} samples are worth {effective:,.0f} measured at "
-        f'random. compositions.csv and lengths.csv hold the method "{result.diagnostics["used"]}", scaled to that size.'
+        f'random. The tables for a model hold the method "{result.diagnostics["used"]}", scaled to that size.'
     )
     plots.alerts(result, page)
     page.figure(plot(result), "compositions", "The latest compositions, by each method.")

@@ -8,8 +8,9 @@ import xarray as xr
 from scipy.special import ndtri
 
 from refpoints.core import defaults
-from refpoints.core.errors import InputError
+from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
+from refpoints.core.tables import normalise
 from refpoints.core.tables.reading import listed
 from refpoints.core.types import SettingsSource
 from refpoints.fisherydata.cpue import index, influence, residuals
@@ -57,7 +58,11 @@ def cpue(
     inquiry, form = Inquiry(own, seed, draws, interval), own.form
     records = read_sets(own, inquiry)
     model, standard = inquiry.fit(form, records, mcmc=mcmc), index.Standard.of(records, own.year, own.reference)
-    _require_years_apart(model, own.year)
+    _require_estimable(model, standard)
+    if empty := [
+        str(year) for year, log in zip(standard.years, index.log_index(model, standard), strict=True) if np.isnan(log)
+    ]:
+        raise InputError(f"a term makes the catch sure to be 0 in {listed(empty)}. Write {own.year} or (1|{own.year}).")
     logs, covariance, drawn = index.with_errors(model, standard, inquiry.rng("index"), draws)
     se, z, years = np.sqrt(np.diag(covariance)), ndtri(0.5 + interval / 2), standard.years
     for at, year in enumerate(years):
@@ -96,16 +101,19 @@ def read_sets(settings: CpueSettings, inquiry: Inquiry) -> Records:
     for form in forms:
         if not any(influence.has_year(term, settings.year) for term in form.formula.terms):
             raise InputError(f'a formula needs "{settings.year}" among its terms, to give an index.')
+    known = {normalise(name): name for form in forms for name in form.predictors if name not in ("year", settings.year)}
+    for name in (name for name in settings.reference if normalise(name) not in known):
+        raise InputError(f'the reference "{name}" is not a covariate. {suggest(name, known.values())}')
     responses = [name for form in forms for name in form.response.names()]
     names = [*responses, *(name for form in forms for name in form.predictors)]
     records = inquiry.records(names, year=settings.year, response=responses)
     if not settings.form.formula.offsets and settings.family != "binomial" and settings.form.response.kind == "name":
-        inquiry.warnings.append("The formula has no offset, so each record is taken to have the same effort.")
+        inquiry.warnings.append(
+            "The formula has no offset. Unless a term is the effort, all records are taken to have the same."
+        )
     years, terms = records.labels("year"), settings.form.formula.terms
-    if any(
-        influence.is_year(term, settings.year) and term.variables[0].kind == "name" and not term.random
-        for term in terms
-    ):
+    terms += settings.form.zeros.terms if settings.presence and settings.form.zeros else ()
+    if any(influence.has_each_year(term, settings.year) for term in terms):
         caught = np.bincount(years.codes, settings.form.observed(records).y)[years.codes] > 0
         if empty := levels_of(years[~caught]):
             inquiry.warnings.append(
@@ -118,14 +126,17 @@ def read_sets(settings: CpueSettings, inquiry: Inquiry) -> Records:
     return records
 
 
-def _require_years_apart(model: MixedModel, year: str) -> None:
+def _require_estimable(model: MixedModel, standard: index.Standard) -> None:
     for name, terms in (item for part in model.parts for item in part.design.aliased.items()):
-        if len(terms) > 1 and any(influence.has_year(term, year) for term in terms):
+        if terms[1:] and len(terms[0].variables) == 1 and any(influence.has_year(own, standard.year) for own in terms):
             others = listed([term_name(term) for term in terms[1:]])
             raise InputError(
                 f"the design is rank-deficient: {name} cannot be told apart from {others}, "
                 "so any index would be arbitrary. Drop that term, or make it a random intercept."
             )
+    if any(part.design.aliased or part.separated or part.inflation for part in model.parts) or len(model.parts) > 1:
+        for records in standard.by_year():
+            model.require_known(records, "any index would be arbitrary")
 
 
 def _nominal(model: MixedModel, records: Records) -> Mapping[int, float]:
@@ -143,7 +154,7 @@ def _compared(
     models = {settings.name: main} | {name: MixedModel.fit(own.form, records) for name, own in settings.compare.items()}
     rows, series = [], []
     for name, model in models.items():
-        _require_years_apart(model, settings.year)
+        _require_estimable(model, standard)
         inquiry.warnings += [f'The model "{name}": {text}' for text in model.warnings() if model is not main]
         aic = 2 * (model.size - model.log_likelihood) if _alike(model.form, main.form) else np.nan
         rows.append((name, model.form.family, model.size, model.log_likelihood, aic, model.converged))

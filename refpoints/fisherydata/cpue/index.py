@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from refpoints.core.arrays import FloatArray, stream
 from refpoints.core.errors import InputError
@@ -29,11 +30,12 @@ class Standard:
         held: dict[str, Column] = {}
         for name, value in reference.items():
             known = records.column(name, labels=isinstance(value, str))
-            if isinstance(value, str) and value.casefold() not in map(str.casefold, getattr(known, "categories", ())):
-                raise InputError(f'{records.name}: no {name} is "{value}", so it cannot be the reference.')
-            held[name] = (
-                coded(np.zeros(len(records), int), [value]) if isinstance(value, str) else np.full(len(records), value)
-            )
+            held[name] = np.full(len(records), value)
+            if isinstance(known, pd.Categorical):
+                label = value if isinstance(value, str) else f"{value:.15g}"
+                if label.casefold() not in map(str.casefold, known.categories):
+                    raise InputError(f'{records.name}: no {name} is "{label}", so it cannot be the reference.')
+                held[name] = coded(np.zeros(len(records), int), [label])
         return cls(records.with_columns(held), year, years)
 
     def by_year(self) -> Iterator[Records]:
@@ -47,7 +49,14 @@ def centred(logs: FloatArray) -> FloatArray:
 
 
 def log_index(model: MixedModel, standard: Standard) -> FloatArray:
-    return centred(np.log([model.expected(records, offsets=False).mean() for records in standard.by_year()]))
+    """NaN for a year that is sure to have no catch, which would otherwise swamp the geometric mean."""
+    logs = np.log(
+        [
+            np.nan if model.sure_zeros(own).all() else model.expected(own, offsets=False).mean()
+            for own in standard.by_year()
+        ]
+    )
+    return logs - np.nanmean(logs)
 
 
 def with_errors(

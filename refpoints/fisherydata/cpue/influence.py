@@ -8,6 +8,7 @@ import pandas as pd
 from refpoints.core.tables import normalise
 from refpoints.fisherydata.cpue.index import Standard, log_index
 from refpoints.fisherydata.mixed.design import term_name
+from refpoints.fisherydata.mixed.expressions import AS_FACTOR
 from refpoints.fisherydata.mixed.formula import Term
 from refpoints.fisherydata.mixed.model import MixedModel
 from refpoints.fisherydata.records import Records
@@ -19,6 +20,12 @@ def has_year(term: Term, year: str) -> bool:
 
 def is_year(term: Term, year: str) -> bool:
     return has_year(term, year) and len(term.columns) == 1
+
+
+def has_each_year(term: Term, year: str) -> bool:
+    """Whether it gives every year a fixed effect of its own."""
+    bare = (node.parts[0] if node.is_call(*AS_FACTOR) and node.parts else node for node in term.variables)
+    return not term.random and any(node.kind == "name" and has_year(Term((node,)), year) for node in bare)
 
 
 def influence(model: MixedModel, year: str) -> tuple[pd.DataFrame, pd.DataFrame]:

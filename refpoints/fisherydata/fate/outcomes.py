@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from refpoints.core.arrays import FloatArray
+from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.tables.reading import listed
 from refpoints.fisherydata.fate.categorical import Categorical
@@ -19,6 +19,8 @@ from refpoints.fisherydata.mixed.grammar import parse
 from refpoints.fisherydata.mixed.model import ModelForm
 from refpoints.fisherydata.records import Records, levels_of, positions_in
 
+MAX_SHARKS = 3_000_000
+_NUMBERS = ("count", "n", "no", "number", "numbers", "sharks", "individuals", "captures")
 _OUTCOME = "cbind(`yes count`, `no count`)"
 
 
@@ -32,15 +34,30 @@ class Chances:
     parameters: pd.DataFrame
 
 
+def one_by_one(settings: FateSettings, records: Records) -> Records:
+    """With a row for each shark, where a row with a fate may stand for several."""
+    if not settings.captures:
+        for name in records.table.named(_NUMBERS):
+            records.warn(f'each row was taken for one shark. If "{name}" is their number, give it as "captures".')
+        return records
+    sharks = expressions.numbers(parse(settings.captures), records)
+    records.refuse(~(sharks >= 0) | (sharks % 1 != 0), f"{settings.captures} is not a count.")
+    if not 0 < sharks.sum() <= MAX_SHARKS:
+        raise InputError(f'{records.name} must have 1 to {MAX_SHARKS:,} sharks. For more, use "alive_count".')
+    return records.take(np.repeat(np.arange(len(records)), sharks.astype(int)))
+
+
 def counts(settings: FateSettings, records: Records) -> pd.DataFrame:
     """`alive`, `dead` and `captures`. A shark that is released dying is dead."""
     if not settings.fate:
-        alive, dead = (
-            np.nan_to_num(expressions.numbers(parse(str(text)), records))
-            for text in (settings.alive_count, settings.dead_count)
-        )
+        given = [expressions.numbers(parse(str(text)), records) for text in (settings.alive_count, settings.dead_count)]
+        alive, dead = np.nan_to_num(given)
+        if blank := np.sum(np.isnan(given[0]) != np.isnan(given[1])):
+            records.warn(f"{blank:,} rows have only one of the two counts. The other was taken as 0.")
         captures = expressions.numbers(parse(settings.captures), records) if settings.captures else alive + dead
-        records.refuse((alive < 0) | (dead < 0), "a count is negative.")
+        records.refuse((alive < 0) | (dead < 0) | (alive % 1 + dead % 1 != 0), "a count is negative, or not whole.")
+        if short := np.sum(captures < alive + dead):
+            records.warn(f"{short:,} rows have fewer captures than sharks alive and dead, and were raised to that.")
         return pd.DataFrame({"alive": alive, "dead": dead, "captures": np.fmax(captures, alive + dead)})
     column = records.labels(settings.fate)
     lived, died, unknown = (
@@ -79,16 +96,21 @@ def binomial(terms: str, records: Records, yes: FloatArray, no: FloatArray, inqu
     records = records.with_columns({"yes count": yes * 1.0, "no count": no * 1.0})
     if not (yes + no).any():
         raise InputError(f"{records.name}: no shark has a known outcome.")
+    if not (yes.any() and no.any()):
+        same = np.full(len(records), float(yes.any()))
+        return Chances(same, (same[None] for _ in range(inquiry.draws)), 0.0, pd.DataFrame())
     model, rng = inquiry.fit(form, records.take(yes + no > 0), mcmc=mcmc), inquiry.rng("fate", terms)
-    blank = np.zeros(len(records))
-    for factor, levels in model.parts[0].unseen(records).items():
-        blank[positions_in(expressions.labels(parse(factor), records), levels) >= 0] = np.nan
+    blank = _blank([rows for _, rows in model.unknown(records)])
     draws = (block + blank for block in model.predict(records, model.draw(rng, inquiry.draws), rng))
     return Chances(model.expected(records) + blank, draws, model.log_likelihood, model.parameters())
 
 
+def _blank(unknown: list[BoolArray]) -> FloatArray:
+    return np.where(np.any(unknown, axis=0), np.nan, 0)
+
+
 def categorical(settings: FateSettings, records: Records, known: FloatArray, inquiry: Inquiry) -> Chances:
-    formula, labels = Formula.read(settings.terms, response=False), list(settings.categories)
+    formula, labels = Formula.read(settings.model_terms, response=False), list(settings.categories)
     category = positions_in(records.labels(str(settings.fate)), labels)
     records.refuse((known > 0) & (category < 0), 'this fate is not among the "categories".')
     design, fitted = Design.learn(formula, records.take(category >= 0))
@@ -111,9 +133,7 @@ def categorical(settings: FateSettings, records: Records, known: FloatArray, inq
             f"Separation: the records do not bound {listed(loose)}." if loose else "The fit did not converge."
         )
     alive = np.isin(np.char.lower(labels), np.char.lower(settings.alive))
-    blank = sum(
-        (np.where(column.codes >= 0, np.nan, 0) for column in design.unseen(records).values()), np.zeros(len(x))
-    )
+    blank = _blank(list(design.unknown(records).values()))
     draws = (model.shares(values, x)[None] @ alive + blank for values in best.draw(inquiry.rng("fate"), inquiry.draws))
     table = pd.DataFrame({"name": names, "estimate": best.values, "se": se})
     return Chances(model.shares(best.values, x) @ alive + blank, draws, best.log_likelihood, table)

@@ -1,11 +1,14 @@
 """The settings of an analysis of fate."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
 from refpoints.core.settings import InputTable
+from refpoints.fisherydata.mixed.grammar import quoted
 from refpoints.fisherydata.settings import Expression, RecordSettings, TermsText
+
+_Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
 
 
 class FateSettings(RecordSettings):
@@ -17,18 +20,21 @@ class FateSettings(RecordSettings):
     alive_count: Expression | None = None
     dead_count: Expression | None = None
     captures: Expression | None = None
+    """How many sharks a row stands for."""
     condition: str | None = None
     """A column of the condition at release."""
     dying: tuple[str, ...] = ("dead", "dying")
     condition_terms: TermsText = "~ 1"
-    terms: TermsText = "~ year"
+    terms: TermsText | None = None
+    """By default the year, and any fleet and species."""
     model: Literal["binomial", "multinomial", "ordinal"] = "binomial"
     categories: tuple[str, ...] = Field(default=(), max_length=10)
     year: str = "year"
     fleet: str | None = None
     species: str | None = None
     report_species: str | None = None
-    post_release_mortality: Annotated[float, Field(ge=0, le=1)] | None = None
+    post_release_mortality: _Share | dict[str, _Share] | None = None
+    """For all fleets, or for each."""
     catch: InputTable | None = None
     """Every shark caught, by `year` and `fleet`, to be turned into the dead catch."""
     unknown_fate: Literal["as_modelled", "dead"] = "as_modelled"
@@ -50,3 +56,13 @@ class FateSettings(RecordSettings):
         if self.report_species and not self.species:
             raise ValueError('"report_species" needs "species", the column that names them.')
         return self
+
+    @property
+    def model_terms(self) -> str:
+        if self.terms:
+            return self.terms
+        groups = [quoted(name) for name in (self.fleet, self.species) if name]
+        fixed = "".join(f" + factor({name})" for name in groups)
+        # Without this, every fleet and species would have the same history.
+        own_history = f" + (1|{':'.join(groups)}:year)" if groups and self.model == "binomial" else ""
+        return f"~ year{fixed}{own_history}"

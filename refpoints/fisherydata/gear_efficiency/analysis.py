@@ -1,5 +1,6 @@
 """Gear efficiency from repeated sets in the same cells."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -10,16 +11,23 @@ from scipy.special import expit
 from refpoints.core import defaults
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
+from refpoints.core.tables import normalise, roles
+from refpoints.core.tables.reading import listed
 from refpoints.core.types import SettingsSource
 from refpoints.fisherydata.gear_efficiency.mixture import Mixture
-from refpoints.fisherydata.inquiry import Inquiry, beta_prior
+from refpoints.fisherydata.inquiry import Inquiry, beta_prior, with_years
 from refpoints.fisherydata.mixed.design import Design
 from refpoints.fisherydata.mixed.formula import Formula
+from refpoints.fisherydata.mixed.grammar import quoted
+from refpoints.fisherydata.records import joined, levels_of
 from refpoints.fisherydata.settings import RecordSettings, TermsText
 
 _MAX_CELLS = 30_000_000
 _DRIFT = 1.05
 """The factor by which an efficiency may move when the bound is doubled."""
+_VAGUE = 3
+_BETTER = 2.71
+"""The gain in log likelihood that one more parameter, at its limit, makes by chance 1% of the time."""
 
 
 class GearEfficiencySettings(RecordSettings):
@@ -62,15 +70,25 @@ def gear_efficiency(
     """
     own = GearEfficiencySettings.read(settings)
     inquiry = Inquiry(own, seed, draws, interval)
-    texts = own.abundance, own.detection or (f"~ 0 + factor(`{own.gear}`)" if own.gear else "~ 1")
+    texts = own.abundance, own.detection or (f"~ 0 + factor({quoted(own.gear)})" if own.gear else "~ 1")
     formulas = [Formula.read(text, response=False) for text in texts]
     names = [own.cell, own.catch, *filter(None, [own.gear]), *(name for one in formulas for name in one.predictors)]
     records = inquiry.records(names, response=[own.catch])
     catch = records.numbers(own.catch)
     records.refuse((catch < 0) | (catch % 1 != 0), f"{own.catch} is not a count.")
-    _, first, cell = np.unique(records.labels(own.cell).codes, return_index=True, return_inverse=True)
+    places, unused = records.labels(own.cell), records.reading.unused()
+    if dated := roles.time_column(
+        {name: role for name, role in records.reading.columns.items() if name in unused or normalise(name) == "year"}
+    ):
+        # No cell keeps the same sharks from one year to the next.
+        places = joined([places, with_years(records, dated).labels("year")])
+    _, first, cell = np.unique(places.codes, return_index=True, return_inverse=True)
     if first.size == len(records) or not catch.any():
-        raise InputError(f"{records.name}: efficiency needs some catch, and cells that were fished more than once.")
+        raise InputError(f"{records.name}: efficiency needs some catch, and cells that were fished twice in a year.")
+    if own.gear and (
+        idle := set(levels_of(records.labels(own.gear))) - set(levels_of(records.labels(own.gear)[catch > 0]))
+    ):
+        raise InputError(f"{records.name}: {listed(sorted(idle))} caught nothing, so has no estimate. Add a filter.")
     for name in formulas[0].predictors:
         codes = records.labels(name).codes
         records.refuse(
@@ -85,7 +103,19 @@ def gear_efficiency(
         raise InputError(f"the bound, {bound}, must be from {catch.max():.0f} to {_MAX_CELLS // 2 // len(records):,}.")
     mixture = Mixture(catch, cell, matrices[0], matrices[1], own.family != "poisson")
     best = mixture.fit(bound)
-    values = np.vstack([mixture.fit(2 * bound, best.values).values, best.values, best.draw(inquiry.rng("gear"), draws)])
+    wider = mixture.fit(2 * bound, best.values)
+    if not own.bound and wider.log_likelihood > best.log_likelihood + 0.01 and 8 * bound * len(records) <= _MAX_CELLS:
+        bound *= 4
+        best = mixture.fit(bound, wider.values)
+        wider = mixture.fit(2 * bound, best.values)
+    if not mixture.overdispersed:
+        other = replace(mixture, overdispersed=True).fit(bound, np.r_[best.values, 2])
+        if (gain := other.log_likelihood - best.log_likelihood) > _BETTER:
+            inquiry.warnings.append(
+                f"The cells' numbers vary more than a Poisson allows, which makes the efficiency too high. Use "
+                f'family = "negative-binomial", whose log likelihood is {gain:.1f} higher.'
+            )
+    values = np.vstack([wider.values, best.values, best.draw(inquiry.rng("gear"), draws)])
     effects = values[:, len(designs[0].names) :][:, : len(designs[1].names)]
     gears, rows = np.asarray(records.labels(own.gear)) if own.gear else np.full(len(records), "all gears"), []
     detection = np.column_stack([matrices[1].x, matrices[1].offset])
@@ -100,6 +130,8 @@ def gear_efficiency(
                 f'The efficiency of "{gear}" goes from {estimate:.3g} to {doubled:.3g} with twice the bound. Raise '
                 "the bound. If it still drifts, these sets cannot tell efficiency from abundance."
             )
+        elif (spread := np.quantile(drawn, 0.9) / np.quantile(drawn, 0.1)) > _VAGUE:
+            inquiry.warnings.append(f'These sets give the efficiency of "{gear}" only within a factor of {spread:.2g}.')
     if not best.converged:
         inquiry.converged = False
         inquiry.warnings.append("The fit did not converge. Try fewer terms.")

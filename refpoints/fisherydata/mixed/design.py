@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from refpoints.core.arrays import FloatArray, IntArray
+from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.fisherydata.mixed import expressions
 from refpoints.fisherydata.mixed.formula import Formula, Term
@@ -49,6 +49,8 @@ class Design:
     kept: list[int] | None = None
     aliased: dict[str, list[Term]] = field(default_factory=dict)
     """Each column that was left out, with its own term and then those that it repeats."""
+    ties: list[FloatArray] = field(default_factory=list)
+    """For each of those, weights on all the columns that give 0 in every fitted record."""
 
     @classmethod
     def learn(cls, formula: Formula, records: Records) -> tuple["Design", Matrices]:
@@ -68,8 +70,8 @@ class Design:
         design._drop_aliased(found.x)
         return design, Matrices(found.x[:, design.kept] if design.aliased else found.x, found.offset, found.slots)
 
-    def matrices(self, records: Records) -> Matrices:
-        """A level of a fixed factor that was not fitted is coded as the first. `unseen` finds such records."""
+    def matrices(self, records: Records, *, whole: bool = False) -> Matrices:
+        """With `whole`, the aliased columns too. The records that `unknown` finds are coded arbitrarily."""
         blocks, slots, rows = [np.ones((len(records), int(self.formula.intercept)))], [], len(records)
         for term in self.formula.terms:
             if term.random:
@@ -85,16 +87,22 @@ class Design:
         offset = sum((_finite(node, records) for node in self.formula.offsets), np.zeros(rows))
         x = np.hstack(blocks)
         # The factor with the most levels comes first, since its block is the one that is never made dense.
-        return Matrices(x[:, self.kept] if self.aliased else x, offset, sorted(slots, key=lambda slot: -slot.size))
+        return Matrices(
+            x[:, self.kept] if self.aliased and not whole else x, offset, sorted(slots, key=lambda slot: -slot.size)
+        )
 
-    def unseen(self, records: Records) -> dict[Node, pd.Categorical]:
-        """For each fixed factor, the labels in these records that were not fitted, with gaps for the rest."""
-        found = {}
-        for node, levels in self.levels.items():
-            if isinstance(node, Node):
-                column = expressions.labels(node, records).copy()
-                column[positions_in(column, levels) >= 0] = np.nan
-                found[node] = column
+    def unknown(self, records: Records) -> dict[Term, BoolArray]:
+        """By fixed term, the records whose effect was not estimated: a new level, or a new combination of levels."""
+        found = {
+            Term((node,)): positions_in(expressions.labels(node, records), levels) < 0
+            for node, levels in self.levels.items()
+            if isinstance(node, Node)
+        }
+        if self.aliased:
+            x = self.matrices(records, whole=True).x
+            for terms, tie in zip(self.aliased.values(), self.ties, strict=True):
+                broken = np.abs(x @ tie) > 1e-4 * (np.abs(x) @ np.abs(tie))
+                found[terms[0]] = broken | found.get(terms[0], False)
         return found
 
     def _first_level(self, node: Node, term: Term) -> int:
@@ -145,7 +153,10 @@ class Design:
                 left -= np.outer(left[at], left[at]) / left[at, at]
                 continue
             weights = np.linalg.solve(gram[np.ix_(kept, kept)], gram[kept, at])
-            others = [at, *(own for own, weight in zip(kept, weights, strict=True) if abs(weight) > 1e-5)]
+            weights[np.abs(weights) <= 1e-5] = 0
+            self.ties.append(np.zeros(len(self.names)))
+            self.ties[-1][[at, *kept]] = np.r_[-1, weights * scale[at] / scale[kept]]
+            others = [at, *(own for own, weight in zip(kept, weights, strict=True) if weight)]
             self.aliased[name] = [term for term in dict.fromkeys(self.owners[own] for own in others) if term]
         self.kept, self.names, self.owners = kept, [self.names[at] for at in kept], [self.owners[at] for at in kept]
 

@@ -5,6 +5,7 @@ from itertools import product
 from typing import Self
 
 from refpoints.core.errors import InputError
+from refpoints.core.tables import normalise
 from refpoints.fisherydata.mixed.grammar import Node, parse
 
 MAX_TERMS = 100
@@ -56,6 +57,9 @@ class Formula:
         names = [name for term in self.terms for name in term.columns]
         return list(dict.fromkeys([*names, *(name for node in self.offsets for name in node.names())]))
 
+    def uses(self, column: str) -> bool:
+        return normalise(column) in map(normalise, self.predictors)
+
     def with_terms(self, *terms: Term) -> Self:
         return replace(self, terms=terms)
 
@@ -67,6 +71,11 @@ def _terms(node: Node, state: dict[str, bool]) -> list[Term]:
         return []
     if kind == "group":
         return _terms(parts[0], state)
+    if node.is_call("s", "te", "ti", "t2") and any(name for part in parts[1:] for name in part.names()):
+        raise InputError(
+            f'"{node.text}": a smooth has one covariate. For a surface, write spline(lat) * spline(lon), or give each '
+            "cell an effect: (1|floor(lat/5):floor(lon/5))."
+        )
     if kind == "|":
         if parts[0].text != "1":
             raise InputError(f'"({node.text})" has a random slope. Only intercepts can be random, as in "(1|vessel)".')
@@ -87,6 +96,8 @@ def _terms(node: Node, state: dict[str, bool]) -> list[Term]:
         for _ in range(int(parts[1].text) - 1):
             found = _distinct([*found, *_crossed(found, single)])
         return found
+    if node.is_call("s") and any(key == "bs" and own.value == "re" for key, own in node.options):
+        return [Term(parts, random=True)]
     if kind in ("name", "call"):
         return [Term((node,))]
     raise InputError(f'"{node.text}" is not a term of a model. For arithmetic or a test, write I({node.text}).')

@@ -1,5 +1,6 @@
 """The text of a formula or a filter as a tree, with R's operators and their order. Nothing in it is ever run."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -9,10 +10,13 @@ from refpoints.core.errors import InputError
 MAX_LETTERS = 2000
 _MAX_DEPTH = 60
 _TOKEN = re.compile(
-    r"\s*(?:(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|(?P<name>[^\W\d][\w.]*|`[^`]+`)|(?P<text>'[^']*'|\"[^\"]*\")"
-    r"|(?P<sign>%in%|%%|\*\*|[<>=!]=|[-+*/^:~|&<>!=,()\[\]]))",
+    r"\s*(?:(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|(?:\w+::)?(?P<name>[^\W\d][\w.]*|`[^`]+`)"
+    r"|(?P<text>'[^']*'|\"[^\"]*\")|(?P<sign>%in%|%%|\*\*|&&|\|\||[<>=!]=|[-+*/^:~|&<>!=,()\[\]]))",
 )
 _ORDER = ("~", "|", "&", "!", "== != < <= > >=", "+ -", "* /", "%% %in%", ":", "sign", "^")
+_SPELLINGS = {"**": "^", "&&": "&", "||": "|"}
+_MEANT = {"=": "==", "and": "&", "or": "|", "in": "%in%"}
+_CONSTANTS = {"pi": repr(math.pi), "Inf": "inf", "TRUE": "1", "FALSE": "0"}
 _BINDING = {sign: rank for rank, signs in enumerate(_ORDER, 1) for sign in signs.split()}
 
 
@@ -36,6 +40,11 @@ class Node:
             yield from part.names()
 
 
+def quoted(column: str) -> str:
+    """As a formula names it."""
+    return column if column.isidentifier() and column not in _CONSTANTS else f"`{column}`"
+
+
 def parse(text: str) -> Node:
     if len(text) > MAX_LETTERS:
         raise InputError(f"a formula has {len(text):,} letters, over the limit of {MAX_LETTERS:,}.")
@@ -53,7 +62,7 @@ class _Parser:
             if not (found := _TOKEN.match(text, end)):
                 raise InputError(f'in "{text}", "{text[end:].strip()[:20]}" cannot be read.')
             kind, end = str(found.lastgroup), found.end()
-            self.tokens.append((kind, found[kind].replace("**", "^"), found.start(kind), end))
+            self.tokens.append((kind, _SPELLINGS.get(found[kind], found[kind]), found.start(kind), end))
         self.tokens += [("sign", "", end, end)] * 2
 
     def sign(self, ahead: int = 0) -> str | None:
@@ -68,6 +77,8 @@ class _Parser:
 
     def expect(self, sign: str) -> None:
         if self.sign() != sign:
+            if (word := self.tokens[self.next][1]) in _MEANT:
+                raise InputError(f'in "{self.text}", write "{_MEANT[word]}" in place of "{word}".')
             raise self.fault(f'a "{sign}"' if sign else 'an operator such as "+"')
         self.next += 1
 
@@ -79,6 +90,8 @@ class _Parser:
         left = self.operand(depth)
         while (sign := self.sign() or "") != "!" and _BINDING.get(sign, 0) > least:
             self.next, depth = self.next + 1, depth + 1
+            if _BINDING[sign] == _BINDING.get(left.kind) == _BINDING["<"]:
+                raise InputError(f'in "{self.text}", one test follows another. Join them, as in "x > 1 & x < 5".')
             right = self.expression(_BINDING[sign] - (sign == "^"), depth)
             left = Node(sign, parts=(left, right), text=self.since(start))
         return left
@@ -93,6 +106,8 @@ class _Parser:
         if kind == "name" and self.sign() == "(":
             self.next += 1
             return self.call(word, ")", start, depth)
+        if kind == "name" and word in _CONSTANTS:
+            return Node("number", _CONSTANTS[word], text=word)
         if kind != "sign":
             return Node(kind, word[1:-1] if word[0] in "`'\"" else word, text=word)
         if word == "[":

@@ -7,14 +7,16 @@ from typing import Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from refpoints.core.arrays import FloatArray
+from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError
+from refpoints.core.tables.reading import listed
 from refpoints.fisherydata.mixed import expressions, nuts
+from refpoints.fisherydata.mixed.design import groups, term_name
 from refpoints.fisherydata.mixed.families import FAMILIES, Response
-from refpoints.fisherydata.mixed.formula import Formula
+from refpoints.fisherydata.mixed.formula import Formula, Term
 from refpoints.fisherydata.mixed.grammar import Node
 from refpoints.fisherydata.mixed.submodel import Submodel
-from refpoints.fisherydata.records import Records
+from refpoints.fisherydata.records import Records, levels_of
 
 Draws: TypeAlias = list[tuple[FloatArray, FloatArray]]
 """For each part of a model, its parameters and its random effects."""
@@ -117,6 +119,27 @@ class MixedModel:
         found = [f"{name.capitalize()}{text}" for name, part in self._named() for text in part.warnings()]
         figures = ", ".join(f"{key} {value:.3g}" for key, value in self.chains.items())
         return found + [f"The chains did not converge: {figures}."] * (not self.mixed_well)
+
+    def notes(self) -> list[str]:
+        return [f"{name.capitalize()}{text}" for name, part in self._named() for text in part.notes()]
+
+    def sure_zeros(self, records: Records) -> BoolArray:
+        return self.parts[0].certain(records) < 0
+
+    def unknown(self, records: Records) -> list[tuple[Term, BoolArray]]:
+        """The records that it cannot predict, with the term that is the cause."""
+        # A level with no catch has no positive part, and needs none.
+        needed = ~self.sure_zeros(records)
+        found = [(term, rows & needed) for part in self.parts for term, rows in part.unknown(records)]
+        return [(term, rows) for term, rows in found if rows.any()]
+
+    def require_known(self, records: Records, consequence: str) -> None:
+        for term, rows in self.unknown(records):
+            name, levels = term_name(term), listed(levels_of(groups(term, records.take(rows))))
+            raise InputError(
+                f"the records cannot give the effect of {name} {levels}: none has it, or other terms repeat it. So "
+                f"{consequence}. Drop that term, or write (1|{term.label}) in place of {term.label}."
+            )
 
     def parameters(self) -> pd.DataFrame:
         tables = [(name, part.parameters()) for name, part in self._named()]

@@ -23,7 +23,18 @@ class Smooth:
 
     @classmethod
     def of(cls, node: Node, values: FloatArray) -> Self:
+        if node.value == "scale":
+            if node.options or node.parts[1:] or np.ptp(values) == 0:
+                raise InputError(f'in "{node.text}", scale() takes one covariate that varies, and no option.')
+            return cls("poly", values.mean() + values.std(ddof=1) * np.array([-0.5, 0.5]))
         (key, size), options = _SIZES[node.value], dict(node.options)
+        # Neither changes the curves that can be fitted by much.
+        options.pop("raw", None)
+        if "bs" in options and options.pop("bs").value not in ("cr", "cs", "tp", "ts"):
+            raise InputError(
+                f'in "{node.text}", bs can only be "cr", "tp" or "re". For a cycle, write factor(month), or '
+                "sin(2*pi*month/12) + cos(2*pi*month/12)."
+            )
         options |= {key: node.parts[1]} if node.parts[1:] else {}
         if options.keys() - {key, "knots"} or len(options) > 1 or len(node.parts) > 2:
             raise InputError(f'in "{node.text}", {node.value}() takes a covariate, and either {key} or knots.')

@@ -23,6 +23,8 @@ CERTAIN = 30.0
 """A linear predictor at which the outcome is sure."""
 _UNBOUNDED = 15.0
 """The standard error of an effect over its covariate's range, past which the records do not bound it."""
+_VAGUE = 2.0
+"""The standard error of the logit of an extra zero, past which a normal does not describe it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,21 +86,45 @@ class Submodel:
     def predictor(self, records: Records, *, offsets: bool = True) -> Predictor:
         main, zeros = self.design.matrices(records), self.inflation.matrices(records) if self.inflation else None
         offset = main.offset * offsets
-        for (term, side), levels in self.separated.items():
+        # A later level was separated only among the records that the earlier ones left.
+        for (term, side), levels in reversed(self.separated.items()):
             offset = np.where(positions_in(groups(term, records), levels) >= 0, side * CERTAIN, offset)
         return Predictor(self.family, replace(main, offset=offset), zeros, Effects(main.slots))
 
-    def unseen(self, records: Records) -> dict[str, list[str]]:
-        """The levels of fixed factors that it can say nothing of."""
-        sure = np.abs(self.predictor(records, offsets=False).main.offset) == CERTAIN
-        found = self.design.unseen(records) | (self.inflation.unseen(records) if self.inflation else {})
-        return {node.text: own for node, column in found.items() if (own := levels_of(column[~sure]))}
+    def certain(self, records: Records) -> FloatArray:
+        """-1 for a record that is sure to be 0, 1 for a sure success, and otherwise 0."""
+        if not self.separated:
+            return np.zeros(len(records))
+        return self.predictor(records, offsets=False).main.offset / CERTAIN
+
+    def unknown(self, records: Records) -> list[tuple[Term, BoolArray]]:
+        doubtful = self.certain(records) == 0
+        designs = filter(None, (self.design, self.inflation))
+        return [(term, rows & doubtful) for design in designs for term, rows in design.unknown(records).items()]
+
+    @cached_property
+    def _vague_zeros(self) -> BoolArray:
+        """The parameters of zero inflation, if the records hardly bound it, as when there are no extra zeros."""
+        predictor, found = self.laplace.predictor, np.zeros(self.best.values.size, bool)
+        if predictor.zeros:
+            own = predictor.split(np.arange(found.size, dtype=float))[1].astype(int)
+            se = np.sqrt(np.sum((predictor.zeros.x @ self.best.root[own]) ** 2, axis=1))
+            found[own] = np.quantile(se, 0.9) > _VAGUE
+        return found
 
     def draw(self, rng: np.random.Generator, size: int) -> tuple[FloatArray, FloatArray]:
         """Parameters and random effects from their joint normal approximation."""
         normal = rng.standard_normal((size, self.best.values.size))
+        if self._vague_zeros.any():
+            # A normal on that logit would often make every record 0, which the records rule out.
+            fixed = np.linalg.qr(self.best.root[self._vague_zeros].T)[0]
+            normal -= normal @ fixed @ fixed.T
         effects = self.modes + normal @ self._mode_errors.T + self._settled[1].draw(rng, size)
-        return self.best.values + normal @ self.best.root.T, effects
+        errors = normal @ self.best.root.T
+        # An SD near 0 has a wide error on the log scale, but only downward. So it is the SD itself that is normal.
+        sds = self.laplace.predictor.split(errors)[3]
+        sds[:] = np.log(np.abs(1 + sds))
+        return self.best.values + errors, effects
 
     def covariance(self, by_value: FloatArray, by_effect: FloatArray) -> FloatArray:
         """Of some quantities, from a row of derivatives for each."""
@@ -160,9 +186,14 @@ class Submodel:
             found.append(f"Separation: the records do not bound the effect of {listed(unbounded)}. Simplify that term.")
         if not self.best.converged:
             found.append("The fit did not converge. Try fewer terms, or another family.")
-        if held := self.parameters()["name"][self.best.held].tolist():
-            found.append(f"At an edge, and held there in the errors: {listed(held)}. A simpler model fits as well.")
+        if self._vague_zeros.any():
+            found.append("The records hardly bound the share of extra zeros. Compare the family without them.")
         return found
+
+    def notes(self) -> list[str]:
+        held = self.parameters()["name"][self.best.held].tolist()
+        text = f"The estimate of {listed(held)} is at its limit, and has no error. A simpler model fits as well."
+        return [text] if held else []
 
 
 def _separation(

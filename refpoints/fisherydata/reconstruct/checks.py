@@ -11,10 +11,13 @@ from refpoints.fisherydata.inquiry import Inquiry
 from refpoints.fisherydata.mixed.formula import Term
 from refpoints.fisherydata.mixed.grammar import parse
 from refpoints.fisherydata.mixed.model import MixedModel
+from refpoints.fisherydata.reconstruct.inputs import effort_column
+from refpoints.fisherydata.reconstruct.settings import ReconstructSettings
 from refpoints.fisherydata.records import Records
 
 _APART = 1.25
 """The factor past which two estimates of one catch disagree."""
+_BEYOND = 0.1
 
 
 def power_of_effort(model: MixedModel, effort: str, records: Records, inquiry: Inquiry) -> float | None:
@@ -23,11 +26,18 @@ def power_of_effort(model: MixedModel, effort: str, records: Records, inquiry: I
     if any(effort in term.columns for term in formula.terms) or np.ptp(records.numbers(effort)) == 0:
         return None
     added = Term((parse(f"log(`{effort}`)"),))
-    main = MixedModel.fit(replace(model.form, formula=formula.with_terms(*formula.terms, added)), records).parts[-1]
-    if added not in main.design.owners:
+    wider = MixedModel.fit(replace(model.form, formula=formula.with_terms(*formula.terms, added)), records)
+    if added not in wider.parts[-1].design.owners:
         return None
-    at = main.design.owners.index(added)
-    slope, se = main.best.values[at], np.sqrt(main.best.covariance[at, at])
+    # From predictions, since in a delta model effort raises the chance of a catch as well as its size.
+    (low, below), (high, above) = (
+        wider.log_mean(records.with_columns({effort: records.numbers(effort) * np.exp(side)})) for side in (-0.5, 0.5)
+    )
+    variances = (
+        part.covariance(*((one - other)[None] for one, other in zip(up, down, strict=True))).item()
+        for part, up, down in zip(wider.parts, above, below, strict=True)
+    )
+    slope, se = high - low, np.sqrt(sum(variances))
     if abs(slope) > max(2.58 * se, 0.05):
         inquiry.warnings.insert(
             0,
@@ -63,6 +73,31 @@ def cross_validate(
     if not 1 / _APART < rows[0][1] < _APART:
         inquiry.warnings.append(f"In cross-validation the model predicts {rows[0][1]:.2f} times the observed catch.")
     return pd.DataFrame(rows, columns=["method", "predicted over observed", "error of a year in a fold"])
+
+
+def mismatches(
+    settings: ReconstructSettings, records: Records, effort: Records, observed: pd.DataFrame, strata: pd.DataFrame
+) -> list[str]:
+    """Where the model, the records and the effort do not cover the same fishing."""
+    found, amount, fleet = [], effort_column(settings), settings.fleet
+    if fleet and strata["fleet"].nunique() > 1 and not settings.form.formula.uses(fleet):
+        found.append(
+            f"The formula has no {fleet}, so the catch is split as if the fleets fished alike. Add (1|{fleet})."
+        )
+    seen, fished = (set(zip(own["year"], own["fleet"], strict=True)) for own in (observed, strata))
+    if lacking := [f"{name} in {year}" for year, name in sorted(seen - fished)]:
+        found.append(f"Sets were observed for {listed(lacking)}, but no effort is given. That catch is left out.")
+    terms = settings.form.formula.terms
+    for name in dict.fromkeys(name for term in terms if not term.random for name in term.columns):
+        known, values = records.column(name), effort.column(name)
+        if name != amount and isinstance(known, np.ndarray) and isinstance(values, np.ndarray):
+            share = np.average((values < known.min()) | (values > known.max()), weights=effort.numbers(amount))
+            if share > _BEYOND:
+                found.append(
+                    f"{share:.0%} of the effort has a {name} outside the observed {known.min():g} to {known.max():g}, "
+                    "where the model is a guess. Are both in one unit?"
+                )
+    return found
 
 
 def doubts(coverage: pd.DataFrame, estimates: dict[str, FloatArray]) -> list[str]:

@@ -17,7 +17,11 @@ class ReconstructSettings(RecordSettings, FormulaSettings):
     """The fleets' whole effort, the observed part included."""
     effort_sheet: str | None = None
     effort_where: RowChoice = Field(default_factory=dict)
+    effort_sets: str | None = None
+    """Its column of how many sets each row pools."""
     year: str = "year"
     fleet: str | None = None
+    name: str = "all fleets"
+    """Of the one fleet, if there is no column of them."""
     impute: dict[str, Imputation] = Field(default_factory=dict, max_length=10)
     folds: int = Field(default=5, ge=0, le=20)
