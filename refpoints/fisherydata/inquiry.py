@@ -19,8 +19,8 @@ from refpoints.core.tables.reading import Wanted, listed
 from refpoints.core.types import Record
 from refpoints.fisherydata.mixed import expressions
 from refpoints.fisherydata.mixed.grammar import parse
-from refpoints.fisherydata.mixed.model import MixedModel, ModelForm
-from refpoints.fisherydata.records import Records, as_labels
+from refpoints.fisherydata.mixed.model import Glmm, ModelForm
+from refpoints.fisherydata.records import RecordTable, as_labels
 from refpoints.fisherydata.settings import RecordSettings
 
 MAX_DRAWS = 20_000
@@ -60,14 +60,14 @@ class Inquiry:
         names: Iterable[str],
         *,
         called: str = "the records",
-    ) -> Records:
+    ) -> RecordTable:
         """`names` are columns to expect, by which the header is found."""
         reading = Reading(read_table(source, expect=[*names, *where], sheet=sheet, name=called))
         reading.choose_rows(where)
         self.readings.append(reading)
-        return Records(reading, np.arange(len(reading.table)))
+        return RecordTable(reading, np.arange(len(reading.table)))
 
-    def records(self, names: Sequence[str], *, year: str | None = None, response: Sequence[str] = ()) -> Records:
+    def records(self, names: Sequence[str], *, year: str | None = None, response: Sequence[str] = ()) -> RecordTable:
         """The settings' records that pass the filters, and have a value in each of the columns `names`."""
         settings, tests = self.settings, [parse(text) for text in self.settings.filters]
         records = self.open(settings.records, settings.sheet, settings.where, [*names, *filter(None, [year])])
@@ -89,7 +89,7 @@ class Inquiry:
             records = self.keep(records, ~pd.isna(records.column(name)), f"no {name}", gaps=True)
         return records
 
-    def keep(self, records: Records, kept: BoolArray, why: str, *, gaps: bool = False) -> Records:
+    def keep(self, records: RecordTable, kept: BoolArray, why: str, *, gaps: bool = False) -> RecordTable:
         if not kept.any():
             raise InputError(f'{records.name}: no record is left after "{why}".')
         if gaps and kept.mean() < 1 - _MANY_GAPS:
@@ -98,8 +98,8 @@ class Inquiry:
             self.removed.append((why, int(np.sum(~kept)), int(kept.sum())))
         return records if kept.all() else records.take(kept)
 
-    def fit(self, form: ModelForm, records: Records, *, mcmc: bool = False) -> MixedModel:
-        model = MixedModel.fit(form, records)
+    def fit(self, form: ModelForm, records: RecordTable, *, mcmc: bool = False) -> Glmm:
+        model = Glmm.fit(form, records)
         if mcmc and model.converged:
             model = model.by_nuts(self.rng("nuts"))
         design = model.parts[-1].design
@@ -159,7 +159,7 @@ class Inquiry:
         )
 
 
-def with_years(records: Records, column: str, needed: Sequence[str] = ()) -> Records:
+def with_years(records: RecordTable, column: str, needed: Sequence[str] = ()) -> RecordTable:
     """With that column, which may hold dates, as a factor of years. It can also be called "year".
 
     Dates give the `month` too, if it is `needed` and has no column.
@@ -173,7 +173,7 @@ def with_years(records: Records, column: str, needed: Sequence[str] = ()) -> Rec
     return records.with_columns({heading: years, "year": years})
 
 
-def _months(records: Records, heading: str) -> FloatArray:
+def _months(records: RecordTable, heading: str) -> FloatArray:
     codes, texts = pd.factorize(np.array(list(records.table.text(heading)), object))
     found = np.array([dates.date_parts(text) or (0, 0, 0) for text in texts])
     orders = {tuple(own) for own in found.T[1:] if ((own >= 1) & (own <= 12)).all()}

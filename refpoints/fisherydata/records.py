@@ -52,7 +52,7 @@ def levels_of(column: pd.Categorical) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Records:
+class RecordTable:
     reading: Reading
     rows: IntArray
     """Their positions in the table. A row may be repeated."""

@@ -11,8 +11,8 @@ from refpoints import InputError
 from refpoints.core.tables import Reading, read_table
 from refpoints.fisherydata.mixed.families import FAMILIES, Response
 from refpoints.fisherydata.mixed.formula import Formula
-from refpoints.fisherydata.mixed.model import MixedModel, ModelForm
-from refpoints.fisherydata.records import Records
+from refpoints.fisherydata.mixed.model import Glmm, ModelForm
+from refpoints.fisherydata.records import RecordTable
 
 RNG = np.random.default_rng(1)
 TABLE = pd.DataFrame(
@@ -20,11 +20,11 @@ TABLE = pd.DataFrame(
 )
 TABLE["y"] = RNG.poisson(RNG.gamma(3, np.exp(TABLE["x"] + TABLE["a"].map(ord) % 3 + TABLE["b"].map(ord) % 2) / 3))
 TABLE["y"] *= RNG.random(90) < 0.8
-RECORDS = Records(Reading(read_table(TABLE)), np.arange(90))
+RECORDS = RecordTable(Reading(read_table(TABLE)), np.arange(90))
 
 
 def fit(text, family):
-    return MixedModel.fit(ModelForm(Formula.read(text, response=True), family), RECORDS)
+    return Glmm.fit(ModelForm(Formula.read(text, response=True), family), RECORDS)
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ from refpoints.fisherydata.cpue import index
 from refpoints.fisherydata.inquiry import with_years
 from refpoints.fisherydata.mixed import nuts
 from refpoints.fisherydata.mixed.formula import Formula
-from refpoints.fisherydata.mixed.model import MixedModel, ModelForm
-from refpoints.fisherydata.records import Records
+from refpoints.fisherydata.mixed.model import Glmm, ModelForm
+from refpoints.fisherydata.records import RecordTable
 from refpoints.inference.sources import load_model
 
 YEARS, TREND = np.arange(2001, 2007), np.array([0.5, 0.3, 0.0, 0.0, -0.3, -0.5])
@@ -41,9 +41,9 @@ def index_of(records, **settings):
 def test_the_80_percent_interval_of_an_index_holds_the_truth(family):
     form, errors = ModelForm(Formula.read(FORMULA, response=True), family), []
     for seed in range(30):
-        records = with_years(Records(Reading(read_table(sets(seed, family=family))), np.arange(600)), "year")
+        records = with_years(RecordTable(Reading(read_table(sets(seed, family=family))), np.arange(600)), "year")
         standard, rng = index.Standard.of(records, "year", {}), np.random.default_rng(1)
-        logs, covariance, _ = index.with_errors(MixedModel.fit(form, records), standard, rng, 2)
+        logs, covariance, _ = index.with_errors(Glmm.fit(form, records), standard, rng, 2)
         errors.append((logs - TREND) / np.sqrt(np.diag(covariance)))
     assert 0.7 < np.mean(np.abs(errors) < 1.2816) < 0.9
 

@@ -11,7 +11,7 @@ from refpoints.core.tables import headings, vocabulary
 from refpoints.core.tables.headings import Heading
 from refpoints.core.tables.reading import listed
 from refpoints.fisherydata.inquiry import Inquiry
-from refpoints.fisherydata.records import Records, joined, levels_of
+from refpoints.fisherydata.records import RecordTable, joined, levels_of
 
 _FEW_SAMPLES = 3
 _LONGEST = 2000
@@ -19,7 +19,7 @@ _LONGEST = 2000
 
 @dataclass(frozen=True, eq=False)
 class LengthSamples:
-    records: Records
+    records: RecordTable
     """The first of each sample."""
     counts: FloatArray
     means: FloatArray
@@ -31,7 +31,7 @@ class LengthSamples:
     @classmethod
     def of(
         cls,
-        records: Records,
+        records: RecordTable,
         length: str,
         sample: str,
         fleet: str | None,
@@ -70,7 +70,7 @@ class LengthSamples:
         return cls(records.take(first), counts.astype(float), means, squares, lengths.max(), kind)
 
 
-def _length_type(records: Records, heading: Heading) -> str:
+def _length_type(records: RecordTable, heading: Heading) -> str:
     """As the heading of the lengths or a column beside them gives it, such as FL."""
     words = [vocabulary.LENGTH_TYPES.get(word, "") for word in heading.words]
     found = next(filter(None, [heading.length_type, *words]), "")

@@ -18,8 +18,8 @@ from refpoints.fisherydata.cpue.settings import CpueSettings
 from refpoints.fisherydata.inquiry import Inquiry
 from refpoints.fisherydata.mixed import expressions
 from refpoints.fisherydata.mixed.design import term_name
-from refpoints.fisherydata.mixed.model import MixedModel, ModelForm
-from refpoints.fisherydata.records import Records, levels_of
+from refpoints.fisherydata.mixed.model import Glmm, ModelForm
+from refpoints.fisherydata.records import RecordTable, levels_of
 
 _MOST_FOR_STEPS = 200_000
 
@@ -95,7 +95,7 @@ def cpue(
     return inquiry.result("cpue", tables, diagnostics, arrays)
 
 
-def read_sets(settings: CpueSettings, inquiry: Inquiry) -> Records:
+def read_sets(settings: CpueSettings, inquiry: Inquiry) -> RecordTable:
     """Those that every model can use, so that their likelihoods can be compared."""
     forms = [settings.form, *(other.form for other in settings.compare.values())]
     for form in forms:
@@ -126,7 +126,7 @@ def read_sets(settings: CpueSettings, inquiry: Inquiry) -> Records:
     return records
 
 
-def _require_estimable(model: MixedModel, standard: index.Standard) -> None:
+def _require_estimable(model: Glmm, standard: index.Standard) -> None:
     for name, terms in (item for part in model.parts for item in part.design.aliased.items()):
         if terms[1:] and len(terms[0].variables) == 1 and any(influence.has_year(own, standard.year) for own in terms):
             others = listed([term_name(term) for term in terms[1:]])
@@ -139,7 +139,7 @@ def _require_estimable(model: MixedModel, standard: index.Standard) -> None:
             model.require_known(records, "any index would be arbitrary")
 
 
-def _nominal(model: MixedModel, records: Records) -> Mapping[int, float]:
+def _nominal(model: Glmm, records: RecordTable) -> Mapping[int, float]:
     effort = model.data.trials * np.exp(sum(expressions.numbers(node, records) for node in model.form.formula.offsets))
     sums = pd.DataFrame({"catch": model.data.y, "effort": effort}).groupby(records.numbers("year").astype(int)).sum()
     rates = sums["catch"] / sums["effort"]
@@ -147,11 +147,11 @@ def _nominal(model: MixedModel, records: Records) -> Mapping[int, float]:
 
 
 def _compared(
-    settings: CpueSettings, main: MixedModel, records: Records, standard: index.Standard, inquiry: Inquiry
+    settings: CpueSettings, main: Glmm, records: RecordTable, standard: index.Standard, inquiry: Inquiry
 ) -> dict[str, pd.DataFrame]:
     if settings.name in settings.compare:
         raise InputError(f'"{settings.name}" names the main model, so a model to compare needs another name.')
-    models = {settings.name: main} | {name: MixedModel.fit(own.form, records) for name, own in settings.compare.items()}
+    models = {settings.name: main} | {name: Glmm.fit(own.form, records) for name, own in settings.compare.items()}
     rows, series = [], []
     for name, model in models.items():
         _require_estimable(model, standard)

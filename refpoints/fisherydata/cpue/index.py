@@ -8,8 +8,8 @@ import pandas as pd
 
 from refpoints.core.arrays import FloatArray, stream
 from refpoints.core.errors import InputError
-from refpoints.fisherydata.mixed.model import MixedModel
-from refpoints.fisherydata.records import Column, Records, coded, levels_of
+from refpoints.fisherydata.mixed.model import Glmm
+from refpoints.fisherydata.records import Column, RecordTable, coded, levels_of
 
 _MOST_RECORDS = 5000
 
@@ -18,12 +18,12 @@ _MOST_RECORDS = 5000
 class Standard:
     """The records that every year is compared on."""
 
-    records: Records
+    records: RecordTable
     year: str
     years: list[int]
 
     @classmethod
-    def of(cls, records: Records, year: str, reference: Mapping[str, float | str]) -> "Standard":
+    def of(cls, records: RecordTable, year: str, reference: Mapping[str, float | str]) -> "Standard":
         years = [int(label) for label in levels_of(records.labels("year"))]
         if len(records) > _MOST_RECORDS:
             records = records.take(stream(0, "standard").choice(len(records), _MOST_RECORDS, replace=False))
@@ -38,7 +38,7 @@ class Standard:
                 held[name] = coded(np.zeros(len(records), int), [label])
         return cls(records.with_columns(held), year, years)
 
-    def by_year(self) -> Iterator[Records]:
+    def by_year(self) -> Iterator[RecordTable]:
         for year in self.years:
             column = coded(np.zeros(len(self.records), int), [str(year)])
             yield self.records.with_columns({self.year: column, "year": column})
@@ -48,7 +48,7 @@ def centred(logs: FloatArray) -> FloatArray:
     return logs - logs.mean(axis=-1, keepdims=True)
 
 
-def log_index(model: MixedModel, standard: Standard) -> FloatArray:
+def log_index(model: Glmm, standard: Standard) -> FloatArray:
     """NaN for a year that is sure to have no catch, which would otherwise swamp the geometric mean."""
     logs = np.log(
         [
@@ -60,7 +60,7 @@ def log_index(model: MixedModel, standard: Standard) -> FloatArray:
 
 
 def with_errors(
-    model: MixedModel, standard: Standard, rng: np.random.Generator, size: int
+    model: Glmm, standard: Standard, rng: np.random.Generator, size: int
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The log index, its covariance, and draws of it."""
     if model.sampled:

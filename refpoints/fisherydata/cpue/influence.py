@@ -10,8 +10,8 @@ from refpoints.fisherydata.cpue.index import Standard, log_index
 from refpoints.fisherydata.mixed.design import term_name
 from refpoints.fisherydata.mixed.expressions import AS_FACTOR
 from refpoints.fisherydata.mixed.formula import Term
-from refpoints.fisherydata.mixed.model import MixedModel
-from refpoints.fisherydata.records import Records
+from refpoints.fisherydata.mixed.model import Glmm
+from refpoints.fisherydata.records import RecordTable
 
 
 def has_year(term: Term, year: str) -> bool:
@@ -28,7 +28,7 @@ def has_each_year(term: Term, year: str) -> bool:
     return not term.random and any(node.kind == "name" and has_year(Term((node,)), year) for node in bare)
 
 
-def influence(model: MixedModel, year: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+def influence(model: Glmm, year: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     """By term and year, the factor by which it raised the nominal rate; and its overall size and trend."""
     part, yearly, overall = model.parts[-1], [], []
     years = part.records.numbers("year").astype(int)
@@ -42,14 +42,14 @@ def influence(model: MixedModel, year: str) -> tuple[pd.DataFrame, pd.DataFrame]
     return pd.DataFrame(yearly, columns=columns[0]), pd.DataFrame(overall, columns=columns[1])
 
 
-def steps(model: MixedModel, records: Records, standard: Standard) -> pd.DataFrame:
+def steps(model: Glmm, records: RecordTable, standard: Standard) -> pd.DataFrame:
     """The index as each term is added, with the dispersion of a count held at its final value."""
     form, main, tables = model.form, model.parts[-1], []
     terms = sorted(form.formula.terms, key=lambda term: not is_year(term, standard.year))
     extras = main.laplace.predictor.split(main.best.values)[2] if form.is_count else None
     for count, term in enumerate(terms, 1):
         partial = replace(form, formula=form.formula.with_terms(*terms[:count]))
-        own = model if count == len(terms) else MixedModel.fit(partial, records, errors=False, extras=extras)
+        own = model if count == len(terms) else Glmm.fit(partial, records, errors=False, extras=extras)
         figures = {"index": np.exp(log_index(own, standard)), "log_likelihood": own.log_likelihood}
         label = "+ " * (count > 1) + term_name(term)
         tables.append(pd.DataFrame({"step": label, "year": standard.years, **figures, "converged": own.converged}))

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from refpoints.fisherydata.mixed.model import MixedModel
-from refpoints.fisherydata.records import Records
+from refpoints.fisherydata.mixed.model import Glmm
+from refpoints.fisherydata.records import RecordTable
 
 SIMULATIONS = 250
 _MOST_RECORDS = 10_000
 _PLACES = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon", "long")}
 
 
-def check(model: MixedModel, records: Records, rng: np.random.Generator) -> tuple[pd.DataFrame, dict[str, float]]:
+def check(model: Glmm, records: RecordTable, rng: np.random.Generator) -> tuple[pd.DataFrame, dict[str, float]]:
     """A row for each record, or for a sample of them; and the share of zeros, seen and predicted."""
     chosen = np.sort(rng.permutation(len(records))[:_MOST_RECORDS])
     records, y, trials = records.take(chosen), model.data.y[chosen], model.data.trials[chosen]

@@ -13,11 +13,11 @@ from refpoints.fisherydata.fate.categorical import Categorical
 from refpoints.fisherydata.fate.settings import FateSettings
 from refpoints.fisherydata.inquiry import Inquiry
 from refpoints.fisherydata.mixed import expressions
-from refpoints.fisherydata.mixed.design import Design
+from refpoints.fisherydata.mixed.design import FormulaDesign
 from refpoints.fisherydata.mixed.formula import Formula
 from refpoints.fisherydata.mixed.grammar import parse
 from refpoints.fisherydata.mixed.model import ModelForm
-from refpoints.fisherydata.records import Records, levels_of, positions_in
+from refpoints.fisherydata.records import RecordTable, levels_of, positions_in
 
 MAX_SHARKS = 3_000_000
 _NUMBERS = ("count", "n", "no", "number", "numbers", "sharks", "individuals", "captures")
@@ -34,7 +34,7 @@ class Chances:
     parameters: pd.DataFrame
 
 
-def one_by_one(settings: FateSettings, records: Records) -> Records:
+def one_by_one(settings: FateSettings, records: RecordTable) -> RecordTable:
     """With a row for each shark, where a row with a fate may stand for several."""
     if not settings.captures:
         for name in records.table.named(_NUMBERS):
@@ -47,7 +47,7 @@ def one_by_one(settings: FateSettings, records: Records) -> Records:
     return records.take(np.repeat(np.arange(len(records)), sharks.astype(int)))
 
 
-def counts(settings: FateSettings, records: Records) -> pd.DataFrame:
+def counts(settings: FateSettings, records: RecordTable) -> pd.DataFrame:
     """`alive`, `dead` and `captures`. A shark that is released dying is dead."""
     if not settings.fate:
         given = [expressions.numbers(parse(str(text)), records) for text in (settings.alive_count, settings.dead_count)]
@@ -69,7 +69,7 @@ def counts(settings: FateSettings, records: Records) -> pd.DataFrame:
     return pd.DataFrame({"alive": lived * 1.0, "dead": died * 1.0, "captures": 1.0})
 
 
-def with_condition(settings: FateSettings, records: Records, found: pd.DataFrame, inquiry: Inquiry) -> pd.DataFrame:
+def with_condition(settings: FateSettings, records: RecordTable, found: pd.DataFrame, inquiry: Inquiry) -> pd.DataFrame:
     """A released shark of unknown condition is drawn as dying or not, from a model of the known conditions."""
     column = records.labels(str(settings.condition))
     released, dying = found["alive"].to_numpy() > 0, positions_in(column, list(settings.dying)) >= 0
@@ -91,7 +91,9 @@ def with_condition(settings: FateSettings, records: Records, found: pd.DataFrame
     return found.assign(alive=released * ~dying * 1.0, dead=found["dead"] + released * dying)
 
 
-def binomial(terms: str, records: Records, yes: FloatArray, no: FloatArray, inquiry: Inquiry, *, mcmc: bool) -> Chances:
+def binomial(
+    terms: str, records: RecordTable, yes: FloatArray, no: FloatArray, inquiry: Inquiry, *, mcmc: bool
+) -> Chances:
     form = ModelForm(replace(Formula.read(terms, response=False), response=parse(_OUTCOME)), "binomial")
     records = records.with_columns({"yes count": yes * 1.0, "no count": no * 1.0})
     if not (yes + no).any():
@@ -109,11 +111,11 @@ def _blank(unknown: list[BoolArray]) -> FloatArray:
     return np.where(np.any(unknown, axis=0), np.nan, 0)
 
 
-def categorical(settings: FateSettings, records: Records, known: FloatArray, inquiry: Inquiry) -> Chances:
+def categorical(settings: FateSettings, records: RecordTable, known: FloatArray, inquiry: Inquiry) -> Chances:
     formula, labels = Formula.read(settings.model_terms, response=False), list(settings.categories)
     category = positions_in(records.labels(str(settings.fate)), labels)
     records.refuse((known > 0) & (category < 0), 'this fate is not among the "categories".')
-    design, fitted = Design.learn(formula, records.take(category >= 0))
+    design, fitted = FormulaDesign.learn(formula, records.take(category >= 0))
     if (
         fitted.slots
         or not formula.intercept

@@ -16,7 +16,7 @@ from refpoints.core.tables.reading import listed
 from refpoints.core.types import SettingsSource
 from refpoints.fisherydata.gear_efficiency.mixture import Mixture
 from refpoints.fisherydata.inquiry import Inquiry, beta_prior, with_years
-from refpoints.fisherydata.mixed.design import Design
+from refpoints.fisherydata.mixed.design import FormulaDesign
 from refpoints.fisherydata.mixed.formula import Formula
 from refpoints.fisherydata.mixed.grammar import quoted
 from refpoints.fisherydata.records import joined, levels_of
@@ -94,7 +94,7 @@ def gear_efficiency(
         records.refuse(
             codes != codes[first][cell], f"{name} differs within one {own.cell}, so it cannot set abundance."
         )
-    learned = Design.learn(formulas[0], records.take(first)), Design.learn(formulas[1], records)
+    learned = FormulaDesign.learn(formulas[0], records.take(first)), FormulaDesign.learn(formulas[1], records)
     designs, matrices = [one[0] for one in learned], [one[1] for one in learned]
     if any(one.slots for one in matrices) or any(design.aliased for design in designs):
         raise InputError("an N-mixture takes fixed effects only, and none that repeats the others.")

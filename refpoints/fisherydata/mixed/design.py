@@ -12,7 +12,7 @@ from refpoints.fisherydata.mixed import expressions
 from refpoints.fisherydata.mixed.formula import Formula, Term
 from refpoints.fisherydata.mixed.grammar import Node
 from refpoints.fisherydata.mixed.smooths import Smooth
-from refpoints.fisherydata.records import Records, joined, levels_of, positions_in
+from refpoints.fisherydata.records import RecordTable, joined, levels_of, positions_in
 
 MAX_COLUMNS = 500
 MAX_CELLS = 150_000_000
@@ -39,7 +39,7 @@ class Matrices:
 
 
 @dataclass(eq=False)
-class Design:
+class FormulaDesign:
     formula: Formula
     levels: dict[Node | Term, list[str]] = field(default_factory=dict)
     smooths: dict[Node, Smooth] = field(default_factory=dict)
@@ -53,7 +53,7 @@ class Design:
     """For each of those, weights on all the columns that give 0 in every fitted record."""
 
     @classmethod
-    def learn(cls, formula: Formula, records: Records) -> tuple["Design", Matrices]:
+    def learn(cls, formula: Formula, records: RecordTable) -> tuple["FormulaDesign", Matrices]:
         design = cls(formula)
         for term in formula.terms:
             if term.random:
@@ -70,7 +70,7 @@ class Design:
         design._drop_aliased(found.x)
         return design, Matrices(found.x[:, design.kept] if design.aliased else found.x, found.offset, found.slots)
 
-    def matrices(self, records: Records, *, whole: bool = False) -> Matrices:
+    def matrices(self, records: RecordTable, *, whole: bool = False) -> Matrices:
         """With `whole`, the aliased columns too. The records that `unknown` finds are coded arbitrarily."""
         blocks, slots, rows = [np.ones((len(records), int(self.formula.intercept)))], [], len(records)
         for term in self.formula.terms:
@@ -91,7 +91,7 @@ class Design:
             x[:, self.kept] if self.aliased and not whole else x, offset, sorted(slots, key=lambda slot: -slot.size)
         )
 
-    def unknown(self, records: Records) -> dict[Term, BoolArray]:
+    def unknown(self, records: RecordTable) -> dict[Term, BoolArray]:
         """By fixed term, the records whose effect was not estimated: a new level, or a new combination of levels."""
         found = {
             Term((node,)): positions_in(expressions.labels(node, records), levels) < 0
@@ -113,7 +113,7 @@ class Design:
         factors = [own for own in fixed if len(own.variables) == 1 and own.variables[0] in self.levels]
         return int(self.formula.intercept or factors[0] != term)
 
-    def _coded(self, node: Node, term: Term, records: Records) -> FloatArray:
+    def _coded(self, node: Node, term: Term, records: RecordTable) -> FloatArray:
         if node in self.smooths:
             return self.smooths[node].fixed(_covariate(node, records))
         if node in self.levels:
@@ -171,17 +171,17 @@ def term_name(term: Term) -> str:
     return f"(1|{text})" if term.random else text
 
 
-def groups(term: Term, records: Records) -> pd.Categorical:
+def groups(term: Term, records: RecordTable) -> pd.Categorical:
     return joined([expressions.labels(node, records) for node in term.variables])
 
 
-def _covariate(node: Node, records: Records) -> FloatArray:
+def _covariate(node: Node, records: RecordTable) -> FloatArray:
     if not node.parts:
         raise InputError(f'"{node.text}" needs a covariate.')
     return _finite(node.parts[0], records)
 
 
-def _finite(node: Node, records: Records) -> FloatArray:
+def _finite(node: Node, records: RecordTable) -> FloatArray:
     values = expressions.numbers(node, records)
     records.refuse(~(np.abs(values) < 1e30), f"{node.text} is not a finite number. Mend it, or add a filter.")
     return values

@@ -9,7 +9,7 @@ import pandas as pd
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError, suggest
 from refpoints.fisherydata.mixed.grammar import Node
-from refpoints.fisherydata.records import Column, Records, as_labels, coded, joined, positions_in
+from refpoints.fisherydata.records import Column, RecordTable, as_labels, coded, joined, positions_in
 
 _FUNCTIONS: dict[str, Callable[[FloatArray], FloatArray]] = {
     **{name: getattr(np, name) for name in ("log", "log10", "log1p", "sqrt", "exp", "abs", "floor", "round")},
@@ -49,15 +49,15 @@ def _sequence(node: Node) -> FloatArray:
     )
 
 
-def numbers(node: Node, records: Records) -> FloatArray:
+def numbers(node: Node, records: RecordTable) -> FloatArray:
     return records.as_numbers(evaluate(node, records), node.text)
 
 
-def labels(node: Node, records: Records) -> pd.Categorical:
+def labels(node: Node, records: RecordTable) -> pd.Categorical:
     return records.labels(node.value) if node.kind == "name" else as_labels(evaluate(node, records))
 
 
-def evaluate(node: Node, records: Records) -> Column:
+def evaluate(node: Node, records: RecordTable) -> Column:
     """A test gives 1 or 0. Whatever rests on a gap is a gap."""
     if node.kind == "name":
         return records.column(node.value)
@@ -116,7 +116,7 @@ def _only(node: Node) -> Node:
     return node.parts[0]
 
 
-def _among(node: Node, records: Records) -> FloatArray:
+def _among(node: Node, records: RecordTable) -> FloatArray:
     column, right = labels(node.parts[0], records), node.parts[1]
     parts = right.parts if right.is_call("c") else (right,)
     wanted = [part.value for part in parts if part.kind == "text"]
@@ -129,7 +129,7 @@ def _among(node: Node, records: Records) -> FloatArray:
     return np.where(column.codes < 0, np.nan, (positions_in(column, wanted) >= 0) != (node.kind == "!="))
 
 
-def _cut(node: Node, records: Records) -> pd.Categorical:
+def _cut(node: Node, records: RecordTable) -> pd.Categorical:
     """Bands that begin at each break, or with `right` just above it. The last has no end."""
     options = dict(node.options)
     given = [*node.parts, *filter(None, [options.pop("breaks", None)])]

@@ -25,7 +25,7 @@ class Response:
         return np.unique(self.y, return_inverse=True)
 
 
-class Kernel(NamedTuple):
+class RecordLikelihood(NamedTuple):
     """What depends on the linear predictor. `weight` is minus the second derivative."""
 
     value: FloatArray
@@ -38,9 +38,9 @@ class Poisson:
     extras: tuple[str, ...] = ()
     bounds: tuple[tuple[float, float], ...] = ()
 
-    def kernel(self, data: Response, eta: FloatArray, extras: Extras) -> Kernel:
+    def kernel(self, data: Response, eta: FloatArray, extras: Extras) -> RecordLikelihood:
         mean = np.exp(eta)
-        return Kernel(data.y * eta - mean, data.y - mean, mean, mean)
+        return RecordLikelihood(data.y * eta - mean, data.y - mean, mean, mean)
 
     def constant(self, data: Response, extras: Extras) -> FloatArray:
         return -gammaln(data.y + 1)
@@ -65,12 +65,14 @@ class NegativeBinomial(Poisson):
 
     extras, bounds = ("theta",), ((-10, 10),)
 
-    def kernel(self, data: Response, eta: FloatArray, extras: Extras) -> Kernel:
+    def kernel(self, data: Response, eta: FloatArray, extras: Extras) -> RecordLikelihood:
         theta, logit = np.exp(extras[0]), eta - extras[0]
         log_rest, size = log_expit(-logit), data.y + theta
         share = -np.expm1(log_rest)
         weight = size * share * (1 - share)
-        return Kernel(data.y * logit + size * log_rest, data.y - size * share, weight, weight * (1 - 2 * share))
+        return RecordLikelihood(
+            data.y * logit + size * log_rest, data.y - size * share, weight, weight * (1 - 2 * share)
+        )
 
     def constant(self, data: Response, extras: Extras) -> FloatArray:
         counts, places = data.distinct
@@ -83,11 +85,11 @@ class NegativeBinomial(Poisson):
 
 
 class Binomial(Poisson):
-    def kernel(self, data: Response, eta: FloatArray, extras: Extras) -> Kernel:
+    def kernel(self, data: Response, eta: FloatArray, extras: Extras) -> RecordLikelihood:
         share = expit(eta)
         weight = data.trials * share * expit(-eta)
         value = data.y * eta + data.trials * log_expit(-eta)
-        return Kernel(value, data.y - data.trials * share, weight, weight * (1 - 2 * share))
+        return RecordLikelihood(value, data.y - data.trials * share, weight, weight * (1 - 2 * share))
 
     def constant(self, data: Response, extras: Extras) -> FloatArray:
         return -betaln(data.y + 1, data.trials - data.y + 1) - np.log1p(data.trials)
@@ -102,9 +104,9 @@ class Binomial(Poisson):
 class Lognormal(Poisson):
     extras, bounds = ("sigma",), ((-10, 5),)
 
-    def kernel(self, data: Response, eta: FloatArray, extras: Extras) -> Kernel:
+    def kernel(self, data: Response, eta: FloatArray, extras: Extras) -> RecordLikelihood:
         error, weight = np.log(data.y) - eta, np.full(eta.shape, np.exp(-2 * extras[0]))
-        return Kernel(-weight * error**2 / 2, weight * error, weight, 0 * weight)
+        return RecordLikelihood(-weight * error**2 / 2, weight * error, weight, 0 * weight)
 
     def constant(self, data: Response, extras: Extras) -> FloatArray:
         return -extras[0] - np.log(2 * np.pi) / 2 - np.log(data.y)
@@ -128,11 +130,13 @@ class Tweedie(Poisson):
     def natural(self, extras: Extras) -> list[FloatArray]:
         return [np.exp(extras[0]), 1 + expit(extras[1])]
 
-    def kernel(self, data: Response, eta: FloatArray, extras: Extras) -> Kernel:
+    def kernel(self, data: Response, eta: FloatArray, extras: Extras) -> RecordLikelihood:
         phi, power = self.natural(extras)
         low, high = 1 - power, 2 - power
         seen, due = data.y * np.exp(low * eta) / phi, np.exp(high * eta) / phi
-        return Kernel(seen / low - due / high, seen - due, high * due - low * seen, high**2 * due - low**2 * seen)
+        return RecordLikelihood(
+            seen / low - due / high, seen - due, high * due - low * seen, high**2 * due - low**2 * seen
+        )
 
     def constant(self, data: Response, extras: Extras) -> FloatArray:
         """The series of Dunn & Smyth (2005), about its largest term. A wide one is summed in strides."""
@@ -157,14 +161,14 @@ class ZeroInflated(Poisson):
     def __init__(self, counts: Poisson) -> None:
         self.counts, self.extras, self.bounds = counts, counts.extras, counts.bounds
 
-    def kernel(self, data: Response, eta: FloatArray, extras: Extras) -> Kernel:
+    def kernel(self, data: Response, eta: FloatArray, extras: Extras) -> RecordLikelihood:
         value, score, weight, slope = self.counts.kernel(data, eta, extras)
         value = value + log_expit(-extras[-1])
         mixed = np.where(data.y > 0, value, np.logaddexp(value, log_expit(extras[-1])))
         own = np.exp(value - mixed)
         doubt = own * (1 - own)
         slope = own * slope + 3 * doubt * score * weight - doubt * (1 - 2 * own) * score**3
-        return Kernel(mixed, own * score, own * weight - doubt * score**2, slope)
+        return RecordLikelihood(mixed, own * score, own * weight - doubt * score**2, slope)
 
     def constant(self, data: Response, extras: Extras) -> FloatArray:
         return self.counts.constant(data, extras)

@@ -11,7 +11,7 @@ from scipy.linalg import block_diag
 from refpoints.core.arrays import FloatArray
 from refpoints.fisherydata.mixed.design import Matrices
 from refpoints.fisherydata.mixed.effects import Effects, Precision
-from refpoints.fisherydata.mixed.families import Binomial, Family, Kernel, Lognormal, Response
+from refpoints.fisherydata.mixed.families import Binomial, Family, Lognormal, RecordLikelihood, Response
 from refpoints.fisherydata.mixed.maximum import Maximum, maximise, whitening
 
 _LOG_SD_BOUNDS = (-9, 4)
@@ -46,12 +46,12 @@ class Laplace:
         self.modes = np.zeros(self.effects.size)
         """Each search for the effects' modes begins at the last ones."""
 
-    def settle(self, values: FloatArray) -> tuple[float, Kernel, Precision, list[FloatArray]]:
+    def settle(self, values: FloatArray) -> tuple[float, RecordLikelihood, Precision, list[FloatArray]]:
         """Find the modes. Gives the joint cost there, without its constant."""
         base, extras = self.predictor.linear(values, 0 * self.modes)
         prior, effects = np.exp(-2 * self.predictor.split(values)[3])[self.effects.term_of], self.effects
 
-        def at(modes: FloatArray) -> tuple[float, Kernel]:
+        def at(modes: FloatArray) -> tuple[float, RecordLikelihood]:
             kernel = self.family.kernel(self.data, base + effects.by_record(modes), extras)
             return float(prior @ modes**2 / 2 - kernel.value.sum()), kernel
 

@@ -16,7 +16,7 @@ from refpoints.fisherydata.mixed.families import FAMILIES, Response
 from refpoints.fisherydata.mixed.formula import Formula, Term
 from refpoints.fisherydata.mixed.grammar import Node
 from refpoints.fisherydata.mixed.submodel import Submodel
-from refpoints.fisherydata.records import Records, levels_of
+from refpoints.fisherydata.records import RecordTable, levels_of
 
 Draws: TypeAlias = list[tuple[FloatArray, FloatArray]]
 """For each part of a model, its parameters and its random effects."""
@@ -44,7 +44,7 @@ class ModelForm:
     def is_count(self) -> bool:
         return self.family.endswith(("poisson", "binomial"))
 
-    def observed(self, records: Records) -> Response:
+    def observed(self, records: RecordTable) -> Response:
         node = self.response
         if node.is_call("cbind") and len(node.parts) == 2 and self.family == "binomial":
             y, failures = (expressions.numbers(part, records) for part in node.parts)
@@ -63,7 +63,7 @@ class ModelForm:
 
 
 @dataclass(frozen=True, eq=False)
-class MixedModel:
+class Glmm:
     form: ModelForm
     data: Response
     parts: list[Submodel]
@@ -72,7 +72,9 @@ class MixedModel:
     chains: dict[str, float] = field(default_factory=dict)
 
     @classmethod
-    def fit(cls, form: ModelForm, records: Records, *, errors: bool = True, extras: FloatArray | None = None) -> Self:
+    def fit(
+        cls, form: ModelForm, records: RecordTable, *, errors: bool = True, extras: FloatArray | None = None
+    ) -> Self:
         data, family, parts = form.observed(records), FAMILIES[form.family], []
         fitted, own, inflation = records, data, None
         if form.family == "delta-lognormal":
@@ -123,17 +125,17 @@ class MixedModel:
     def notes(self) -> list[str]:
         return [f"{name.capitalize()}{text}" for name, part in self._named() for text in part.notes()]
 
-    def sure_zeros(self, records: Records) -> BoolArray:
+    def sure_zeros(self, records: RecordTable) -> BoolArray:
         return self.parts[0].certain(records) < 0
 
-    def unknown(self, records: Records) -> list[tuple[Term, BoolArray]]:
+    def unknown(self, records: RecordTable) -> list[tuple[Term, BoolArray]]:
         """The records that it cannot predict, with the term that is the cause."""
         # A level with no catch has no positive part, and needs none.
         needed = ~self.sure_zeros(records)
         found = [(term, rows & needed) for part in self.parts for term, rows in part.unknown(records)]
         return [(term, rows) for term, rows in found if rows.any()]
 
-    def require_known(self, records: Records, consequence: str) -> None:
+    def require_known(self, records: RecordTable, consequence: str) -> None:
         for term, rows in self.unknown(records):
             name, levels = term_name(term), listed(levels_of(groups(term, records.take(rows))))
             raise InputError(
@@ -155,13 +157,13 @@ class MixedModel:
             return [(values[chosen], effects[chosen]) for values, effects in self.sampled]
         return [part.draw(rng, size) for part in self.parts]
 
-    def expected(self, records: Records, *, offsets: bool = True) -> FloatArray:
+    def expected(self, records: RecordTable, *, offsets: bool = True) -> FloatArray:
         """At the estimates, with no effect for a random level that was not fitted."""
         return next(self.predict(records, self.estimates, offsets=offsets))[0]
 
     def predict(
         self,
-        records: Records,
+        records: RecordTable,
         draws: Draws,
         rng: np.random.Generator | None = None,
         *,
@@ -191,7 +193,7 @@ class MixedModel:
                     found = found * predictor.family.mean(eta, extras)
             yield found
 
-    def log_mean(self, records: Records) -> tuple[float, list[tuple[FloatArray, FloatArray]]]:
+    def log_mean(self, records: RecordTable) -> tuple[float, list[tuple[FloatArray, FloatArray]]]:
         """The log of the mean rate of some records, and its derivatives by each part's parameters and effects."""
         means, slopes = self.expected(records, offsets=False), []
         for part in self.parts:

@@ -11,13 +11,13 @@ from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.tables.reading import listed
 from refpoints.fisherydata.mixed import expressions
-from refpoints.fisherydata.mixed.design import Design, Slot, groups, term_name
+from refpoints.fisherydata.mixed.design import FormulaDesign, Slot, groups, term_name
 from refpoints.fisherydata.mixed.effects import Effects, Precision
 from refpoints.fisherydata.mixed.families import Binomial, Family, Response
 from refpoints.fisherydata.mixed.formula import Formula, Term
 from refpoints.fisherydata.mixed.laplace import Laplace, Predictor
 from refpoints.fisherydata.mixed.maximum import Maximum
-from refpoints.fisherydata.records import Records, levels_of, positions_in
+from refpoints.fisherydata.records import RecordTable, levels_of, positions_in
 
 CERTAIN = 30.0
 """A linear predictor at which the outcome is sure."""
@@ -30,11 +30,11 @@ _VAGUE = 2.0
 @dataclass(frozen=True, eq=False)
 class Submodel:
     family: Family
-    design: Design
-    inflation: Design | None
+    design: FormulaDesign
+    inflation: FormulaDesign | None
     laplace: Laplace
     best: Maximum
-    records: Records
+    records: RecordTable
     """Those that were fitted."""
     separated: dict[tuple[Term, float], list[str]] = field(default_factory=dict)
     """Levels whose records are all zeros or all successes, by their term and the side that they lie on."""
@@ -44,7 +44,7 @@ class Submodel:
         cls,
         formula: Formula,
         family: Family,
-        records: Records,
+        records: RecordTable,
         data: Response,
         inflation: Formula | None = None,
         *,
@@ -55,10 +55,10 @@ class Submodel:
         records, data = records.take(kept), Response(data.y[kept], data.trials[kept])
         if not data.y.any():
             raise InputError(f"{records.name}: the response does not vary, so there is nothing to fit.")
-        design, main = Design.learn(formula, records)
+        design, main = FormulaDesign.learn(formula, records)
         if len(records) <= len(design.names) and not isinstance(family, Binomial):
             raise InputError(f"{records.name}: {len(records)} records are too few for {len(design.names)} effects.")
-        zero_design, zeros = Design.learn(inflation, records) if inflation else (None, None)
+        zero_design, zeros = FormulaDesign.learn(inflation, records) if inflation else (None, None)
         if zeros and zeros.slots:
             raise InputError("zero_inflation takes fixed effects only.")
         laplace = Laplace(Predictor(family, main, zeros, Effects(main.slots)), data)
@@ -83,7 +83,7 @@ class Submodel:
     def _mode_errors(self) -> FloatArray:
         return self.laplace.mode_slopes(self.best.values, self.best.root)
 
-    def predictor(self, records: Records, *, offsets: bool = True) -> Predictor:
+    def predictor(self, records: RecordTable, *, offsets: bool = True) -> Predictor:
         main, zeros = self.design.matrices(records), self.inflation.matrices(records) if self.inflation else None
         offset = main.offset * offsets
         # A later level was separated only among the records that the earlier ones left.
@@ -91,13 +91,13 @@ class Submodel:
             offset = np.where(positions_in(groups(term, records), levels) >= 0, side * CERTAIN, offset)
         return Predictor(self.family, replace(main, offset=offset), zeros, Effects(main.slots))
 
-    def certain(self, records: Records) -> FloatArray:
+    def certain(self, records: RecordTable) -> FloatArray:
         """-1 for a record that is sure to be 0, 1 for a sure success, and otherwise 0."""
         if not self.separated:
             return np.zeros(len(records))
         return self.predictor(records, offsets=False).main.offset / CERTAIN
 
-    def unknown(self, records: Records) -> list[tuple[Term, BoolArray]]:
+    def unknown(self, records: RecordTable) -> list[tuple[Term, BoolArray]]:
         doubtful = self.certain(records) == 0
         designs = filter(None, (self.design, self.inflation))
         return [(term, rows & doubtful) for design in designs for term, rows in design.unknown(records).items()]
@@ -131,7 +131,7 @@ class Submodel:
         errors = by_value @ self.best.root + by_effect @ self._mode_errors
         return errors @ errors.T + by_effect @ self._settled[1].solve(by_effect.T)
 
-    def new_levels(self, records: Records, slots: list[Slot]) -> list[tuple[int, pd.Categorical]]:
+    def new_levels(self, records: RecordTable, slots: list[Slot]) -> list[tuple[int, pd.Categorical]]:
         """For each random term with levels that were not fitted: its place among the SDs, and those levels."""
         found = []
         for slot in (slot for slot in slots if (slot.level < 0).any()):
@@ -197,7 +197,7 @@ class Submodel:
 
 
 def _separation(
-    formula: Formula, family: Family, records: Records, data: Response
+    formula: Formula, family: Family, records: RecordTable, data: Response
 ) -> tuple[dict[tuple[Term, float], list[str]], BoolArray]:
     """At the maximum such records have a likelihood of 1, so leaving them out changes no other estimate."""
     found, kept = dict[tuple[Term, float], list[str]](), np.ones(len(records), bool)

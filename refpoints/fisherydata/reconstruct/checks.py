@@ -10,23 +10,23 @@ from refpoints.core.tables.reading import listed
 from refpoints.fisherydata.inquiry import Inquiry
 from refpoints.fisherydata.mixed.formula import Term
 from refpoints.fisherydata.mixed.grammar import parse
-from refpoints.fisherydata.mixed.model import MixedModel
+from refpoints.fisherydata.mixed.model import Glmm
 from refpoints.fisherydata.reconstruct.inputs import effort_column
 from refpoints.fisherydata.reconstruct.settings import ReconstructSettings
-from refpoints.fisherydata.records import Records
+from refpoints.fisherydata.records import RecordTable
 
 _APART = 1.25
 """The factor past which two estimates of one catch disagree."""
 _BEYOND = 0.1
 
 
-def power_of_effort(model: MixedModel, effort: str, records: Records, inquiry: Inquiry) -> float | None:
+def power_of_effort(model: Glmm, effort: str, records: RecordTable, inquiry: Inquiry) -> float | None:
     """The power of effort that catch grows with. None if effort is a covariate already, or does not vary."""
     formula = model.form.formula
     if any(effort in term.columns for term in formula.terms) or np.ptp(records.numbers(effort)) == 0:
         return None
     added = Term((parse(f"log(`{effort}`)"),))
-    wider = MixedModel.fit(replace(model.form, formula=formula.with_terms(*formula.terms, added)), records)
+    wider = Glmm.fit(replace(model.form, formula=formula.with_terms(*formula.terms, added)), records)
     if added not in wider.parts[-1].design.owners:
         return None
     # From predictions, since in a delta model effort raises the chance of a catch as well as its size.
@@ -48,13 +48,13 @@ def power_of_effort(model: MixedModel, effort: str, records: Records, inquiry: I
 
 
 def cross_validate(
-    model: MixedModel, records: Records, observed: pd.DataFrame, folds: int, inquiry: Inquiry
+    model: Glmm, records: RecordTable, observed: pd.DataFrame, folds: int, inquiry: Inquiry
 ) -> pd.DataFrame:
     """Each record predicted from the folds that it is not in, by the model and by its year's ratio."""
     fold, found = inquiry.rng("folds").permutation(len(records)) % folds, np.full((2, len(records)), np.nan)
     for number in range(min(folds, len(records))):
         out = fold == number
-        refit = MixedModel.fit(model.form, records.take(~out), errors=False)
+        refit = Glmm.fit(model.form, records.take(~out), errors=False)
         if not refit.converged:
             inquiry.warnings.append(f"The fit without fold {number + 1} did not converge.")
         sums = observed[~out].groupby("year")[["catch", "effort"]].sum()
@@ -76,7 +76,11 @@ def cross_validate(
 
 
 def mismatches(
-    settings: ReconstructSettings, records: Records, effort: Records, observed: pd.DataFrame, strata: pd.DataFrame
+    settings: ReconstructSettings,
+    records: RecordTable,
+    effort: RecordTable,
+    observed: pd.DataFrame,
+    strata: pd.DataFrame,
 ) -> list[str]:
     """Where the model, the records and the effort do not cover the same fishing."""
     found, amount, fleet = [], effort_column(settings), settings.fleet

@@ -6,12 +6,12 @@ import pandas as pd
 from refpoints.core.errors import InputError
 from refpoints.fisherydata.inquiry import Inquiry
 from refpoints.fisherydata.reconstruct.settings import Imputation
-from refpoints.fisherydata.records import Records, positions_in
+from refpoints.fisherydata.records import RecordTable, positions_in
 
 _LEAST_KNOWN, _MOST_KNOWN, _MOST_LABELS = 50, 200_000, 250
 
 
-def imputed(tables: list[Records], name: str, settings: Imputation, inquiry: Inquiry) -> list[Records]:
+def imputed(tables: list[RecordTable], name: str, settings: Imputation, inquiry: Inquiry) -> list[RecordTable]:
     """One model learns from the known values of all the tables, and fills the gaps of each."""
     from sklearn.ensemble import HistGradientBoostingRegressor
 

@@ -11,7 +11,7 @@ from refpoints.core.tables.reading import listed
 from refpoints.fisherydata.inquiry import Inquiry, with_years
 from refpoints.fisherydata.reconstruct.imputation import imputed
 from refpoints.fisherydata.reconstruct.settings import ReconstructSettings
-from refpoints.fisherydata.records import Records, levels_of, positions_in
+from refpoints.fisherydata.records import RecordTable, levels_of, positions_in
 
 _ALL = re.compile(r"all(?: (?!other)\w+)?", re.IGNORECASE)
 
@@ -23,7 +23,7 @@ def effort_column(settings: ReconstructSettings) -> str:
     return names[0]
 
 
-def read_tables(settings: ReconstructSettings, inquiry: Inquiry) -> tuple[Records, Records]:
+def read_tables(settings: ReconstructSettings, inquiry: Inquiry) -> tuple[RecordTable, RecordTable]:
     form, amount = settings.form, effort_column(settings)
     if form.family == "binomial":
         raise InputError('a binomial gives no catch. Use a family such as "negative-binomial".')
@@ -59,7 +59,7 @@ def read_tables(settings: ReconstructSettings, inquiry: Inquiry) -> tuple[Record
     return records, effort
 
 
-def _without_totals(effort: Records, amount: str, inquiry: Inquiry) -> Records:
+def _without_totals(effort: RecordTable, amount: str, inquiry: Inquiry) -> RecordTable:
     """A row such as "Total" or "All" that adds up the others of its year would double the catch."""
     for column in effort.reading.of_role("label", "period", "sex"):
         words = [text for text in effort.table.distinct(column) if footers.is_total(text) or _ALL.fullmatch(text)]
@@ -73,7 +73,7 @@ def _without_totals(effort: Records, amount: str, inquiry: Inquiry) -> Records:
     return effort
 
 
-def by_row(settings: ReconstructSettings, records: Records) -> pd.DataFrame:
+def by_row(settings: ReconstructSettings, records: RecordTable) -> pd.DataFrame:
     fleet = np.asarray(records.labels(settings.fleet)) if settings.fleet else settings.name
     columns = {"year": records.numbers("year").astype(int), "fleet": fleet}
     return pd.DataFrame(columns | {"effort": records.numbers(effort_column(settings))})

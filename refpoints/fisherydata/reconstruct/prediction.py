@@ -6,10 +6,10 @@ from scipy import sparse
 
 from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.fisherydata.inquiry import Inquiry
-from refpoints.fisherydata.mixed.model import MixedModel
+from refpoints.fisherydata.mixed.model import Glmm
 from refpoints.fisherydata.reconstruct.inputs import effort_column
 from refpoints.fisherydata.reconstruct.settings import ReconstructSettings
-from refpoints.fisherydata.records import Records
+from refpoints.fisherydata.records import RecordTable
 
 _POOLED = 3
 """How many times a record's effort a row of the effort table must have, to be taken for several records."""
@@ -18,8 +18,8 @@ _NODES = 30
 
 
 def as_sets(
-    settings: ReconstructSettings, effort: Records, observed: pd.DataFrame, inquiry: Inquiry
-) -> tuple[Records, FloatArray]:
+    settings: ReconstructSettings, effort: RecordTable, observed: pd.DataFrame, inquiry: Inquiry
+) -> tuple[RecordTable, FloatArray]:
     """Each row with the effort of one of its sets, and their number."""
     name, seen = effort_column(settings), observed["effort"]
     amounts = effort.numbers(name)
@@ -41,7 +41,7 @@ def as_sets(
 
 
 def by_model(
-    model: MixedModel, effort: Records, sets: FloatArray, stratum: IntArray, inquiry: Inquiry
+    model: Glmm, effort: RecordTable, sets: FloatArray, stratum: IntArray, inquiry: Inquiry
 ) -> tuple[FloatArray, FloatArray]:
     """As `by_ratio` gives, with no effect for an unobserved level; and the estimate that allows for such levels."""
     model.require_known(effort, "their catch cannot be predicted")
@@ -52,7 +52,7 @@ def by_model(
     return found, sums @ (expected * _for_new_levels(model, effort, expected, stratum))
 
 
-def _for_new_levels(model: MixedModel, effort: Records, expected: FloatArray, stratum: IntArray) -> FloatArray:
+def _for_new_levels(model: Glmm, effort: RecordTable, expected: FloatArray, stratum: IntArray) -> FloatArray:
     """The factor that makes each stratum's catch by unobserved levels the median of their sum.
 
     No effect is the median for one unobserved fleet, but many unobserved vessels together catch their mean, which is
