@@ -52,7 +52,7 @@ class Goal:
 
     def least(self, chances: pd.Series) -> float:
         """The lowest of the chances, by year, that count."""
-        return float(chances.loc[self.year :].min())
+        return float(chances.to_numpy()[chances.index.to_numpy() >= self.year].min())
 
     def years(self, chances: pd.Series) -> tuple[int | None, int | None, int | None]:
         """When the chance is first reached, when it is then lost, and from when it is kept to the end."""
@@ -88,6 +88,7 @@ class CatchSearch:
     chances_under: Callable[[float], pd.Series]
     guess: float
     tried: dict[float, pd.Series] = field(default_factory=dict)
+    _least: dict[float, float] = field(default_factory=dict)
 
     def run(self) -> Record:
         """`catch` is None if even no catch meets the goal, or if every catch does."""
@@ -109,12 +110,13 @@ class CatchSearch:
     def _chances(self, catch: float) -> pd.Series:
         if catch not in self.tried:
             self.tried[catch] = self.chances_under(catch)
+            self._least[catch] = self.goal.least(self.tried[catch])
         return self.tried[catch]
 
     def _bracket(self, chance: float, resolution: float) -> tuple[float, float]:
         """A catch that gives this chance, and a higher one that does not. At their closest, neighbours in 3 figures."""
         while True:
-            high = min((own for own, found in self.tried.items() if self.goal.least(found) < chance), default=math.inf)
+            high = min((own for own, found in self._least.items() if found < chance), default=math.inf)
             low = max(own for own in self.tried if own < high)
             if math.isinf(high):
                 between = max(low * _WIDER, self.guess)
@@ -127,12 +129,12 @@ class CatchSearch:
             self._chances(between)
 
     def _crossing(self, chance: float) -> float:
-        if self.goal.least(self.tried[0]) < chance:
+        if self._least[0] < chance:
             return 0.0
         low, high = self._bracket(chance, _NOISE_RESOLUTION) if chance > 0 else (0, math.inf)
         if math.isinf(high):
             return high
-        return float(np.interp(chance, [self.goal.least(self.tried[own]) for own in (high, low)], [high, low]))
+        return float(np.interp(chance, [self._least[own] for own in (high, low)], [high, low]))
 
 
 def goal_rows(goal: Goal, table: pd.DataFrame, catch: float | None, stock: str) -> Iterator[dict[str, object]]:

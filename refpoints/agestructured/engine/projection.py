@@ -75,8 +75,8 @@ def project(
     ways = [dead[None]]
     if handling:
         ways += [fates.selectivities(data.fishing, now.at_age, handling.releases), _handled(handling, data, now)]
-    together = reference.mean_fishery(options, now.past, jnp.concatenate(ways))
-    apart = _over_years(options, jnp.concatenate(ways))
+    together = jnp.concatenate([reference.mean_fishery(options, now.past, own) for own in ways])
+    apart = jnp.concatenate([_over_years(options, own) for own in ways])
 
     def outcome(gear: Array, as_fitted: Array, numbers: Array, level: Array) -> tuple[Array, Array]:
         """The catch and F of a `gear`, which is selectivity in numbers and in weight."""
