@@ -16,6 +16,7 @@ from refpoints.core.tables.series_units import unknown_unit
 from refpoints.inference.management import ALL_FLEETS, SetCatch, YearCatches
 
 _EXPECTED = ("catch", "catches", "tac", "quota", "value")
+_HEADINGS = (*_EXPECTED, "fleet", "fishery", "gear", "flag")
 _WHOLE = (
     vocabulary.TOTAL | vocabulary.GENERIC | vocabulary.QUOTA | vocabulary.words("catch catches dead removals grand")
 )
@@ -35,7 +36,7 @@ class FutureCatches:
 def read_catches(source: TableSource, name: str) -> FutureCatches:
     """Limits are often equal, or round multiples of each other. So only a name marks a total, and never its values."""
     reading = yearly.open_yearly(
-        source, f'the catch table "{name}"', expect=_EXPECTED, sheet=None, where={}, flags=True
+        source, f'the catch table "{name}"', expect=_HEADINGS, sheet=None, where={}, flags=True
     )
     laid = yearly.lay_out(reading, adds_up=True, names=_EXPECTED)
     years, columns = sorted(set(laid.years)), _catch_columns(laid)
