@@ -1,10 +1,13 @@
 """Catch and indices by year, through the production model's reader."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
+import numpy as np
+
 from refpoints.core.errors import InputError
-from refpoints.core.tables import TableAccount, TableSource, Where
+from refpoints.core.tables import Table, TableAccount, TableSource, Where
 from refpoints.core.tables.reading import pairs, split_names
 from refpoints.production.accounts import accounts_of, joined
 from refpoints.production.series import Series, require_where, select
@@ -23,13 +26,28 @@ class Choice:
     where: Where | None = None
 
 
-def source_name(source: TableSource) -> str:
-    return "the catch table" if hasattr(source, "itertuples") else str(source)
+def source_name(source: TableSource, kind: str = "catch") -> str:
+    return f"the {kind} table" if hasattr(source, "itertuples") else str(source)
 
 
 def read_catch(source: TableSource, choice: Choice, sheet: str | None) -> tuple[Series, list[TableAccount]]:
     read = read_cells(source, "catch", sheet, where=pairs(choice.where, "where"), flags=True)
     return _select({"catch": read}, choice, source_name(source))
+
+
+def catch_of_rows(table: Table, rows: Sequence[int], year: str, catch: str, choice: Choice) -> Series:
+    """One stock's catch, from its rows of a table whose columns are known."""
+    table.refuse_merged(catch)
+    cells: dict[int, Cell] = {}
+    for row, when in zip(rows, table.rows(np.isin(np.arange(len(table)), rows)).years(year).tolist(), strict=True):
+        if when in cells:
+            raise table.error(row, year, f"the stock has {when} twice. Keep one row for each year.")
+        try:
+            value, problem = table.number(row, catch, codes=True), ""
+        except InputError as error:
+            value, problem = math.nan, str(error)
+        cells[when] = Cell(catch, when, None if math.isnan(value) else value, table.place(row, catch), problem)
+    return _chosen({"catch": list(cells.values())}, choice, table.name)
 
 
 def read_catch_and_index(
@@ -48,7 +66,7 @@ def read_catch_and_index(
 
 def read_index(source: TableSource, use_indices: Sequence[str] | str | None) -> tuple[Series, list[TableAccount]]:
     """Indices that need no catch beside them. The series' `catch` means nothing."""
-    name = "the index table" if hasattr(source, "itertuples") else str(source)
+    name = source_name(source, "index")
     read = read_cells(source, "index", None, flags=True)
     if not (years := [cell.year for cell in read.cells["index"]]):
         raise InputError(f'{name}: there is no index in it. Call its column "cpue".')
@@ -67,6 +85,12 @@ def _select(read: dict[str, TableCells], choice: Choice, name: str) -> tuple[Ser
     cells = {kind: own for table in read.values() for kind, own in table.cells.items()}
     accounts = {kind: table.account for kind, table in read.items()}
     require_where(pairs(choice.where, "where"), accounts.values(), name)
+    series = _chosen(cells, choice, name)
+    notes = dict.fromkeys([*(note for table in read.values() for note in table.notes), *series.notes])
+    return replace(series, notes=tuple(notes)), accounts_of(accounts, series)
+
+
+def _chosen(cells: Mapping[str, Sequence[Cell]], choice: Choice, name: str) -> Series:
     start = min((cell.year for cell in cells["catch"]), default=None)
     if choice.first_year is not None and start is not None and choice.first_year < start:
         raise InputError(f"{name}: the catch starts in {start}, after the first year, {choice.first_year}.")
@@ -74,5 +98,4 @@ def _select(read: dict[str, TableCells], choice: Choice, name: str) -> tuple[Ser
     series = select(cells, Selection.parse(chosen | {"where": {}}, name=name), name, flags=True)
     if not series.catch.any():
         raise InputError(f"{name}: every catch is 0, so there is nothing to estimate.")
-    notes = dict.fromkeys([*(note for table in read.values() for note in table.notes), *series.notes])
-    return replace(series, notes=tuple(notes)), accounts_of(accounts, series)
+    return series

@@ -64,18 +64,27 @@ def capacity_for(
     start: FloatArray,
     target: FloatArray,
     bounds: tuple[float, float],
+    *,
+    share: bool = True,
 ) -> FloatArray:
     """The K that ends each draw at its target depletion, as in OCOM. NaN where none within `bounds` comes within 0.01.
 
-    The final depletion rises with K, and jumps where the stock collapses, so the root is found by halving.
+    Without `share`, the target is a biomass, and must be met within 1%. Both rise with K, and jump where the stock
+    collapses, so the root is found by halving.
     """
+
+    def reached(k: FloatArray) -> FloatArray:
+        return final_depletion(catch, production, r, k, start) * (1 if share else k)
+
     log_k, step = np.full(r.size, np.log(bounds[1])), np.log(bounds[1] / bounds[0])
     for _ in range(24):
         step /= 2
-        log_k -= step * (final_depletion(catch, production, r, np.exp(log_k - step), start) >= target)
+        log_k -= step * (reached(np.exp(log_k - step)) >= target)
     k = np.exp(log_k)
-    reached = final_depletion(catch, production, r, k, start)
-    return np.where((np.abs(reached - target) < 0.01) & (reached > 0) & (k < bounds[1]), k, np.nan)
+    found = reached(k)
+    return np.where(
+        (np.abs(found - target) < 0.01 * (1 if share else target)) & (found > 0) & (k < bounds[1]), k, np.nan
+    )
 
 
 def accepted(final: FloatArray, prior: Distribution, chance: FloatArray) -> BoolArray:
