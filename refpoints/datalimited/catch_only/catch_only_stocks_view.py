@@ -10,23 +10,29 @@ from refpoints.reporting.page import Page
 from refpoints.reporting.style import BLUE, INK, ORANGE, legend_above, literal, new_figure, symbol
 from refpoints.reporting.wording import chance, method_label
 
+_LIKELY = 0.75
 _MOST_NAMED = 12
 _LEAST_SHOWN = 0.01
 
 
 def verdict(result: Result) -> str:
     stocks, faults = result.tables["stocks"], len(result.diagnostics[LEFT_OUT])
-    low, high = stocks["B/B_msy"] < 1, stocks["F/F_msy"] > 1
+
+    def counts(chances: pd.Series) -> str:
+        likely, unlikely = (chances >= _LIKELY).sum(), (chances <= 1 - _LIKELY).sum()
+        return f"likely for {likely:,}, unlikely for {unlikely:,} and unclear for {len(stocks) - likely - unlikely:,}"
+
     return (
-        f"{len(stocks):,} of {len(stocks) + faults:,} stocks were estimated. In their last year, F is above F_msy for "
-        f"{high.sum():,}, B is below B_msy for {low.sum():,}, and both hold for {(low & high).sum():,}. "
+        f"{len(stocks):,} of {len(stocks) + faults:,} stocks were estimated. In their last year, F above F_msy is "
+        f"{counts(stocks['P(F>F_msy)'])}. B below B_msy is {counts(stocks['P(B<B_msy)'])}. "
         "This status mostly repeats the assumed depletion. MSY is what the catches estimate."
     )
 
 
 def overview(result: Result) -> pd.DataFrame:
     stocks = result.tables["stocks"]
-    return stocks.assign(method=stocks["method"].map(method_label), **{"P(F>F_msy)": stocks["P(F>F_msy)"].map(chance)})
+    chances = {name: stocks[name].map(chance) for name in ("P(F>F_msy)", "P(B<B_msy)")}
+    return stocks.assign(method=stocks["method"].map(method_label), **chances)
 
 
 def plot(result: Result) -> Figure:
@@ -55,7 +61,8 @@ def describe(result: Result, page: Page) -> None:
     page.figure(plot(result), "stocks", caption)
     page.table_of_stocks(
         overview(result),
-        "Medians, from the highest F/F_msy, by the method that kept the most draws. The warnings explain the cautions. "
+        f'Medians, from the highest F/F_msy. "Likely" is a chance of {_LIKELY:.0%} or more, and "unlikely" one of '
+        f"{1 - _LIKELY:.0%} or less. The warnings explain the cautions. "
         'summary.csv has both methods, every year and the intervals; --where "Stock=NAME" gives one stock\'s plots.',
     )
     page.heading("Assumptions")

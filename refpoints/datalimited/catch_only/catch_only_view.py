@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from refpoints.core.distributions import as_distribution
 from refpoints.core.result import Result
 from refpoints.datalimited import plots as shared
+from refpoints.datalimited.catch_only.estimation import main_method
 from refpoints.reporting.estimates import latest, rows_of, stated, titled
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import GREY, INK, legend_above, new_figure, symbol
@@ -84,7 +85,7 @@ def _against_priors(result: Result) -> Figure:
 
 def describe(result: Result, page: Page) -> None:
     page.title(titled(result, "Catch-only estimates"))
-    method, report = next(iter(result.diagnostics["methods"].items()))
+    report = result.diagnostics["methods"][method := main_method(result)]
     aim = _priors(result)[1]
     page.lead(
         f"By {shared.look(method)[0]}, {stated(result, method, 'MSY')}, and {stated(result, method, 'F/F_msy')}. "

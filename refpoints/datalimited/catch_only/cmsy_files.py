@@ -19,6 +19,7 @@ from refpoints.production.series import Series
 RESILIENCE = {"High": (0.6, 1.5), "Medium": (0.2, 0.8), "Low": (0.05, 0.5), "Very low": (0.015, 0.1)}
 """The range of r for each class (Froese et al. 2017)."""
 MAX_STOCKS = 1000
+_MOST_COLUMNS = 50
 _MAX_ROWS, _MAX_BYTES = 300_000, 50 * 2**20
 
 _ID_USES = {
@@ -80,7 +81,8 @@ class CmsyFiles:
         others = len(self._catch_rows.keys() - self._id_rows.keys())
         self._catch.conclude("catch = ct" + f"; {others:,} other stocks were not asked for" * bool(others))
         count = len(self._id_rows)
-        self._ids.conclude(f"the years and priors of {count:,} stock{'s' * (count > 1)}")
+        unused = ", ".join(name[:60] for name in list(self._ids.unused())[:_MOST_COLUMNS]) or "none"
+        self._ids.summary = f"the years and priors of {count:,} stock{'s' * (count > 1)}; columns not used: {unused}"
         return [self._catch.account(), self._ids.account()]
 
     def stock(self, name: str) -> CmsyStock:
@@ -94,7 +96,11 @@ class CmsyFiles:
             raise InputError(f'{catch.name}: there is no catch of "{name}". {hint if "?" in hint else "Add its rows."}')
         own, rows = _IdRow(ids, row), self._catch_rows[name]
         choice = Choice(own.year("StartYear"), own.year("EndYear"))
-        series = catch_of_rows(catch, rows, catch.require("yr"), catch.require("ct"), choice)
+        try:
+            series = catch_of_rows(catch, rows, catch.require("yr"), catch.require("ct"), choice)
+        except InputError as error:
+            message = str(error).replace(', key "last_year"', "")
+            raise InputError(message.replace("first_year", "StartYear").replace("last_year", "EndYear")) from None
         priors, start = list(own.priors(series)), own.depletion("stb")
         if not own.depletion("endb"):
             final, warning = final_by_rule(series)

@@ -100,6 +100,12 @@ def estimate_stock(
     )
 
 
+def main_method(result: Result) -> str:
+    """The first, unless it kept few draws and another kept more."""
+    reports = result.diagnostics["methods"]
+    return max(reports, key=lambda method: min(reports[method]["kept"], FEW_KEPT))
+
+
 def _recorded(prior: StatePrior) -> dict[str, object]:
     return {"quantity": prior.quantity, "year": prior.year, "prior": prior.distribution.spec(), "source": prior.source}
 
@@ -161,8 +167,8 @@ def _removals(method: str, priors: Sequence[StatePrior], removed: BoolArray) -> 
 def _removal_words(priors: Sequence[StatePrior], removed: BoolArray) -> str:
     if not removed.size:
         return "No stock within the bounds of K bears the catches."
-    counts = (f"on {prior} removed {own.sum():,}" for prior, own in zip(priors, removed, strict=True))
-    return f"Of {removed.shape[1]:,} trajectories, the prior {', and that '.join(counts)}."
+    counts = (f"{own.sum():,} by the prior on {prior}" for prior, own in zip(priors, removed, strict=True))
+    return f"Removed, of {removed.shape[1]:,} trajectories: {'; '.join(counts)}."
 
 
 def _add(method: str, history: CatchHistory, k: FloatArray, start: FloatArray, findings: Findings) -> dict[str, Any]:

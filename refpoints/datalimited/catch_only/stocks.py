@@ -12,19 +12,23 @@ from refpoints.core.result import Result
 from refpoints.core.tables.reading import listed
 from refpoints.datalimited.biology import DrawnStock, MonteCarlo
 from refpoints.datalimited.catch_only.cmsy_files import CmsyFiles, CmsyStock
-from refpoints.datalimited.catch_only.estimation import FEW_KEPT, estimate_stock
+from refpoints.datalimited.catch_only.estimation import FEW_KEPT, estimate_stock, main_method
 from refpoints.datalimited.catch_only.methods import SurplusCurve
 from refpoints.datalimited.findings import Findings
 
 _SCHAEFER = SurplusCurve.named("schaefer", None)
-_INDEX_UNUSED = "CMSY would fit it, and so can `refpoints fit`, which is better evidence of the status"
+_INDEX_UNUSED = "`refpoints fit` uses an index, which is better evidence of the status"
+_DEPLETED = 0.25
+_LOWER_F_MSY = "CMSY lowers production and F_msy there, and these methods do not, so its F/F_msy would be higher"
+_DISAGREEMENT = 0.3
 _CAUTIONS = {
     "rule": "have no range for the last year, so a rule on the catches set their status",
     "index": f"have an index (bt) that was not used. {_INDEX_UNUSED}",
     "one method": "have a result by only one method, since the other found too few draws",
     "rough": f"kept fewer than {FEW_KEPT} draws, so their figures are rough. Use more draws",
     "K unbounded": "have a K that depends on its upper bound, so F may be too low",
-    "methods disagree": "are overfished, or have overfishing, by one method and not by the other",
+    "methods disagree": f"have a chance of F above F_msy that differs by over {_DISAGREEMENT:.0%} between the methods",
+    "depleted": f"end below a quarter of K. {_LOWER_F_MSY}",
 }
 
 
@@ -40,11 +44,11 @@ def estimate_one(
     unused = [f"The catch file has an index (bt) that was not used. {_INDEX_UNUSED}."] * stock.has_index
     findings = Findings(sampling, life, [*files.notes, *stock.warnings, *unused])
     result = estimate_stock(stock.assumed, _SCHAEFER, wanted, findings, {**inputs, "read": files.accounts()}, settings)
-    return (
-        result
-        if life
-        else replace(result, rows=result.rows.assign(stock=name), inputs={**result.inputs, "stock": name})
-    )
+    if result.draws["B/K"].isel(year=-1).sel(approach=main_method(result)).median() < _DEPLETED:
+        result = replace(result, warnings=(*result.warnings, f"The stock ends below a quarter of K. {_LOWER_F_MSY}."))
+    if life:
+        return result
+    return replace(result, rows=result.rows.assign(stock=name), inputs={**result.inputs, "stock": name})
 
 
 def estimate_many(
@@ -88,20 +92,19 @@ def estimate_many(
 
 
 def _overview(stock: CmsyStock, result: Result, wanted: Sequence[str]) -> dict[str, Any]:
-    """The last year, by the method that kept the most draws."""
     reports, final = result.diagnostics["methods"], stock.assumed.priors[-1]
-    method = max(reports, key=lambda name: reports[name]["kept"])
-    last = result.draws.isel(year=-1).sel(approach=list(reports))
-    medians = last.median("draw")
-    own, median = last.sel(approach=method).dropna("draw", subset=["K"]), medians.sel(approach=method)
-    sides = [(medians[ratio] > 1).to_numpy() for ratio in ("B/B_msy", "F/F_msy")]
+    method, last = main_method(result), result.draws.isel(year=-1)
+    kept = {name: last.sel(approach=name).dropna("draw", subset=["K"]) for name in reports}
+    overfishing = {name: float((own["F/F_msy"] > 1).mean()) for name, own in kept.items()}
+    median = kept[method].median("draw")
     applies = {
         "rule": final.source == "rule",
         "index": stock.has_index,
         "one method": len(reports) < len(wanted),
         "rough": reports[method]["kept"] < FEW_KEPT,
         "K unbounded": reports[method]["k_unbounded"],
-        "methods disagree": any(side.any() != side.all() for side in sides),
+        "methods disagree": max(overfishing.values()) - min(overfishing.values()) > _DISAGREEMENT,
+        "depleted": median["B/K"] < _DEPLETED,
     }
     return {
         "species": stock.species,
@@ -109,7 +112,8 @@ def _overview(stock: CmsyStock, result: Result, wanted: Sequence[str]) -> dict[s
         "method": method,
         "last catch": float(stock.assumed.series.catch[-1]),
         **{quantity: float(median[quantity]) for quantity in ("MSY", "B/B_msy", "F/F_msy")},
-        "P(F>F_msy)": float((own["F/F_msy"] > 1).mean()),
+        "P(F>F_msy)": overfishing[method],
+        "P(B<B_msy)": float((kept[method]["B/B_msy"] < 1).mean()),
         "assumed B/K": "{:g} to {:g}".format(*final.distribution.support),
         "cautions": ", ".join(name for name, found in applies.items() if found),
     }
