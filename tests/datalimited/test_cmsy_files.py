@@ -110,7 +110,7 @@ def test_settings_that_clash_with_the_id_file_are_refused(tables, options, messa
 
 def test_a_misspelt_column_or_swapped_files_are_refused(tables):
     catch, ids = tables
-    with pytest.raises(InputError, match='no column "endb.hi". Is it "endb.high"'):
+    with pytest.raises(InputError, match=r'no column "endb\.hi"\. Is it "endb\.high"'):
         one(catch, ids.rename(columns={"endb.hi": "endb.high"}))
     with pytest.raises(InputError, match="is a catch file"):
         one(ids, catch)
