@@ -51,7 +51,10 @@ def project(
     return xr.Dataset(
         {name: (("draw", "year"), values) for name, values in status.items()},
         {"year": model.years[-1] + 1 + np.arange(years)},
-        {"warnings": list(_table_warnings(model, [*management.interim, *management.table]))},
+        {
+            "catch_unit": model.series.catch_unit,
+            "warnings": list(_table_warnings(model, [*management.interim, *management.table])),
+        },
     )
 
 

@@ -77,6 +77,8 @@ def _catch_columns(laid: yearly.YearlyTable) -> list[SeriesRole]:
             laid.reading.warn(f'"{own.name}" does not look like a catch, and was left out.')
         elif not own.worded and any(laid.table.text(own.name)):
             columns.append(own)
+        elif own.topic in ("catch", "fleet"):
+            laid.reading.warn(f'"{own.name}" has no figures, and was left out. Write 0 if it is to catch nothing.')
     if not columns:
         raise InputError(f'{laid.table.name}: there is no column of catches. Add "catch", or one for each fleet.')
     if laid.labels and len(columns) > 1:

@@ -65,6 +65,15 @@ def of_the_goal(goal: Goal, catch: float, chances: pd.Series) -> Iterator[str]:
         )
 
 
+def of_the_way_there(catch: float, f_held: pd.Series) -> Iterator[str]:
+    """A goal for a distant year says nothing of the years before it."""
+    if len(years := f_held.index[f_held < 0.5]):
+        yield (
+            f"With a catch of {display(catch)}, overfishing is more likely than not in {len(years)} of the "
+            f"{len(f_held)} years, from {years[0]}."
+        )
+
+
 def of_a_grid(fitted: Result, draws: int, seed: int, *, sets_catch: bool) -> Iterator[str]:
     if fitted.analysis != "grid":
         return

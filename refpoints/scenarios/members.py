@@ -17,6 +17,8 @@ from refpoints.parallel.records import unpack
 def members(fitted: Result, draws: int, seed: int) -> Iterable[tuple[Model, FloatArray]]:
     """Each model, with parameter vectors for its share of the `draws`."""
     if fitted.analysis == "grid":
+        if not fitted.draws:
+            raise InputError("no run of this grid converged, so there is nothing to project.")
         return _by_weight(fitted, draws, seed)
     model = load_model(fitted)
     thetas = np.concatenate(parameter_draws(fitted, model))
@@ -34,8 +36,6 @@ def _chosen(grid: Result, draws: int, seed: int) -> IntArray:
 
 
 def _by_weight(grid: Result, draws: int, seed: int) -> Iterator[tuple[Model, FloatArray]]:
-    if not grid.draws:
-        raise InputError("no run of this grid converged, so there is nothing to project.")
     chosen = _chosen(grid, draws, seed)
     runs, thetas = grid.draws["run"].to_numpy()[chosen], grid.arrays["parameters"]["theta"].to_numpy()[chosen]
     loader, records = loader_of(grid.inputs["kind"]), grid.inputs["models"]

@@ -1,6 +1,6 @@
 """A fitted stock under future policies: a decision table, the Kobe II matrix, and the catch that meets a goal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 
 import pandas as pd
@@ -27,6 +27,7 @@ from refpoints.scenarios.tradeoffs import risk_and_yield
 MAX_VALUES = 10_000_000
 """The limit on policies × years × draws."""
 _HORIZONS = (5, 10, 20)
+_GENERATION_DRAWS = 500
 
 
 def project(
@@ -118,7 +119,8 @@ def project(
     defaults.check_draws(draws)
     fitted = load_fit(fit, grids=True)
     history = fitted.rows[fitted.rows["year"].notna()].reset_index(drop=True)
-    runs = list(members(fitted, draws, seed))
+    # The length of a generation must not change with the draws or the seed.
+    typical = members(fitted, _GENERATION_DRAWS, defaults.SEED)
     errors = checked(ManagementErrors(assessment_cv, assessment_autocorrelation, implementation_cv, overrun))
     timeline, written = (
         Timeline.of(history, start_year, interim_catch, catch_table, status_quo),
@@ -135,14 +137,18 @@ def project(
         raise InputError(
             "a set catch does not depend on what the manager sees. Leave out --assessment-cv, or add a rule."
         )
-    generation = generation_of(runs, generation_time, generations is not None)
+    generation = generation_of(typical, generation_time, generations is not None)
     years = timeline.years(years, generations, generation, goal_year)
     start, every_year = timeline.start, len(timeline.interim) + years
     aim = Goal.of(goal, goal_for, goal_year, (start, start + years - 1), effective_draws(fitted, draws))
     if (len(chosen) + bool(aim)) * every_year * draws > MAX_VALUES:
         raise InputError(f"policies × years × draws is over the limit of {MAX_VALUES:,}. Use fewer of one.")
 
-    futures = _Futures(runs, Management(interim=timeline.interim, errors=errors), every_year, seed)
+    # A large grid's models are all held at once only for a search, which goes through them many times.
+    runs = members(fitted, draws, seed)
+    futures = _Futures(
+        list(runs) if aim else runs, Management(interim=timeline.interim, errors=errors), every_year, seed
+    )
     projected = futures.under(chosen)
     names, stock = QuantityNames.among(projected.data_vars), history["stock"].iloc[0]
     tables: dict[str, pd.DataFrame] = {}
@@ -171,6 +177,8 @@ def project(
     }
     if aim:
         tables["goal"] = aim.table(kobe.chances(kobe.events(in_force, names)[aim.event]))
+        for name, own in policies.constant(catch=highest).items() if highest else ():
+            doubts += cautions.of_the_way_there(own.value, kobe.chances(kobe.events(in_force, names)["f"]).loc[name])
         found = goal_rows(aim, tables["goal"], diagnostics["goal"]["catch"], stock)
         rows = pd.concat([rows, summary_frame(found)], ignore_index=True)
     if written and errors == ManagementErrors():
@@ -212,21 +220,21 @@ def project(
 class _Futures:
     """Every policy meets the same futures, so their differences are not noise."""
 
-    members: list[tuple[Model, FloatArray]]
+    members: Iterable[tuple[Model, FloatArray]]
     shared: Management
     years: int
     seed: int
     warnings: dict[str, None] = field(default_factory=dict)
 
     def under(self, chosen: dict[str, Policy]) -> xr.Dataset:
-        return _joined([self._of_member(chosen, place) for place in range(len(self.members))], "draw")
+        return _joined([self._of_member(chosen, place, *own) for place, own in enumerate(self.members)], "draw")
 
     def chances(self, catch: float, event: str) -> pd.Series:
         projected = self.under({"": Policy("catch", catch)})
         return kobe.chances(kobe.events(projected, QuantityNames.among(projected.data_vars))[event]).iloc[0]
 
-    def _of_member(self, chosen: dict[str, Policy], place: int) -> xr.Dataset:
-        (model, thetas), run = self.members[place], {}
+    def _of_member(self, chosen: dict[str, Policy], place: int, model: Model, thetas: FloatArray) -> xr.Dataset:
+        run = {}
         # Those with other handling or a table go first, since the model may refuse them.
         for name in sorted(chosen, key=lambda name: not (chosen[name].handling or chosen[name].management)):
             policy = policies.under(chosen[name], self.shared)

@@ -7,6 +7,7 @@ import pandas as pd
 from refpoints.core.result import Result
 from refpoints.core.tables.write import display, printable, to_text
 from refpoints.inference.fit_text import names_in
+from refpoints.inference.quantities import SPAWNING_OUTPUT
 from refpoints.reporting.shading import percent, whole_percent
 from refpoints.reporting.wording import chance, listed
 from refpoints.scenarios import kobe, policies
@@ -61,17 +62,20 @@ def _goal_answer(result: Result) -> str:
         )
     low, high = goal["noise_range"]
     upper = _figures(high) if math.isfinite(high) else "any higher catch"
-    unit = f", in {unit}" if (unit := result.settings.get("catch_unit")) else ""
+    unit = result.settings.get("catch_unit") or ""
+    amount = display(goal["catch"]) + (
+        f" a year, in {unit}" if unit.startswith(("numbers", "weight")) else f" {unit}".rstrip() + " a year"
+    )
     what = "catch limit" if result.settings["overrun"] or result.settings["implementation_cv"] else "catch"
     found = (
-        f"The highest constant {what} from {start} that gives {aim} is {display(goal['catch'])} a year{unit}. "
+        f"The highest constant {what} from {start} that gives {aim} is {amount}. "
         f"Simulation noise alone could put it between {_figures(low)} and {upper}."
     )
-    table = result.tables["goal"]
-    meets = set(table.loc[table["meets the goal"].str.startswith("yes"), "policy"])
+    verdicts = result.tables["goal"].set_index("policy")["meets the goal"]
     if rules := [own["name"] for own in result.inputs["rules"]]:
-        met = [f'"{name}"' for name in rules if name in meets]
-        found += f" Of the rules, the goal is met by {listed(met) or 'none'}."
+        met = [name for name in rules if verdicts[name].startswith("yes")]
+        named = [f'"{name}"' + " (within noise)" * (verdicts[name] != "yes") for name in met]
+        found += f" Of the rules, the goal is met by {listed(named) or 'none'}."
     return found
 
 
@@ -116,7 +120,8 @@ def setting(result: Result) -> str:
 def catch_note(result: Result) -> str:
     if not (unit := result.settings.get("catch_unit")):
         return "Catch is in the fit's unit."
-    return f"Catch is dead catch in {unit}" + ("; the fit's MSY is in weight." if unit.startswith("numbers") else ".")
+    unlike_msy = unit.startswith("numbers") and names_in(result) == SPAWNING_OUTPUT
+    return f"Catch is dead catch in {unit}" + ("; the fit's MSY is in weight." if unlike_msy else ".")
 
 
 def matrix(result: Result, event: str, most_years: int) -> pd.DataFrame:

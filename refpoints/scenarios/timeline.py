@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Self, TypeAlias
 
@@ -154,18 +154,19 @@ def _read(given: CatchTables | None) -> list[FutureCatches]:
     return [read_catches(source, name) for name, source in named]
 
 
-def generation_of(members: Sequence[tuple[Model, FloatArray]], given: float | None, wanted: bool) -> float | None:
+def generation_of(runs: Iterable[tuple[Model, FloatArray]], given: float | None, wanted: bool) -> float | None:
     """The mean age of mothers in the unfished stock, unless it is `given`. A grid's is the mean by weight."""
     check_between("the generation time", given, 1, MAX_YEARS)
     if given is not None and not wanted:
         raise InputError("the generation time is used only with --generations. Give that too.")
     if given is not None or not wanted:
         return given
+    members = list(runs)
     places = np.repeat(np.arange(len(members)), [len(thetas) for _, thetas in members])
     # At random, since evenly spaced runs could all be at one level of an axis.
     asked = np.random.default_rng(0).choice(places, _MOST_RUNS_ASKED) if len(members) > _MOST_RUNS_ASKED else places
-    runs, weights = np.unique(asked, return_counts=True)
-    return float(np.average([_mean_age_of_mothers(*members[run]) for run in runs], weights=weights))
+    chosen, weights = np.unique(asked, return_counts=True)
+    return float(np.average([_mean_age_of_mothers(*members[run]) for run in chosen], weights=weights))
 
 
 def _mean_age_of_mothers(model: Model, thetas: FloatArray) -> float:

@@ -155,9 +155,16 @@ def test_the_highest_catch_is_the_root_of_the_schaefer_path(exact):
     assert table.index.tolist() == ["catch 0", f"catch {root // 1:.0f}", "catch 900"]
     assert table["kept from"].iloc[0] == 2024 + np.argmax(path(exact, [500, 500] + [0] * 30) >= b_msy)
     assert table["meets the goal"].tolist() == ["yes", "yes", "no"]
-    assert f"by 2055 is {root // 1:.0f} a year" in result.diagnostics["answer"]
+    assert f"by 2055 is {root // 1:.0f} t a year" in result.diagnostics["answer"]
     assert "was not sampled" in result.diagnostics["answer"]
     assert result.tables["decision table"]["year"].tolist()[:5] == [2023, 2030, 2035, 2045, 2055]
+
+
+def test_overfishing_on_the_way_to_a_distant_goal_is_flagged(exact):
+    result = project(exact, catch=0, goal=0.6, years=100, draws=10)
+    catch = result.diagnostics["goal"]["catch"]
+    over = (catch / path(exact, [catch] * 100) > last(exact, "F_msy")[0]).sum()
+    assert any(f"more likely than not in {over} of the 100 years, from 2024" in own for own in result.warnings)
 
 
 def test_a_goal_that_no_catch_meets_is_said_in_words(exact):

@@ -52,7 +52,8 @@ def test_a_production_model_adds_up_the_fleets_in_its_own_unit(production_fit, w
 
 
 def test_a_fleet_that_a_table_lacks_is_named(production_fit, written):
-    result = project(production_fit, catch_table=written("year,longline|2024,5"), years=1, draws=10)
+    result = project(production_fit, catch_table=written("year,longline,seine|2024,5,"), years=1, draws=10)
+    assert any('"seine" has no figures' in warning for warning in result.warnings)
     assert "the fit has longline, purse_seine" in result.warnings[0]
 
 
