@@ -77,14 +77,25 @@ Word = BeforeValidator(_word)
 
 
 class Gear(Settings):
+    """The dimensions of a gear, which give the area that one unit of effort affects."""
+
     type: Annotated[str, Word]
+    """`longline`, `gillnet`, `purse_seine` or `trawl`."""
     hook_spacing_m: Size | None = None
+    """The distance between hooks, for a longline whose effort is in hooks."""
     line_length_km: Size | None = None
+    """The length of the line, for a longline whose effort is in sets."""
     net_length_km: Size | None = None
+    """The length of a gillnet or a purse seine."""
     attraction_width_km: Size | None = None
+    """For a longline or gillnet, the width of the band from which animals reach the gear during one soak, both sides
+    together."""
     swept_width_m: Size | None = None
+    """The width that a trawl sweeps."""
     tow_length_km: Size | None = None
+    """The length of a tow, for a trawl whose effort is in sets."""
     speed_knots: Size | None = None
+    """The towing speed, for a trawl whose effort is in hours."""
 
     @property
     def form(self) -> Form:
@@ -113,35 +124,62 @@ Selectivity: TypeAlias = Annotated[
 
 
 class EasiFishery(Settings):
-    """The terms that only EASI-Fish has. Each is 1 unless given, but for the overlap, which is from the maps."""
+    """The terms that only EASI-Fish has. Each is a share."""
 
     overlap: Share | None = None
+    """The share of the range that is fished. Left out, it comes from the maps."""
     season: Share | None = None
+    """The share of the year that the fishery is open. Left out, it is 1."""
     availability: Share | None = None
+    """The share of the year that the species is there. Left out, it is 1."""
     catchability: Share | None = None
+    """The term q. Left out, it is 1."""
     effort: Share | None = None
+    """The term E. Left out, it is 1."""
 
 
 class Impact(Settings):
     """The assumptions that turn effort into deaths. A species or a scenario may replace any of them."""
 
     area_per_effort_km2: Size | None = None
+    """A footprint: the area that one hook, set, day or other unit of the effort affects."""
     gear: Gear | None = None
+    """A footprint: that area from the gear's dimensions, as in `{ type = "purse_seine", net_length_km = 2 }`."""
     cells_fished_above: NonNegativeFloat | None = None
+    """A footprint: the whole of each cell whose effort in the year is above this number. F then depends on the cell
+    size. Months share a cell in proportion to their effort."""
     catchability: Size | None = None
+    """A footprint: q for one unit of effort, as from a production model fitted to catch per unit of effort. It already
+    includes the gear's efficiency."""
     catchability_area_km2: Size | None = None
+    """The area that `catchability` was estimated for. Left out, it is the range within the region."""
     encounterability: Share | None = None
+    """The share of the animals that are at the gear's depths. Left out, it is 1."""
     depth_range_m: DepthRange | None = None
+    """The top and bottom of the gear's depths, in metres, in place of `encounterability`. Each is a number or a
+    distribution."""
     selectivity: Selectivity | None = None
+    """The share of the animals that meet the gear which it catches: one share, or a curve or table by length. Left out,
+    it is 1."""
     gear_efficiency: Share | None = None
+    """The share of the animals in the affected area that is caught. With `encounterability` or `selectivity`, all are
+    multiplied, with a warning. Left out, it is 1."""
     escapement: Share | None = None
+    """The share that escapes, as through an excluder. Left out, it is 0."""
     survival: Share | None = None
+    """The share of the animals caught that survive. Left out, it is 0."""
     at_vessel_mortality: Share | None = None
+    """In place of `survival`, the share that is dead at the vessel. Left out, it is 0."""
     post_release_survival: Share | None = None
+    """In place of `survival`, the share of live releases that survive. Left out, it is 0."""
     minimum_size_cm: Length | None = None
+    """The shortest animal that may be kept. It needs `released_survival`."""
     maximum_size_cm: Length | None = None
+    """The longest animal that may be kept. It needs `released_survival`."""
     released_survival: Share | None = None
+    """The share of animals outside the size limits that live. It must allow for deaths at the vessel."""
     easi_fish: EasiFishery | None = None
+    """The terms that only EASI-Fish has."""
 
     @property
     def selects_by_length(self) -> bool:
@@ -177,25 +215,48 @@ class Impact(Settings):
 
 
 class Columns(Settings):
+    """The headings of an effort table, where they differ from these keys."""
+
     year: str | None = None
+    """The column of years."""
     month: str | None = None
+    """The column of months."""
     date: str | None = None
+    """The column of dates, which need a four-digit year."""
     lat: str | None = None
+    """The column of latitudes."""
     lon: str | None = None
+    """The column of longitudes."""
     quadrant: str | None = None
+    """The column of quadrants, for coordinates with no sign, as ICCAT writes them."""
     effort: Annotated[tuple[str, ...], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)] = ()
+    """The column of effort, or a list of columns to add up: `["SETS_DFAD", "SETS_LOG"]`."""
 
 
 class Fishery(Impact):
+    """One fishery. It needs exactly one footprint, since F is proportional to it."""
+
     name: Name
+    """Its name in results. Any name but `total`."""
     effort: InputTable | None = None
+    """The table of effort by place and time. A commission's public file needs no other key to be read."""
     sheet: str | None = None
+    """Its sheet, if it is in a workbook."""
     columns: Columns = Columns()
+    """Its headings, if they are unusual."""
     where: RowChoice = Field(default_factory=dict)
+    """Its rows to read: `{ GearGrpCode = "LL", FlagCode = ["JPN", "KOR"] }`."""
     coordinates: Annotated[Coordinates, Word] | None = None
+    """Which point of a cell the coordinates give, or `positions` of single sets. `corners` are south-west, except in a
+    CCSBT file."""
     cell_size: CellSize | None = None
+    """The size of a cell, in degrees. With positions it is optional, and gathers them into cells."""
     effort_unit: Annotated[str, Word] | None = None
+    """`hooks`, `sets`, `days`, `hours` or a publisher's code. It picks the column of that name, and is checked against
+    `gear`. With positions and no such column, `sets` counts each row as one."""
     coverage: StrictBool | InputTable = False
+    """Raises each year's effort for the part that is not published. Give the WCPFC's coverage file, `true` for the one
+    in the effort's zip file, or a table of `year` and `coverage` (0 to 1)."""
 
     @property
     def states_effort_unit(self) -> bool:

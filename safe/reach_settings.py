@@ -45,12 +45,16 @@ LengthType: TypeAlias = Annotated[str, AfterValidator(_length_type)]
 
 
 class TableChoice(Settings):
-    """A table, and the part of it to read."""
+    """A table, and the part of it to read. The name of the file may stand for the whole."""
 
     file: InputTable
+    """The table."""
     sheet: str | None = None
+    """Its sheet, if it is in a workbook."""
     column: str | None = None
+    """The column of values, if there are several."""
     where: RowChoice = Field(default_factory=dict)
+    """The rows to read, by column."""
 
     @model_validator(mode="before")
     @classmethod
@@ -59,14 +63,20 @@ class TableChoice(Settings):
 
 
 class LengthCurve(Settings):
-    """A knife edge, a logistic curve or a dome, in cm, with the keys of `refpoints.estimate`."""
+    """Selectivity by length, in cm: a knife edge, a logistic curve or a dome."""
 
     length_first_capture: Length | None = None
+    """A knife edge: every animal from this length is selected."""
     length_50: Length | None = None
+    """A logistic curve: the length at which half are selected."""
     length_95: Length | None = None
+    """The length at which 95% are selected, on that curve."""
     length_peak: Length | None = None
+    """A dome: the length at its top."""
     sd_below: Length | None = None
+    """The SD of the dome's half-normal curve below the top."""
     sd_above: Length | None = None
+    """The SD of its half-normal curve above the top."""
 
     @property
     def gear(self) -> GearSelectivity:

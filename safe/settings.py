@@ -92,10 +92,16 @@ def check_unique(names: Iterable[str], what: str) -> None:
 
 
 class Bounds(Settings):
+    """A box, in degrees. It runs east from `west`, so it may cross 180°."""
+
     west: Longitude
+    """The longitude of its western edge."""
     east: Longitude
+    """The longitude of its eastern edge."""
     south: Latitude
+    """The latitude of its southern edge. Southern latitudes are negative."""
     north: Latitude
+    """The latitude of its northern edge."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -109,13 +115,18 @@ class Bounds(Settings):
 
 
 class Area(Settings):
-    """A box or polygons."""
+    """A box or polygons. The four keys of a box, or the name of a file, may stand for the whole table."""
 
     bounds: Bounds | None = None
+    """A box. Give this or `file`."""
     file: Source | None = None
+    """The file that holds it. Polygons may be GeoJSON, GeoPackage or a shapefile, zipped or not."""
     layer: str | None = None
+    """The layer, if the file has several."""
     crs: str | int | None = None
+    """The coordinate reference system, such as `"EPSG:3832"`, if the file does not state one."""
     where: dict[str, Annotated[tuple[str | int | float, ...], BeforeValidator(_as_tuple)]] = Field(default_factory=dict)
+    """The polygons, rows or layer to keep: `{ binomial = "Lamna nasus" }`."""
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
@@ -163,9 +174,13 @@ class DensityColumns(Settings):
     """The columns to fit a density surface to."""
 
     catch: str
+    """The column of catches."""
     effort: str | None = None
+    """The column of effort. Give this or `catch_rate`."""
     catch_rate: str | None = None
+    """The column of catch per unit of effort."""
     year: str | None = None
+    """The column of years, for a year effect."""
 
     @model_validator(mode="after")
     def _check_effort(self) -> Self:
@@ -175,18 +190,28 @@ class DensityColumns(Settings):
 
 
 class Range(Area):
-    """Where a species lives: an area, a grid, or catches to fit a surface to."""
+    """Where a species lives: an area, a table of cells, a NetCDF or GeoTIFF grid, or catches to fit a surface to."""
 
     column: str | None = None
+    """The table's column of presence or density, or the grid's variable."""
     sheet: str | None = None
+    """The sheet, if the table is in a workbook."""
     lat: str | None = None
+    """The name of the latitudes, if it is unusual."""
     lon: str | None = None
+    """The name of the longitudes, if it is unusual."""
     coordinates: Annotated[Literal["corners", "centres"], Word] | None = None
+    """Which point of a cell the coordinates give. Left out, they are centres."""
     cell_size: CellSize | None = None
+    """The size of a cell, in degrees. Left out, it is the spacing of the rows."""
     threshold: PositiveFloat | None = None
+    """Values of at least this become presence, and the others absence."""
     fit: DensityColumns | None = None
+    """Fits a density surface to catch and effort by cell. It needs `coordinates` and `cell_size`."""
     band: int | str | None = None
+    """The band of a GeoTIFF that has several."""
     months: MonthList | None = None
+    """The months that this map is for, if each season has its own: `[12, 1, 2]`."""
 
 
 def _check_seasons(given: Range | tuple[Range, ...]) -> Range | tuple[Range, ...]:
@@ -215,11 +240,19 @@ class StudySettings(Settings):
     """What the analysis of one species and the screening of many share."""
 
     method: Annotated[Literal["safe", "easi-fish", "both"], BeforeValidator(_method)] = "safe"
+    """The method, or both side by side. A screening ranks by SAFE, so it takes `safe` or `both`."""
     years: Years | None = None
+    """The first and last year: `[2019, 2023]`. Left out, all years with records are used."""
     region: AreaSetting | None = None
+    """The jurisdiction: an area, or `"WCPFC"`, `"IATTC"`, `"ICCAT"`, `"IOTC"` or `"CCSBT"`. Left out, it is the whole
+    range."""
     exclude_land: StrictBool = True
+    """With `false`, the whole globe counts as sea, and maps show no land."""
     length_type: LengthType | None = None
+    """How the lengths in these settings are measured: TL, FL, PCL, SL or DW. Left out, it is that of the growth
+    curves."""
     fishery: Annotated[tuple[Fishery, ...], BeforeValidator(_as_tuple), Field(min_length=1, max_length=MAX_FISHERIES)]
+    """A table for each fishery, with its `name`, its `effort` and one footprint."""
 
     @property
     def mapped_fisheries(self) -> list[Fishery]:
@@ -246,21 +279,36 @@ class EasiLengths(Settings):
     """The classes of length that EASI-Fish averages over."""
 
     linf_cm: Annotated[float, Field(ge=1, le=2500)] | None = None
+    """The top of the classes, in cm. Left out, it is the females' L∞."""
     class_width_cm: Annotated[float, Field(ge=0.5, le=100)] = 4
+    """The width of a class, in cm."""
 
 
 class StockSettings(Settings):
     stock: Name
+    """A library stock, or any other name."""
     life_history: InputTable | None = None
+    """A stock file or life-history table, which gives the risk of a stock outside the library. One table may serve many
+    species."""
     distribution: Ranges | None = None
+    """Where the species lives: one map, or one for each season. It is needed unless every fishery gives EASI-Fish its
+    overlap."""
     depth_range_m: DepthRange | None = None
+    """The usual top and bottom of the species' depths, in metres: `[0, 400]`. A record dive as the bottom makes F far
+    too low."""
     time_at_depth: TableChoice | None = None
+    """A table of the time that it spends at each depth, as from tags."""
     length_type: LengthType | None = None
+    """How this species' lengths in the settings are measured: TL, FL, PCL, SL or DW."""
     easi_fish: EasiLengths = EasiLengths()
+    """The classes of length for EASI-Fish."""
 
 
 class SafeSettings(StudySettings, StockSettings):
+    """One species, and the fisheries that catch it."""
+
     by_month: StrictBool = False
+    """Whether to give each month's part of its year's F too."""
 
     @model_validator(mode="after")
     def _check_distribution(self) -> Self:

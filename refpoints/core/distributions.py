@@ -57,6 +57,7 @@ class Distribution(Settings):
 
 class Fixed(Distribution):
     value: float
+    """The one value that it takes."""
 
     def quantile(self, share: ArrayLike) -> FloatArray:
         return np.full(np.shape(share), self.value)
@@ -67,7 +68,9 @@ class Fixed(Distribution):
 
 class Uniform(Distribution):
     low: float
+    """The lowest value."""
     high: float
+    """The highest value."""
 
     def quantile(self, share: ArrayLike) -> FloatArray:
         return self.low + (self.high - self.low) * np.asarray(share, float)
@@ -75,7 +78,9 @@ class Uniform(Distribution):
 
 class LogUniform(Distribution):
     low: PositiveFloat
+    """The lowest value, which is above 0."""
     high: PositiveFloat
+    """The highest value."""
 
     def quantile(self, share: ArrayLike) -> FloatArray:
         return self.low * (self.high / self.low) ** np.asarray(share, float)
@@ -83,8 +88,11 @@ class LogUniform(Distribution):
 
 class Triangular(Distribution):
     low: float
+    """The lowest value."""
     mode: float
+    """The most likely value."""
     high: float
+    """The highest value."""
 
     @model_validator(mode="after")
     def _check_mode(self) -> Self:
@@ -103,9 +111,13 @@ class Normal(Distribution):
     """Truncated where `low` or `high` is given."""
 
     mean: float
+    """The mean, before any truncation."""
     sd: PositiveFloat
+    """The standard deviation, before any truncation."""
     low: float | None = None
+    """Truncates it below."""
     high: float | None = None
+    """Truncates it above."""
 
     def quantile(self, share: ArrayLike) -> FloatArray:
         return _truncated_normal(share, self.mean, self.sd, self.low, self.high)
@@ -115,9 +127,13 @@ class LogNormal(Distribution):
     """Truncated where `low` or `high` is given."""
 
     median: PositiveFloat
+    """The median, before any truncation."""
     log_sd: PositiveFloat
+    """The standard deviation of the natural logarithm."""
     low: PositiveFloat | None = None
+    """Truncates it below."""
     high: PositiveFloat | None = None
+    """Truncates it above."""
 
     def quantile(self, share: ArrayLike) -> FloatArray:
         low, high = (None if bound is None else math.log(bound) for bound in (self.low, self.high))
@@ -126,7 +142,9 @@ class LogNormal(Distribution):
 
 class Beta(Distribution):
     a: PositiveFloat
+    """The first shape. The mean is a / (a + b)."""
     b: PositiveFloat
+    """The second shape."""
 
     def quantile(self, share: ArrayLike) -> FloatArray:
         from scipy.special import betaincinv
@@ -136,7 +154,9 @@ class Beta(Distribution):
 
 class Gamma(Distribution):
     shape: PositiveFloat
+    """The shape. The mean is shape / rate."""
     rate: PositiveFloat
+    """The rate, which is 1 over the scale."""
 
     def quantile(self, share: ArrayLike) -> FloatArray:
         from scipy.special import gammaincinv

@@ -76,9 +76,14 @@ _Source: TypeAlias = Annotated[Any, PlainValidator(_source)]
 
 
 class Level(Settings):
+    """One level of an axis, which may change any keys of the model."""
+
     name: _Label
+    """Its name in tables and plots."""
     weight: NonNegativeFloat = 1
+    """Its weight among the levels of this axis. A level with a weight of 0 is fitted and shown, but not pooled."""
     set: _Set = Field(default_factory=dict)
+    """The changes to the model, by dotted key: `{ "growth.female.k" = 0.103 }`."""
     model: _Source = None
     """Another base model of the same kind."""
 
@@ -88,15 +93,23 @@ class Level(Settings):
 
 
 class Axis(Settings):
-    """Either `values` for one `key`, or a table for each `level`."""
+    """One doubt about the model. Give `values` for one `key`, or else a table for each `level`."""
 
     name: _Label
+    """Its name in tables and plots."""
     key: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    """A dotted key of the model, or a list of keys that all take the value."""
     values: tuple[object, ...] = Field(default=(), max_length=MAX_LEVELS)
+    """The value of that key at each level."""
     names: tuple[_Label, ...] | None = None
+    """A name for each value. Left out, the values are the names."""
     weights: tuple[NonNegativeFloat, ...] | None = None
+    """A weight for each value. Left out, all are 1."""
     level: tuple[Level, ...] = Field(default=(), max_length=MAX_LEVELS)
+    """A table for each level, in place of `key`, `values`, `names` and `weights`."""
     reference: _Label | None = None
+    """The level of the reference run. Left out, it is a level that changes nothing, or else the heaviest. The design
+    "one at a time" refuses a tie."""
 
     @property
     def levels(self) -> tuple[Level, ...]:
@@ -144,22 +157,43 @@ class Axis(Settings):
 
 
 class GridSettings(Settings):
+    """One model, and the assumptions to vary."""
+
     model: _Source
+    """The base model: a TOML file, a Stock Synthesis folder or a saved fit."""
     stock: str | None = None
+    """The stock's name in results. Left out, it is the model's."""
     design: Annotated[Literal["factorial", "one at a time"], PlainValidator(_one_of(DESIGNS))] = "factorial"
+    """Every combination of levels; or the reference run and each single change from it."""
     method: Annotated[Literal["optimum", "mcmc"], PlainValidator(_one_of(METHODS))] | None = None
+    """How each run is fitted. Left out, it is as `fit` would do."""
     recent: tuple[int, int] | None = None
+    """The first and last year that status is averaged over. Left out, it is the last year."""
     starts: int | None = Field(default=None, ge=1, le=1000)
+    """Starts of the optimiser in every run. Left out, the reference run searches as `fit` does, and the others have one
+    start."""
     hessian: StrictBool = False
+    """Whether an optimum fails if its Hessian is not positive definite. It also names parameters at a bound."""
     draws: int | None = None
+    """A fixed number of MCMC draws for each run. Left out, each runs until it converges."""
     chains: int | None = None
+    """The number of MCMC chains in each run. Left out, it is as for `fit`."""
     warmup: int | None = None
+    """The steps in which each chain tunes itself. Left out, it is as for `fit`."""
     target_accept: float | None = None
+    """The sampler's target rate of acceptance. Left out, it is as for `fit`."""
     max_lost_weight: float = Field(default=0.1, ge=0, lt=1)
+    """The share of the weight that may fail before the ensemble counts as not converged."""
     set: _Set = Field(default_factory=dict)
+    """Changes to the model for every run, by dotted key."""
     discards: Changes = Field(default_factory=dict)
+    """Builds dead removals from `interactions` (a table laid out as the model's catch, which is the default),
+    `released_alive` and `post_release_mortality`. Each of the two shares is a number, a number for each fleet, or a
+    table by year."""
     axis: tuple[Axis, ...] = Field(default=(), max_length=MAX_AXES)
+    """A table for each assumption to vary."""
     compare: Annotated[tuple[_Source, ...], BeforeValidator(_listed)] = Field(default=(), max_length=20)
+    """Other grids, models or saved results, to show beside this grid. They are never pooled with it."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -31,18 +31,32 @@ TermsText: TypeAlias = Annotated[str, AfterValidator(lambda text: Formula.read(t
 
 class RecordSettings(Settings):
     stock: str = "stock"
+    """The stock's name in results."""
     records: InputTable
+    """The table of observer or logbook records."""
     sheet: str | None = None
+    """Its sheet, if it is in a workbook."""
     where: RowChoice = Field(default_factory=dict)
+    """The rows to read, by column: `{ species = "OCS" }`."""
     filters: tuple[Expression, ...] = Field(default=(), max_length=100)
-    """Tests that a record must pass, in order."""
+    """Tests that a record must pass, in order: `["hooks >= 100", "target != 'shark'"]`."""
 
 
 class FormulaSettings(Settings):
+    """A model of the catch in a set."""
+
     formula: FormulaText
+    """The model, written as in R: `"catch ~ year + area + (1|vessel) + offset(log(hooks))"`. The offset names the
+    effort."""
     family: FamilyName = "negative-binomial"
+    """The distribution of the catch: `negative-binomial`, `poisson`, `zero-inflated-negative-binomial`,
+    `zero-inflated-poisson`, `lognormal`, `delta-lognormal`, `tweedie` or `binomial`."""
     zero_inflation: TermsText | None = None
+    """For a zero-inflated family, the terms in the logit of an extra zero. They are fixed effects only. Left out, it is
+    `"~ 1"`."""
     presence: TermsText | None = None
+    """For `delta-lognormal`, the terms in the logit of a catch above 0. Left out, they are the formula without its
+    offset."""
 
     @model_validator(mode="after")
     def _check_parts(self) -> Self:

@@ -20,10 +20,14 @@ MAX_SCENARIOS = 20
 
 
 class Species(StockSettings):
+    """One species of a screening."""
+
     region: AreaSetting | None = None
-    """The stock's own bounds, for a species with several stocks. The study's region applies too."""
+    """The stock's own bounds, which cut one stock such as `BSH-N` out of a species' range. The study's region applies
+    too."""
     fishery: dict[str, Impact] = Field(default_factory=dict)
-    """Assumptions for this species, by the name of the fishery whose own they replace."""
+    """Assumptions for this species, by the name of the fishery whose own they replace: `fishery.longline = { survival =
+    0.4 }`."""
 
     @model_validator(mode="after")
     def _check_distribution(self) -> Self:
@@ -42,12 +46,22 @@ class Species(StockSettings):
 
 
 class Scenario(Impact):
+    """A management measure. Any footprint, capture or survival key replaces that of every species, even one that has
+    its own."""
+
     name: Name
+    """Its name in results. Any name but `base`."""
     fisheries: tuple[Name, ...] | None = Field(None, min_length=1)
+    """The names of the fisheries that it applies to. Left out, it applies to all."""
     closed_area: AreaSetting | None = None
+    """An area with no fishing. The animals in it still belong to the stock."""
     closed_months: MonthList | None = None
+    """Months with no fishing: `[7, 8, 9]`. With a `closed_area`, only that area is closed, and only then."""
     redistribute: StrictBool = False
+    """Whether each year's displaced effort moves to the region's open grounds and months, in proportion to the effort
+    there. Otherwise it is removed, which makes a closure look better than it is."""
     effort_multiplier: NonNegativeFloat | None = None
+    """A factor on effort."""
 
     def applies_to(self, fishery: Fishery) -> bool:
         return self.fisheries is None or fishery.name in self.fisheries
@@ -64,9 +78,15 @@ class Scenario(Impact):
 
 
 class ScreeningSettings(StudySettings):
+    """Many species among the same fisheries."""
+
     species: tuple[Species, ...] = Field(min_length=1, max_length=MAX_SPECIES)
+    """A table for each species, with its `stock` and `distribution`."""
     scenario: tuple[Scenario, ...] = Field((), max_length=MAX_SCENARIOS)
+    """A table for each management measure to try."""
     current_years: Years | None = None
+    """The first and last of the years whose mean F is ranked. Left out, it is the last year that every fishery
+    covers."""
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

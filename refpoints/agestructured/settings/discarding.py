@@ -14,9 +14,13 @@ class FateCurve(Settings):
     """A `share` of sharks, which is level unless it has an `inflection`. A parameter alone is the share."""
 
     share: VaryingParameter | None = None
+    """The level of the curve, from 0 to 1."""
     inflection: VaryingParameter | None = None
+    """The size at the middle of the curve. Left out, the share is the same at all sizes."""
     width: VaryingParameter | None = None
+    """The width of the curve, which is 1 / (1 + exp(−(size − `inflection`) / `width`))."""
     male_offset: VaryingParameter | None = None
+    """Added to `inflection` for males."""
 
     @model_validator(mode="before")
     @classmethod
@@ -45,10 +49,15 @@ class Retention(FateCurve):
     """The share that is kept, which rises with size to `share`, or to the inverse logit of `logit`."""
 
     by: Literal["length", "age"] = "length"
+    """Whether the curve is over length or age."""
     logit: VaryingParameter | None = None
+    """The logit of the highest share, in place of `share`."""
     falling_inflection: VaryingParameter | None = None
+    """The middle of a falling curve, which makes a dome."""
     falling_width: VaryingParameter | None = None
+    """The width of the falling curve."""
     falling_male_offset: VaryingParameter | None = None
+    """Added to `falling_inflection` for males."""
     fleet: str | None = None
     """Another fleet, whose retention this mirrors."""
 
@@ -70,6 +79,7 @@ class DiscardMortality(FateCurve):
     """The share of discards that die, which falls with size from 1 to `share`."""
 
     share: VaryingParameter
+    """The share that die among the largest sharks, or among all if there is no curve."""
 
 
 def _check_limb(curve: FateCurve, side: str) -> None:
@@ -84,10 +94,15 @@ class DiscardOptions(Settings):
     """How a fleet's rows of the `discards` table are measured."""
 
     unit: Literal["catch_unit", "numbers", "share"] = "catch_unit"
+    """The unit of the fleet's catch, numbers, or the share of its catch that is discarded."""
     error: Literal["lognormal", "normal", "truncated_normal"] = "lognormal"
+    """The distribution of the errors. `truncated_normal` is for a share."""
     degrees_of_freedom: PositiveFloat | None = None
+    """With the error `normal`, makes it Student's t."""
     added_sd: float = 0
+    """A constant added to each SE."""
     weight: NonNegativeFloat = 1
+    """A weight in the objective."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -39,53 +39,89 @@ class SexOffset(Settings):
     """What is added to the parameters for one sex, and that sex's highest selectivity."""
 
     sex: Literal["female", "male"]
+    """The sex that differs."""
     inflection: VaryingParameter | None = None
+    """Added to the curve's `inflection`."""
     width: VaryingParameter | None = None
+    """Added to its `width`."""
     peak: VaryingParameter | None = None
+    """Added to its `peak`."""
     log_ascending: VaryingParameter | None = None
+    """Added to its `log_ascending`."""
     log_descending: VaryingParameter | None = None
+    """Added to its `log_descending`."""
     end_logit: VaryingParameter | None = None
+    """Added to its `end_logit`."""
     scale: VaryingParameter | None = None
+    """The highest selectivity of this sex."""
 
 
 class Dogleg(Settings):
     """The log of one sex's selectivity relative to the other's: two straight lines that meet at `bend`."""
 
     sex: Literal["female", "male"]
+    """The sex that differs."""
     bend: VaryingParameter
+    """The length or age at which the lines meet."""
     at_first: VaryingParameter
+    """The log ratio at the first length or age."""
     at_bend: VaryingParameter
+    """The log ratio at the bend."""
     at_last: VaryingParameter
+    """The log ratio at the last length or age."""
 
 
 class SelectivitySettings(Settings):
-    """A curve over length or over age. Outside `range` it is zero."""
+    """A curve over length or over age. Each form takes only its own keys."""
 
     form: Literal["all", "mirror", "logistic", "double_normal", "double_logistic", "spline"] = "all"
+    """The curve. `all` selects every shark, and `mirror` copies another fleet."""
     range: tuple[NonNegativeFloat, NonNegativeFloat] | None = None
+    """The lowest and highest length or age that is selected. Outside them, any form is zero."""
     fleet: str | None = None
+    """For `mirror`, the fleet to copy."""
     inflection: VaryingParameter | None = None
+    """For `logistic` and `double_logistic`, where the rising curve reaches 50%."""
     width: VaryingParameter | None = None
+    """For `logistic`, the distance from 50% to 95%."""
     peak: VaryingParameter | None = None
+    """For `double_normal`, where the flat top begins."""
     top_logit: VaryingParameter | None = None
+    """For `double_normal`, the logit of the top's width, as a share of the distance to the last bin."""
     log_ascending: VaryingParameter | None = None
+    """For `double_normal`, the log of the rising side's width, which is twice its variance."""
     log_descending: VaryingParameter | None = None
+    """For `double_normal`, the same for the falling side."""
     start_logit: VaryingParameter | None = None
+    """For `double_normal`, the logit of selectivity in the first bin. Left out, the side is a plain normal curve."""
     end_logit: VaryingParameter | None = None
+    """For `double_normal`, the same for the last bin."""
     slope: VaryingParameter | None = None
+    """For `double_logistic`, the slope of the rising curve."""
     falling_inflection: VaryingParameter | None = None
+    """For `double_logistic`, where the falling curve reaches 50%."""
     falling_slope: VaryingParameter | None = None
+    """For `double_logistic`, the slope of the falling curve."""
     falling_is_offset: bool | None = None
-    """Whether `falling_inflection` counts from `inflection`."""
+    """For `double_logistic`, whether `falling_inflection` counts from `inflection`."""
     ramp_below: float | None = None
+    """For `double_normal`, the length or age below which selectivity falls to 0 along a parabola."""
     zero_below: float | None = None
+    """For `double_normal`, `double_logistic` and `spline`, the length or age below which nothing is selected."""
     flat_above: float | None = None
+    """For `double_normal`, the length or age above which selectivity stays level."""
     knots: tuple[float, ...] | None = Field(default=None, min_length=2, max_length=100)
+    """For `spline`, the lengths or ages of the knots."""
     log_values: tuple[VaryingParameter, ...] | None = None
+    """For `spline`, a parameter for the log of selectivity at each knot."""
     slope_first: VaryingParameter | None = None
+    """For `spline`, the slope at the first knot. Left out, it is 0."""
     slope_last: VaryingParameter | None = None
+    """For `spline`, the slope at the last knot. Left out, it is 0."""
     offset: SexOffset | None = None
+    """For `logistic` and `double_normal`, how one sex's parameters differ."""
     dogleg: Dogleg | None = None
+    """Tilts the log of the curve for one sex."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -109,18 +145,26 @@ class SelectivitySettings(Settings):
 
 
 class Index(Settings):
+    """What a fleet's abundance index measures, and how it is fitted."""
+
     unit: Literal["numbers", "weight", "spawning_output", "effort", "depletion"] = "numbers"
+    """What the index is proportional to."""
     partition: Literal["caught", "landed", "discarded"] | None = None
-    """The sharks that it counts, which a fleet with a retention must say."""
+    """Which sharks it counts. A fleet with a retention must say, since a ban moves one count and not another."""
     log_q: VaryingParameter | None = None
-    """Left out, q floats: it takes its best value for the other parameters."""
+    """The log of catchability. Left out, q floats: it takes its best value for the other parameters."""
     mean_unbiased_q: bool = False
+    """Whether a floating q is unbiased in the mean, and not in the median."""
     bias_correction: bool = False
+    """Whether half the variance is subtracted from the log of the expected index."""
     degrees_of_freedom: PositiveFloat | None = None
-    """Student's t on the log scale. Left out, the errors are lognormal."""
+    """Makes the errors Student's t on the log scale. Left out, they are lognormal."""
     added_sd: float = 0
+    """A constant added to each SE."""
     extra_sd: ParameterSetting | None = None
+    """A parameter added to each SE."""
     weight: NonNegativeFloat = 1
+    """A weight in the objective."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -129,26 +173,45 @@ class Index(Settings):
 
 
 class Fleet(Settings):
+    """A fleet that fishes, or a survey."""
+
     catch_unit: Literal["numbers", "weight"] | None = None
+    """The unit of its catch. A fleet without one is a survey."""
     catch_multiplier: NonNegativeFloat = 1
+    """A factor on all its catches."""
     reported_share: VaryingParameter | None = None
     """The table's catch over the true one. Unlike `catch_multiplier`, it can be estimated and can vary."""
     catch_weight: NonNegativeFloat = 1
+    """The weight of its catches in the objective."""
     retention: Retention | None = None
+    """The share of the sharks caught that is landed: a parameter, or a curve."""
     discard_mortality: DiscardMortality | None = None
-    """Left out, every discard dies."""
+    """The share of its discards that die: a parameter, or a curve. Left out, all die."""
     catch_counts: Counted = "landed"
+    """Which sharks its catches count."""
     equilibrium_catch_counts: Counted | None = None
+    """Which sharks its equilibrium catch counts, if that differs."""
     discards: DiscardOptions = Field(default_factory=DiscardOptions)
+    """How its rows of the table of discards are measured."""
     released_alive: Share | None = None
+    """The share released alive, where sizes do not matter. It can also be a column of the catch table. It cannot be
+    combined with `retention`."""
     release_mortality: Share | None = None
+    """The share of those that die. The dead catch is the catch × (1 − released × (1 − mortality))."""
     initial_f: ParameterSetting | None = None
+    """Its F before the first year."""
     equilibrium_catch: PositiveFloat | None = None
+    """The yearly dead catch before the first year, to which `initial_f` is fitted."""
     equilibrium_catch_se: PositiveFloat = 0.05
+    """The SE of the log of that catch."""
     equilibrium_catch_weight: NonNegativeFloat = 1
+    """The weight of that catch in the objective."""
     selectivity: SelectivitySettings = Field(default_factory=SelectivitySettings)
+    """Selectivity over length. Left out, all lengths are selected."""
     age_selectivity: SelectivitySettings = Field(default_factory=SelectivitySettings)
+    """Selectivity over age, which multiplies that over length."""
     index: Index = Field(default_factory=Index)
+    """What its abundance index measures."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -45,9 +45,13 @@ class LengthBins(Settings):
     """The lower edges of the population's length bins: evenly spaced, or listed."""
 
     first: NonNegativeFloat | None = None
+    """The lower edge of the first bin."""
     last: PositiveFloat | None = None
+    """The lower edge of the last bin."""
     width: PositiveFloat | None = None
+    """The width of every bin."""
     edges: tuple[NonNegativeFloat, ...] | None = None
+    """The lower edge of each bin, in place of the other three keys."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -82,26 +86,41 @@ class Ballpark(Settings):
     """A loose prior on F in one year."""
 
     year: int
+    """The year."""
     f: PositiveFloat
+    """The F that it is drawn toward."""
 
 
 class FishingSettings(Settings):
+    """How F is solved to take each year's catch."""
+
     max_f: PositiveFloat = 4
+    """The highest F, per year."""
     iterations: Annotated[int, Field(ge=1, le=20)] = 4
+    """The number of steps in which F is tuned to the catch."""
     ballpark: Ballpark | None = None
+    """A loose prior on F in one year."""
 
 
 class Weights(Settings):
     """Multipliers on the parts of the objective that belong to no fleet."""
 
     recruitment: NonNegativeFloat = 1
+    """On the penalty for early and main recruitment deviations."""
     late_recruitment: NonNegativeFloat = 1
+    """On the penalty for late recruitment deviations."""
     initial_offset: NonNegativeFloat = 1
+    """On the penalty for the offset of initial recruitment."""
     priors: NonNegativeFloat = 1
+    """On the parameters' priors."""
     soft_bounds: NonNegativeFloat = 0
+    """On a weak penalty that keeps the parameters of selectivity, retention and sample weights from their bounds."""
     parameter_deviations: NonNegativeFloat = 1
+    """On the penalty for parameters' yearly deviations."""
     f_ballpark: NonNegativeFloat = 1
+    """On the loose prior on F."""
     log_sd: NonNegativeFloat = 1
+    """On the terms of the likelihoods that are the log of an SD."""
 
 
 class ReferenceSettings(Settings):
@@ -110,15 +129,24 @@ class ReferenceSettings(Settings):
     f_basis: Literal["summed_apical", "harvest_weight", "harvest_numbers", "pooled_over_ages", "mean_over_ages"] = (
         "summed_apical"
     )
+    """How F is reported: the sum of the fleets' highest F; catch over stock, in weight or numbers, from `summary_age`;
+    or F pooled or averaged over `f_ages`."""
     f_ages: tuple[NonNegativeInt, NonNegativeInt] | None = None
+    """The first and last age, for the bases `pooled_over_ages` and `mean_over_ages`."""
     summary_age: NonNegativeInt = 0
+    """The youngest age that counts in summary biomass and in a harvest rate."""
     spr_targets: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = Field(default=(0.4, 0.6), max_length=20)
+    """The spawning potential ratios whose F is reported."""
     selectivity_years: tuple[int, int] | None = None
+    """The first and last year whose mean selectivity is used. Left out, it is the last year."""
     mortality_years: tuple[int, int] | None = None
+    """If M varies, the first and last year whose mean M is used. Left out, it is the last year."""
     unfished_moves: bool = False
     """Whether the stock-recruit curve is moved to pass through R0 at the M of those years."""
     fleet_share_years: tuple[int, int] | None = None
+    """The first and last year that give each fleet's share of F. Left out, they are the last three."""
     fleet_shares: dict[str, NonNegativeFloat] | None = None
+    """Each fleet's share of F, in place of `fleet_share_years`."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -133,44 +161,80 @@ class Units(Settings):
     """Labels for the report. `biomass` is the unit of `numbers` times `weight`."""
 
     length: str = ""
+    """The unit of length, such as `"cm"`."""
     weight: str = ""
+    """The unit of one shark's weight, such as `"kg"`."""
     numbers: str = ""
+    """The unit of numbers, such as `"thousands"`."""
     biomass: str = ""
+    """The unit of biomass, such as `"t"`."""
 
 
 class AgeSettings(Settings):
+    """An age-structured model. Whatever males leave out, they share with females."""
+
     model: Literal["age"] = "age"
+    """The kind of model."""
     stock: str = ""
+    """The stock's name in results."""
     first_year: Annotated[int, Field(ge=0, le=10_000)]
+    """The first year of the model."""
     last_year: int
+    """The last year of the model."""
     max_age: Annotated[int, Field(ge=3, le=MAX_AGE)]
+    """The oldest age, which is a plus group."""
     sexes: Literal[1, 2] = 2
+    """The number of sexes."""
     units: Units = Field(default_factory=Units)
+    """Labels for the report."""
     where: RowChoice = Field(default_factory=dict)
+    """The rows of the tables to read, by column."""
     length_bins: LengthBins
+    """The length bins of the population."""
     growth_steps: Literal[2, 4, 6, 8, 10, 12] = 2
+    """How many times a year the lengths at age are worked out."""
     sample_at_mid_year_length: bool = False
+    """Whether every sample sees the lengths of mid-year, whatever its month."""
     catch: InputTable
+    """The table of catches."""
     index: InputTable | None = None
+    """The table of abundance indices."""
     discards: InputTable | None = None
+    """The table of observed discards."""
     use_indices: tuple[str, ...] | None = None
+    """The fleets whose indices are fitted. Left out, all are."""
     growth: GrowthSettings
+    """Length at age."""
     mortality: MortalitySettings
+    """Natural mortality."""
     weight: Weight
+    """Weight at length."""
     maturity: Maturity
+    """The share of females that are mature."""
     fecundity: Fecundity = Field(default_factory=Fecundity)
+    """The spawning output of a mature female."""
     recruitment: RecruitmentSettings
+    """The stock-recruit relation, and the deviations from it."""
     fishing: FishingSettings = Field(default_factory=FishingSettings)
+    """How F is solved."""
     fleets: dict[str, Fleet] = Field(min_length=1, max_length=MAX_FLEETS)
+    """A table for each fleet or survey."""
     compositions: dict[str, Compositions] = Field(default_factory=dict, max_length=20)
+    """A table for each set of length or age samples. Its name has small letters, digits and underscores."""
     mean_sizes: MeanSizes | None = None
+    """Observed mean lengths or weights."""
     sizes_at_age: SizesAtAge | None = None
+    """Observed mean lengths or weights at age."""
     ageing_curve: AgeingCurve | None = None
+    """Ageing error from parameters, for the samples whose `ageing_error` is `curve`."""
     dirichlet: dict[str, Dirichlet] = Field(default_factory=dict, max_length=MAX_FLEETS)
+    """A table for each estimated weight of compositions. Fleets may share one."""
     weights: Weights = Field(default_factory=Weights)
+    """Multipliers on parts of the objective."""
     left_out: dict[str, float] = Field(default_factory=dict)
     """Constants that another program adds to each part of the objective. They are reported, and change nothing."""
     reference: ReferenceSettings = Field(default_factory=ReferenceSettings)
+    """How F is reported, and what reference points and projections assume."""
 
     @property
     def years(self) -> IntArray:

@@ -16,20 +16,25 @@ class NormalOnLog(Settings):
     """A normal penalty on the logarithm. Unlike a lognormal density, it has no factor 1/x."""
 
     mean: float
+    """The mean of the logarithm."""
     sd: PositiveFloat
+    """The SD of the logarithm."""
 
 
 class ScaledBeta(Settings):
     """A beta distribution between the parameter's bounds."""
 
     mean: float
+    """The mean, which lies between the bounds."""
     sd: PositiveFloat
+    """The standard deviation."""
 
 
 class SymmetricBeta(Settings):
     """A penalty that rises near both bounds, more steeply as `strength` grows."""
 
     strength: NonNegativeFloat
+    """How steeply it rises."""
 
 
 _PENALTIES: dict[str, type[Settings]] = {
@@ -52,14 +57,21 @@ Prior: TypeAlias = Annotated[Settings, PlainValidator(_prior)]
 
 
 class ParameterSetting(Settings):
-    """With bounds or a prior it is estimated, unless `estimate` is false."""
+    """A parameter. A number alone is fixed, and a distribution alone is a prior."""
 
     value: float | None = None
+    """Its fixed value, or where its search starts. Left out, it is the median of the prior."""
     low: float | None = None
+    """Its lower bound."""
     high: float | None = None
+    """Its upper bound."""
     prior: Prior | None = None
+    """A `normal`, `lognormal`, `uniform`, `loguniform`, `beta` or `gamma` distribution, or one of Stock Synthesis's
+    penalties: `normal_on_log`, `scaled_beta` or `symmetric_beta`."""
     estimate: bool | None = None
+    """Left out, it is estimated if it has bounds or a prior. With `false` it is fixed, and its prior still counts."""
     phase: PositiveInt = 1
+    """A higher phase frees it later, in the start that goes by phases."""
 
     @model_validator(mode="before")
     @classmethod
@@ -121,14 +133,18 @@ class ParameterSetting(Settings):
 
 
 class SexParameter(ParameterSetting):
-    """With `offset_from`, the quantity is another parameter times the exponential of this one."""
+    """A parameter of growth or of male M, which may be an offset from another."""
 
     offset_from: Literal["female", "young"] | None = None
+    """The quantity is then the females' value times the exponential of this one. `spread_old` may be an offset from
+    `young`."""
 
 
 class Period(Settings):
     first_year: int
+    """The first year."""
     last_year: int
+    """The last year."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -145,9 +161,13 @@ class Deviations(Period):
     """One deviation a year, each within plus or minus `limit`, or between its two values."""
 
     estimate: bool = True
+    """Whether they are estimated, or fixed at `values`."""
     phase: PositiveInt = 2
+    """A higher phase frees them later, in the start that goes by phases."""
     limit: PositiveFloat | tuple[float, float] = 10
+    """Each lies within plus or minus this number, or between these two."""
     values: tuple[float, ...] | None = None
+    """A fixed or starting value for each year. Left out, all are 0."""
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -172,8 +192,11 @@ class ParameterDeviations(Deviations):
     """Standard normal deviations, scaled by `sd`."""
 
     effect: Literal["multiply", "add", "random_walk", "mean_reverting"] = "multiply"
+    """How they act on the parameter. `multiply` is by their exponential."""
     sd: ParameterSetting
+    """The SD by which they are scaled."""
     autocorrelation: ParameterSetting | None = None
+    """The correlation from year to year, for the effect `mean_reverting`."""
     persist: bool = False
     """Whether later years keep the value of `last_year`."""
 
@@ -189,10 +212,16 @@ class Environment(Settings):
     """A parameter's link to a yearly covariate, which is 0 in the years that are not listed."""
 
     effect: Literal["multiply", "add", "bounded", "logistic"] = "multiply"
+    """How it acts on the parameter. `bounded` adds on the logit scale between `low` and `high`, and `logistic` needs a
+    `midpoint`."""
     first_year: int
+    """The year of the first value."""
     values: tuple[float, ...] = Field(min_length=1, max_length=2000)
+    """The covariate in each year."""
     slope: ParameterSetting
+    """The size of the effect."""
     midpoint: ParameterSetting | None = None
+    """The covariate's value at the middle of a `logistic` effect."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -202,10 +231,17 @@ class Environment(Settings):
 
 
 class VaryingParameter(ParameterSetting):
+    """A parameter that can vary in time."""
+
     blocks: tuple[Block, ...] = Field(default=(), max_length=500)
+    """A table for each period in which it has a value of its own."""
     block_effect: Literal["replace", "add", "multiply", "step"] = "replace"
+    """A block's value replaces the parameter, adds to it, multiplies it by its exponential, or adds to the last block
+    (`step`)."""
     environment: Environment | None = None
+    """Its link to a yearly covariate."""
     deviations: ParameterDeviations | None = None
+    """Its yearly deviations."""
 
     @model_validator(mode="after")
     def _check_link(self) -> Self:

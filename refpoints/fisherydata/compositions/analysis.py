@@ -25,18 +25,31 @@ _MAX_CELLS = 3_000_000
 
 
 class CompositionSettings(RecordSettings):
+    """Records of measured sharks. Sexes are pooled, unless `where` chooses one."""
+
     length: str = "length"
+    """The column of lengths."""
     sample: str
     """The column that names the set or tow."""
     bins: tuple[float, ...] = Field(min_length=2, max_length=200)
+    """The lower edges of the length bins, in cm. The first and last bins are open."""
     count: str | None = None
+    """The column of numbers, if a row can stand for several sharks."""
     weight_by: Expression | None = None
+    """The weight of a sample: its catch for a fishery, or its catch rate for an index, as in `"catch / hooks"`."""
     standardise: tuple[Expression, ...] | None = None
+    """Covariates for a model of the counts. Each gets a random effect by bin, as the year and the fleet do."""
     family: Literal["poisson", "negative-binomial"] = "poisson"
+    """The distribution of the counts in that model."""
     use: Literal["raw", "weighted", "standardised", "year_effect"] | None = None
+    """Which composition is written: `raw`; `weighted`; `standardised`, the weighted predictions; or `year_effect`, with
+    the covariates taken out, for an index. Left out, it is the last of the first three that the settings allow."""
     year: str = "year"
+    """The column of years or dates."""
     fleet: str | None = None
+    """The column of fleets."""
     name: str = "all fleets"
+    """The name of the one fleet, if there is no column of fleets."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -12,32 +12,50 @@ _Share: TypeAlias = Annotated[float, Field(ge=0, le=1)]
 
 
 class FateSettings(RecordSettings):
+    """Records of what happened to the sharks that were caught."""
+
     fate: str | None = None
-    """A column of labels, with a row for each shark. Or else `alive_count` and `dead_count`."""
+    """The column of labels, if there is a row for each shark. A label that is not listed below is refused, and an empty
+    one is unknown."""
     alive: tuple[str, ...] = ("released alive", "released", "alive")
+    """The labels that mean released alive."""
     dead: tuple[str, ...] = ("dead", "retained", "finned", "discarded dead", "euthanised")
+    """The labels that mean dead."""
     unknown: tuple[str, ...] = ("unknown", "u")
+    """The labels that mean that the fate is not known."""
     alive_count: Expression | None = None
+    """In place of `fate`, the column of how many were released alive."""
     dead_count: Expression | None = None
+    """With `alive_count`, the column of how many died."""
     captures: Expression | None = None
-    """How many sharks a row stands for."""
+    """The column of how many sharks a row stands for."""
     condition: str | None = None
-    """A column of the condition at release."""
+    """The column of the condition at release. An unknown condition is drawn once, from a model."""
     dying: tuple[str, ...] = ("dead", "dying")
+    """The conditions in which a released shark counts as dead."""
     condition_terms: TermsText = "~ 1"
+    """The terms of the model of condition."""
     terms: TermsText | None = None
-    """By default the year, and any fleet and species."""
+    """The model of fate: `"~ s(year) + (1|species) + (1|flag:year)"`. Left out, it has the year, fleet and species as
+    factors and, if binomial, a random intercept for each combination of them."""
     model: Literal["binomial", "multinomial", "ordinal"] = "binomial"
+    """Alive or dead; or one of two models over `categories`, which take fixed effects only."""
     categories: tuple[str, ...] = Field(default=(), max_length=10)
+    """Three or more fates, for a multinomial or ordinal model."""
     year: str = "year"
+    """The column of years or dates."""
     fleet: str | None = None
+    """The column of fleets."""
     species: str | None = None
+    """The column of species. All are fitted together."""
     report_species: str | None = None
+    """The one species to report."""
     post_release_mortality: _Share | dict[str, _Share] | None = None
-    """For all fleets, or for each."""
+    """The share of live releases that die: one number, or `{ longline = 0.08, purse_seine = 0.85 }`."""
     catch: InputTable | None = None
-    """Every shark caught, by `year` and `fleet`, to be turned into the dead catch."""
+    """A table of all sharks caught, by `year` and `fleet`, to be turned into the dead catch."""
     unknown_fate: Literal["as_modelled", "dead"] = "as_modelled"
+    """Whether sharks of unknown fate are like the others, or dead. A warning gives both answers."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -31,14 +31,23 @@ _BETTER = 2.71
 
 
 class GearEfficiencySettings(RecordSettings):
+    """Records of repeated sets in the same cells, with a row for each set."""
+
     cell: str = "cell"
+    """The column of cells. If the records have years or dates, a cell is new each year."""
     catch: str = "catch"
+    """The column of the number caught."""
     gear: str | None = None
+    """The column of gears."""
     abundance: TermsText = "~ 1"
+    """Fixed effects on the log of the number of sharks in a cell."""
     detection: TermsText | None = None
-    """By default, an efficiency for each gear."""
+    """Fixed effects on the logit of efficiency. Left out, each gear has its own efficiency."""
     family: Literal["poisson", "negative-binomial"] = "poisson"
+    """The distribution of the number of sharks in a cell."""
     bound: int | None = Field(default=None, ge=1, le=100_000)
+    """The most sharks that a cell can hold. The fit is repeated with twice that, and fails if an efficiency moves by
+    5%."""
 
 
 def gear_efficiency(

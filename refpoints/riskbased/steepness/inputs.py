@@ -44,23 +44,41 @@ _POSSIBLE = {name: parameter.possible for name, parameter in PARAMETERS.items()}
 
 
 class SteepnessSettings(Settings):
+    """A life history. Lengths are in cm, and all of one type."""
+
     stock: str = ""
+    """The stock's name in results."""
     linf: Uncertain
+    """L∞ of the von Bertalanffy curve, in cm."""
     k: Uncertain
+    """K of that curve, per year."""
     t0: Uncertain
+    """t0 of that curve, in years. It is negative."""
     m: Uncertain
+    """Mean natural mortality from birth to the maximum age, per year."""
     max_age: object
-    """A number, a distribution, or a list of ages to resample."""
+    """Maximum age in years: a number, a distribution, or a list of ages to resample. The base value of a list is its
+    lower median."""
     age_maturity: Uncertain | None = None
+    """The age at which all females mature, in years. Give this or `length_maturity`."""
     length_maturity: Uncertain | None = None
+    """The length at which all females mature or, with `maturity_slope`, half of them."""
     maturity_slope: Uncertain | None = None
+    """The slope of a logistic curve of maturity, per cm."""
     litter_size: Uncertain | None = None
+    """Pups of both sexes in a litter. Give this, or `litter_intercept` and `litter_slope`."""
     litter_intercept: Uncertain | None = None
+    """The intercept of a straight line of litter size on the mother's length."""
     litter_slope: Uncertain | None = None
+    """The slope of that line, in pups per cm."""
     reproductive_cycle: Uncertain
+    """Years between litters."""
     embryo_survival: Uncertain = Fixed(value=1)
+    """Survival from fertilisation to birth."""
     female_share: Uncertain = Fixed(value=0.5)
+    """The share of pups that are female."""
     recruitment_age: Literal[0, 1] = 1
+    """The age of recruits. With 0, the first year's mortality counts twice, as in the script of Zhou et al. (2019)."""
 
     @model_validator(mode="after")
     def _check_alternatives(self) -> Self:
