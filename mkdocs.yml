@@ -7,43 +7,48 @@ use_directory_urls: false
 validation:
   omitted_files: warn
   anchors: warn
+exclude_docs: "*.py"
 nav:
-  - Which method fits which data: index.md
-  - Using it:
+  - Start: index.md
+  - Tutorials:
+      - install.md
+  - How-to guides:
       - reports.md
-      - stock-library.md
-      - inputs.md
       - check.md
-      - results.md
-      - python.md
-  - Life history:
-      - life-history.md
-      - relatives.md
-      - steepness.md
-  - Current F without an assessment:
-      - safe.md
-      - safe-inputs.md
-      - easi-fish.md
       - screening.md
-      - catch-curves.md
-      - lengths.md
-      - catch-only.md
-      - index-proxy.md
-  - From records:
-      - cpue.md
-      - records.md
-  - Assessments:
-      - production.md
-      - age-structured.md
-      - diagnostics.md
-      - calibration.md
-      - grids.md
-      - projections.md
-  - Moving here:
+      - python.md
       - jabba-bdm.md
       - stock-synthesis.md
-  - Evidence:
-      - validation.md
-      - benchmarks.md
-      - departures.md
-  - architecture.md
+  - Methods:
+      - Limits from life history:
+          - life-history.md
+          - relatives.md
+          - steepness.md
+      - Current F without an assessment:
+          - safe.md
+          - easi-fish.md
+          - catch-curves.md
+          - lengths.md
+          - catch-only.md
+          - index-proxy.md
+      - From observer records:
+          - cpue.md
+          - records.md
+      - Assessments:
+          - production.md
+          - age-structured.md
+          - diagnostics.md
+          - calibration.md
+          - grids.md
+          - projections.md
+  - Reference:
+      - Files:
+          - inputs.md
+          - safe-inputs.md
+          - stock-library.md
+          - results.md
+      - Evidence:
+          - validation.md
+          - benchmarks.md
+          - departures.md
+      - architecture.md
