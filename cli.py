@@ -2,31 +2,57 @@
 
 import io
 import sys
+from types import MappingProxyType
 from typing import Annotated
 
 import typer
-from typer.core import TyperGroup
 
 from refpoints import InputError, __version__
 from refpoints.core import registry
+from refpoints.reporting.help import ExplainedCommand, ExplainedGroup
 from refpoints.reporting.options import BAD_INPUT, tell
 
-# The order of `--help`, from the least data to the most. A command that is not named here comes after them.
-_ORDER = (
-    "example check species traits estimate report table safe screen catch-curve lengths catch-only index-proxy "
-    "steepness cpue reconstruct fate compositions gear-efficiency "
-    "fit diagnose compare project simulate grid calibrate convert"
-)
+_START = """\
+How much fishing can this shark stock take, and is it getting more?
+
+Start here:
+  refpoints report OCS        a page of limits for a library stock, the oceanic whitetip
+  refpoints species list      the stocks in the library
+  refpoints template          a commented file to fill in for your own data
+  refpoints example           worked examples to copy and run
+
+Then:
+  refpoints --help            every command, grouped by task
+  refpoints report --help     one command's options and examples"""
 
 
-class _InOrder(TyperGroup):
-    def list_commands(self, ctx: object) -> list[str]:
-        return list(dict.fromkeys([*(name for name in _ORDER.split() if name in self.commands), *self.commands]))
+class _Tasks(ExplainedGroup):
+    tasks = MappingProxyType(
+        {
+            "Get started": "example template check species",
+            "Set limits from life history": "report table estimate traits steepness",
+            "Estimate F from a range and fishing effort": "safe screen",
+            "Estimate F from ages, lengths or catches": "catch-curve lengths catch-only index-proxy",
+            "Prepare observer and logbook records": "cpue reconstruct fate compositions gear-efficiency",
+            "Assess a stock with a model": "fit grid project convert",
+            "Test a model": "diagnose compare simulate calibrate",
+            "Write a paper": "figures",
+        }
+    )
 
 
-app = typer.Typer(cls=_InOrder, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+def _explained(part: typer.Typer) -> typer.Typer:
+    for command in part.registered_commands:
+        command.cls = ExplainedCommand
+    for group in part.registered_groups:
+        group.cls = ExplainedGroup
+        _explained(group.typer_instance or typer.Typer())
+    return part
+
+
+app = typer.Typer(cls=_Tasks, pretty_exceptions_enable=False, context_settings={"help_option_names": ["-h", "--help"]})
 for module in registry.commands():
-    app.add_typer(module.app)
+    app.add_typer(_explained(module.app))
 
 
 def _print_version(wanted: bool) -> None:
@@ -35,11 +61,14 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
+@app.callback(invoke_without_command=True)
 def options(
+    context: typer.Context,
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
     """How much fishing can this shark stock take, and is it getting more?"""
+    if context.invoked_subcommand is None:
+        print(_START)
 
 
 def main(arguments: list[str] | None = None) -> None:

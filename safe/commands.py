@@ -7,6 +7,7 @@ import typer
 
 from refpoints.core import defaults
 from refpoints.reporting import options
+from refpoints.reporting.help import one_of
 from refpoints.riskbased.command_options import AsPublishedOption, RiskOption
 
 app = typer.Typer()
@@ -14,9 +15,16 @@ app = typer.Typer()
 
 @app.command()
 def safe(
-    config: Annotated[Path, typer.Argument(help="A TOML file: see `refpoints example safe`.")],
+    config: Annotated[
+        Path,
+        typer.Argument(
+            metavar="SETTINGS",
+            help="A TOML file that names the range and the fisheries. See `refpoints template safe`.",
+        ),
+    ],
     method: Annotated[
-        str | None, typer.Option(help="safe, easi-fish or both. Default: as in the file, or safe.")
+        str | None,
+        typer.Option(help="The method. Default: as in the file, or safe.", **one_of("safe", "easi-fish", "both")),
     ] = None,
     risk: RiskOption = defaults.RISK,
     as_published: AsPublishedOption = False,
@@ -26,7 +34,14 @@ def safe(
     draws: options.DrawsOption = defaults.DRAWS,
     interval: options.IntervalOption = defaults.INTERVAL,
 ) -> None:
-    """Current F, and its risk, from a species' range and fishing effort (SAFE, EASI-Fish)."""
+    """Estimate F and its risk from a species' range and effort.
+
+    The methods are SAFE and EASI-Fish. They need no catch data.
+
+    Examples:
+        refpoints example safe
+        refpoints safe safe/safe.toml --out current-f
+    """
     from refpoints.core.tables.write import to_text
     from refpoints.riskbased.verdicts import paragraph, terminal_verdicts
     from safe.assessment import fishing_mortality

@@ -15,22 +15,63 @@ if TYPE_CHECKING:
     from refpoints.core.result import Result
 
 
+READING = "Reading the table"
+
 SampleSize: TypeAlias = Annotated[
-    float | None, typer.Option(help="The number of fish behind each year, if the table holds raised figures or shares.")
+    float | None,
+    typer.Option(
+        metavar="N",
+        help="The number of fish behind each year, if the table holds raised figures or shares.",
+        rich_help_panel=READING,
+    ),
 ]
-Sheet: TypeAlias = Annotated[str | None, typer.Option(help="The sheet to read, in a workbook of several.")]
-FirstYear: TypeAlias = Annotated[int | None, typer.Option(help="Leave out the years before this one.")]
-LastYear: TypeAlias = Annotated[int | None, typer.Option(help="Leave out the years after this one.")]
-UseCatches: TypeAlias = Annotated[str | None, typer.Option(help="The catch series to add up, with commas between.")]
+Sheet: TypeAlias = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The sheet to read, in a workbook of several.", rich_help_panel=READING),
+]
+FirstYear: TypeAlias = Annotated[
+    int | None, typer.Option(metavar="YEAR", help="Leave out the years before this one.", rich_help_panel=READING)
+]
+LastYear: TypeAlias = Annotated[
+    int | None, typer.Option(metavar="YEAR", help="Leave out the years after this one.", rich_help_panel=READING)
+]
+UseCatches: TypeAlias = Annotated[
+    str | None,
+    typer.Option(metavar="NAMES", help="The columns of catch to add up, with commas between.", rich_help_panel=READING),
+]
 WhereOption: TypeAlias = Annotated[
-    str | None, typer.Option("--where", help='The rows to use, such as "Stock=north" or "gear=LL,PS; area=3".')
+    str | None,
+    typer.Option(
+        "--where",
+        metavar="COLUMN=VALUE",
+        help='The rows to use, such as "Stock=north" or "gear=LL,PS; area=3".',
+        rich_help_panel=READING,
+    ),
 ]
 ColumnsOption: TypeAlias = Annotated[
-    str | None, typer.Option("--columns", help='What the columns are, such as "count=CatchNo" or "count=none".')
+    str | None,
+    typer.Option(
+        "--columns",
+        metavar="ROLE=COLUMN",
+        help='What the columns are, if their headings do not show it: "count=CatchNo", or "count=none" '
+        "for one fish a row.",
+        rich_help_panel=READING,
+    ),
 ]
-UnitOption: TypeAlias = Annotated[str | None, typer.Option("--unit", help="The table's unit. Default: its heading's.")]
+UnitOption: TypeAlias = Annotated[
+    str | None,
+    typer.Option(
+        "--unit",
+        metavar="UNIT",
+        help="The table's unit, such as mm. Default: as in its heading.",
+        rich_help_panel=READING,
+    ),
+]
 PlusGroup: TypeAlias = Annotated[
-    bool | None, typer.Option(help="Whether the last class holds every fish from there up. Default: as it looks.")
+    bool | None,
+    typer.Option(
+        help="Whether the last class holds every fish from there up. Default: as it looks.", rich_help_panel=READING
+    ),
 ]
 
 _YEARS_SHOWN = 8

@@ -14,7 +14,13 @@ app = typer.Typer()
 
 @app.command()
 def grid(
-    file: Annotated[Path, typer.Argument(metavar="GRID", help="A TOML file that names a base model and axes.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="SETTINGS",
+            help="A TOML file that names a base model and what to vary. See `refpoints template grid`.",
+        ),
+    ],
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     store: StoreOption = None,
@@ -23,7 +29,14 @@ def grid(
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """Fit a weighted grid of models and pool them. Run it again to resume."""
+    """Fit a weighted grid of models, and pool their results.
+
+    If it is stopped, run it again: it goes on from the fits that it has finished.
+
+    Examples:
+        refpoints example grid
+        refpoints grid grid/grid.toml --out ensemble
+    """
     from refpoints.ensembles.analysis import grid
     from refpoints.inference.fit_text import status_table
 

@@ -18,8 +18,15 @@ from refpoints.reporting.options import (
 )
 
 app = typer.Typer()
-SettingsFile: TypeAlias = Annotated[Path, typer.Argument(help="A TOML file that names the records and the model.")]
-Mcmc: TypeAlias = Annotated[bool, typer.Option("--mcmc", help="Sample the model with NUTS.")]
+SettingsFile: TypeAlias = Annotated[
+    Path,
+    typer.Argument(
+        metavar="SETTINGS", help="A TOML file that names the records and the model. `refpoints template` writes one."
+    ),
+]
+Mcmc: TypeAlias = Annotated[
+    bool, typer.Option("--mcmc", help="Sample the model by MCMC. It is slower, and safer where the records are few.")
+]
 
 
 @app.command("cpue")
@@ -32,7 +39,12 @@ def cpue(
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """A standardised index of abundance, from records of sets."""
+    """Standardise an index of abundance from records of sets.
+
+    Examples:
+        refpoints example observers
+        refpoints cpue observers/cpue.toml --out index
+    """
     options = keywords(locals())
     from refpoints.fisherydata.cpue.analysis import cpue
 
@@ -49,7 +61,12 @@ def reconstruct(
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """Total catch, from the observed sets and the fleets' whole effort."""
+    """Estimate total catch from observed sets and total effort.
+
+    Examples:
+        refpoints example observers
+        refpoints reconstruct observers/reconstruct.toml --out observers/caught
+    """
     options = keywords(locals())
     from refpoints.fisherydata.reconstruct.analysis import reconstruct
 
@@ -66,7 +83,13 @@ def fate(
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """The share of sharks released alive, and the dead removals."""
+    """Estimate the share released alive, and the number that die.
+
+    Examples:
+        refpoints example observers
+        refpoints reconstruct observers/reconstruct.toml --out observers/caught
+        refpoints fate observers/fate.toml --out fate
+    """
     options = keywords(locals())
     from refpoints.fisherydata.fate.analysis import fate
 
@@ -82,7 +105,12 @@ def compositions(
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """Length compositions, weighted and standardised, with effective sample sizes."""
+    """Build length compositions, with effective sample sizes.
+
+    Examples:
+        refpoints example observers
+        refpoints compositions observers/compositions.toml --out lengths
+    """
     options = keywords(locals())
     from refpoints.fisherydata.compositions.analysis import compositions
 
@@ -98,7 +126,12 @@ def gear_efficiency(
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """The share of the sharks present that a gear catches, by N-mixture."""
+    """Estimate the share of the sharks present that a gear catches.
+
+    Examples:
+        refpoints example observers
+        refpoints gear-efficiency observers/gear.toml --out gear
+    """
     options = keywords(locals())
     from refpoints.fisherydata.gear_efficiency.analysis import gear_efficiency
 

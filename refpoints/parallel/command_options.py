@@ -9,12 +9,24 @@ from refpoints.reporting.options import tell
 
 if TYPE_CHECKING:
     from refpoints.core.result import Result
-WorkersOption: TypeAlias = Annotated[int | None, typer.Option(help="Fits to run at once. Default: one for each core.")]
+
+_MANY = "Running many fits"
+
+WorkersOption: TypeAlias = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="How many fits to run at once. Default: one for each core.", rich_help_panel=_MANY),
+]
 SchedulerOption: TypeAlias = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler, given as tcp://HOST:PORT.")
+    str | None,
+    typer.Option(
+        metavar="ADDRESS", help="Run on this Dask scheduler, given as tcp://HOST:PORT.", rich_help_panel=_MANY
+    ),
 ]
 StoreOption: TypeAlias = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Where finished fits are kept, to resume from. Default: the cache.")
+    Path | None,
+    typer.Option(
+        metavar="DIR", help="Where finished fits are kept, to resume from. Default: the cache.", rich_help_panel=_MANY
+    ),
 ]
 
 

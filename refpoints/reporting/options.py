@@ -12,6 +12,7 @@ import typer
 
 from refpoints.core.defaults import LEFT_OUT
 from refpoints.core.errors import InputError
+from refpoints.reporting.help import DRAWS, OUTPUT
 from refpoints.reporting.manifest import EarlierOutput
 
 if TYPE_CHECKING:
@@ -36,22 +37,57 @@ class Format(StrEnum):
 
 def checked_folder(context: typer.Context, out: Path | None) -> Path | None:
     """A folder that cannot take the result is refused before a long fit, and not after it."""
-    if out is not None:
+    if out is not None and not context.resilient_parsing:
         EarlierOutput.of(out).check(context.command.name or "")
     return out
 
 
-FormatOption: TypeAlias = Annotated[Format, typer.Option("--format", case_sensitive=False, help="How to print.")]
+FormatOption: TypeAlias = Annotated[
+    Format,
+    typer.Option(
+        "--format",
+        metavar="table|csv|json",
+        help="How to print: a table for people, or CSV or JSON for programs.",
+        case_sensitive=False,
+        rich_help_panel=OUTPUT,
+    ),
+]
 OutOption: TypeAlias = Annotated[
     Path | None,
     typer.Option(
-        "--out", metavar="DIR", callback=checked_folder, help="Also write the result, tables, figures and a page here."
+        "--out",
+        metavar="DIR",
+        help="Also write a page (report.html), its figures and tables, and the saved result in this folder.",
+        callback=checked_folder,
+        rich_help_panel=OUTPUT,
     ),
 ]
-SeedOption: TypeAlias = Annotated[int, typer.Option("--seed", help="The same seed gives the same result.")]
-DrawsOption: TypeAlias = Annotated[int, typer.Option("--draws", help="How many random draws.")]
+SeedOption: TypeAlias = Annotated[
+    int,
+    typer.Option(
+        "--seed",
+        metavar="N",
+        help="Starts the random numbers. The same seed gives the same result.",
+        rich_help_panel=DRAWS,
+    ),
+]
+DrawsOption: TypeAlias = Annotated[
+    int,
+    typer.Option(
+        "--draws",
+        metavar="N",
+        help="How many random draws. More are slower, and give steadier figures.",
+        rich_help_panel=DRAWS,
+    ),
+]
 IntervalOption: TypeAlias = Annotated[
-    float, typer.Option("--interval", help="Width of the interval: 0.8 gives the 10th and 90th percentiles.")
+    float,
+    typer.Option(
+        "--interval",
+        metavar="SHARE",
+        help="The width of the intervals, from 0 to 1. 0.8 gives the 10th and 90th percentiles.",
+        rich_help_panel=DRAWS,
+    ),
 ]
 
 

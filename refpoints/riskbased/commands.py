@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from refpoints.core import defaults
+from refpoints.reporting.help import one_of
 from refpoints.reporting.options import (
     FEW_WARNINGS,
     DrawsOption,
@@ -22,7 +23,13 @@ app = typer.Typer()
 
 @app.command()
 def estimate(
-    stocks: Annotated[list[str], typer.Argument(metavar="STOCK|FILE...", help="Library stocks, or your own files.")],
+    stocks: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="STOCK|FILE...",
+            help="Library stocks (see `refpoints species list`), or your own stock files or tables.",
+        ),
+    ],
     current_f: shared.CurrentOption = None,
     risk: shared.RiskOption = defaults.RISK,
     age_first_capture: shared.AgeCaptureOption = None,
@@ -31,33 +38,63 @@ def estimate(
     length_type: shared.GearLengthOption = None,
     first_year_survival: shared.SurvivalOption = None,
     estimators: Annotated[
-        list[str] | None, typer.Option(help="The estimators of M, with weights if wanted: then1=2,frisk2,hisano.")
+        list[str] | None,
+        typer.Option(
+            metavar="NAMES",
+            help="The estimators of M, with weights if wanted: then1=2,frisk2,hisano. Choose from then1, "
+            "then2, frisk1, frisk2, hisano, chen and literature. Default: all, equally.",
+        ),
     ] = None,
-    sex: Annotated[str, typer.Option(help="Whose values give M: female, male or both.")] = "both",
+    sex: Annotated[
+        str,
+        typer.Option(
+            help="Whose values give M. Reproduction always uses females'.", **one_of("female", "male", "both")
+        ),
+    ] = "both",
     independent_growth: Annotated[
-        bool, typer.Option("--independent-growth", help="Draw L∞, K and t0 apart, as the paper does.")
+        bool,
+        typer.Option(
+            "--independent-growth",
+            help="Draw L∞, K and t0 separately, as Zhou et al. (2019) do, and not one growth curve at a time.",
+        ),
     ] = False,
-    include_spr: Annotated[bool, typer.Option("--include-spr", help="Pool SPR with the other methods.")] = False,
-    spr: Annotated[list[float] | None, typer.Option(help="Also give F at this percent SPR. Can be repeated.")] = None,
+    include_spr: Annotated[
+        bool,
+        typer.Option("--include-spr", help="Pool the method of spawning potential ratio (SPR) with the other three."),
+    ] = False,
+    spr: Annotated[
+        list[float] | None,
+        typer.Option(metavar="PERCENT", help="Also give the F that leaves this SPR, such as 40. Repeat for more."),
+    ] = None,
     rescale: Annotated[
-        bool, typer.Option("--rescale", help="Scale the other methods' points to the gear too.")
+        bool, typer.Option("--rescale", help="Scale the empirical and literature points to the gear too.")
     ] = False,
     sensitivity: Annotated[
-        bool, typer.Option("--sensitivity", help="Rank the inputs by their share of F_lim's variance.")
+        bool, typer.Option("--sensitivity", help="Rank the inputs by how much of the uncertainty in F_lim each causes.")
     ] = False,
     fill_from_relatives: shared.FillOption = False,
     max_length: shared.MaxLengthOption = None,
     trait_model: shared.TraitModelOption = None,
     as_published: shared.AsPublishedOption = False,
     keep_going: shared.KeepGoingOption = False,
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet to read, in a workbook of several.")
+    ] = None,
     format: FormatOption = Format.table,
     out: OutOption = None,
     seed: SeedOption = defaults.SEED,
     draws: DrawsOption = defaults.DRAWS,
     interval: IntervalOption = defaults.INTERVAL,
 ) -> None:
-    """Estimate M, F_msm, F_lim and F_crash from life history."""
+    """Estimate natural mortality and limits to F from life history.
+
+    F_msm is the fishing mortality of the highest sustainable catch. F_lim holds the stock at half of that biomass.
+    Above F_crash the stock dies out. All are per year.
+
+    Examples:
+        refpoints estimate OCS
+        refpoints estimate OCS FAL --current-f 0.1 --out limits
+    """
     from refpoints.core.tables.write import to_text
     from refpoints.riskbased.estimation import estimate
     from refpoints.riskbased.verdicts import terminal_verdicts, with_ages

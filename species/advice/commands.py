@@ -7,6 +7,7 @@ import typer
 
 from refpoints.core import defaults
 from refpoints.core.files import PAGE_FILE
+from refpoints.reporting.help import OUTPUT, one_of
 from refpoints.reporting.options import (
     FEW_WARNINGS,
     DrawsOption,
@@ -22,14 +23,31 @@ from refpoints.riskbased import command_options as shared
 
 app = typer.Typer()
 
-LimitOption: TypeAlias = Annotated[str, typer.Option(help="The limit in tier 3: F_lim, or the more cautious F_msm.")]
+LimitOption: TypeAlias = Annotated[
+    str,
+    typer.Option(
+        help="The limit for a stock with no assessment (tier 3). F_msm is the more cautious.",
+        **one_of("F_lim", "F_msm"),
+    ),
+]
 
 
 @app.command()
 def report(
-    stock: Annotated[str, typer.Argument(metavar="STOCK|FILE", help="A library stock, a stock file or a table.")],
+    stock: Annotated[
+        str,
+        typer.Argument(
+            metavar="STOCK|FILE", help="A library stock (such as OCS), a stock file or a life-history table."
+        ),
+    ],
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", callback=checked_folder, help="Default: STOCK-report.")
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="The folder for the page and its files. Default: STOCK-report.",
+            callback=checked_folder,
+            rich_help_panel=OUTPUT,
+        ),
     ] = None,
     current_f: shared.CurrentOption = None,
     limit: LimitOption = "F_lim",
@@ -48,7 +66,15 @@ def report(
     draws: DrawsOption = defaults.DRAWS,
     interval: IntervalOption = defaults.INTERVAL,
 ) -> None:
-    """Write one page on a stock, through every tier that it has data for."""
+    """Write one page on a stock: its limit, and its status.
+
+    The page covers every analysis that the stock has data for. `refpoints template stock` starts a file for your own
+    stock.
+
+    Examples:
+        refpoints report OCS
+        refpoints report OCS --current-f 0.1 --out whitetip
+    """
     from refpoints.reporting.page import file_stem
     from species.advice.limit_tables import as_text
     from species.advice.reports import report
@@ -83,7 +109,10 @@ def report(
 @app.command()
 def table(
     stocks: Annotated[
-        list[str] | None, typer.Argument(metavar="[STOCK|FILE]...", help="Default: the whole library.")
+        list[str] | None,
+        typer.Argument(
+            metavar="[STOCK|FILE]...", help="Library stocks, or your own files. Default: the whole library."
+        ),
     ] = None,
     limit: LimitOption = "F_lim",
     risk: shared.RiskOption = defaults.RISK,
@@ -94,13 +123,24 @@ def table(
     format: FormatOption = Format.table,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", callback=checked_folder, help="Also write Excel, Markdown and a page here."),
+        typer.Option(
+            metavar="DIR",
+            help="Also write the table in this folder, as Excel, Markdown and a page.",
+            callback=checked_folder,
+            rich_help_panel=OUTPUT,
+        ),
     ] = None,
     seed: SeedOption = defaults.SEED,
     draws: DrawsOption = defaults.DRAWS,
     interval: IntervalOption = defaults.INTERVAL,
 ) -> None:
-    """Tabulate limit reference points by tier, with status where it is known."""
+    """Make a table of limits for many stocks.
+
+    Each stock's limit comes from the best tier that it has data for, with its status where that is known.
+
+    Examples:
+        refpoints table OCS FAL POR --out limits
+    """
     from species.advice.limit_tables import as_text
     from species.advice.reports import table
 

@@ -18,7 +18,7 @@ _KINDS = (
 
 @app.command()
 def check(
-    file: Annotated[Path, typer.Argument(help="A table, or a TOML file of settings.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table (CSV or Excel), or a TOML file of settings.")],
     kind: Annotated[str | None, typer.Option("--as", metavar="KIND", help=_KINDS)] = None,
     where: WhereOption = None,
     columns: ColumnsOption = None,
@@ -27,7 +27,14 @@ def check(
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """Show how a table or settings will be read, and list every problem, without running anything."""
+    """Show how a file will be read, and list its problems.
+
+    Nothing is fitted, so it is quick.
+
+    Examples:
+        refpoints example production
+        refpoints check production/model.toml
+    """
     options = keywords(locals())
     from species.checking.analysis import check
     from species.checking.check_view import as_text

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 app = typer.Typer()
-library = typer.Typer(no_args_is_help=True, help="The stock library, and a template for your own.")
+library = typer.Typer(no_args_is_help=True, help="List the library's stocks, show one, or start your own.")
 app.add_typer(library, name="species")
 
 
@@ -32,7 +32,11 @@ def _print(frame: "pd.DataFrame", format: Format) -> None:
 
 @library.command("list")
 def list_stocks(format: FormatOption = Format.table) -> None:
-    """List the stocks in the library."""
+    """List the stocks in the library.
+
+    Examples:
+        refpoints species list
+    """
     import pandas as pd
 
     from species.library.catalogue import stocks
@@ -42,8 +46,18 @@ def list_stocks(format: FormatOption = Format.table) -> None:
 
 
 @library.command()
-def show(stock: Annotated[str, typer.Argument(metavar="STOCK|FILE")], format: FormatOption = Format.table) -> None:
-    """Show a stock's values and their sources."""
+def show(
+    stock: Annotated[
+        str,
+        typer.Argument(metavar="STOCK|FILE", help="A library stock, by its code or any name, or a file of your own."),
+    ],
+    format: FormatOption = Format.table,
+) -> None:
+    """Show a stock's values and their sources.
+
+    Examples:
+        refpoints species show OCS
+    """
     import pandas as pd
 
     from species.library.catalogue import as_stocks
@@ -55,8 +69,19 @@ def show(stock: Annotated[str, typer.Argument(metavar="STOCK|FILE")], format: Fo
 
 
 @library.command()
-def new(file: Annotated[Path, typer.Argument(help="Ends in .toml for a stock file, or .csv for a table.")]) -> None:
-    """Write a commented template for a stock of your own."""
+def new(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="The file to write. End it in .toml for a stock file, or in .csv for a spreadsheet."
+        ),
+    ],
+) -> None:
+    """Write a commented template for a stock of your own.
+
+    Examples:
+        refpoints species new my-shark.csv
+    """
     from species.library.templates import write_template
 
     print(write_template(file))

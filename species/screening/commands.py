@@ -20,7 +20,10 @@ app = typer.Typer()
 
 @app.command()
 def screen(
-    config: Annotated[Path, typer.Argument(help="A TOML file (see `refpoints example safe`), or a table of species.")],
+    config: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="A TOML file (see `refpoints template screen`), or a table of species."),
+    ],
     risk: RiskOption = defaults.RISK,
     fill_from_relatives: FillOption = False,
     trait_model: TraitModelOption = None,
@@ -32,7 +35,14 @@ def screen(
     draws: options.DrawsOption = defaults.DRAWS,
     interval: options.IntervalOption = defaults.INTERVAL,
 ) -> None:
-    """Rank many species by F/F_lim, under scenarios too. A table of species alone is ranked by F_lim."""
+    """Rank a fishery's species by their risk of overfishing.
+
+    Species are ranked by F/F_lim, now and under each scenario in the file. A table of species alone is ranked by F_lim.
+
+    Examples:
+        refpoints example safe
+        refpoints screen safe/screen.toml --out screening
+    """
     from refpoints.core.tables.write import to_text
     from refpoints.riskbased.verdicts import terminal_verdicts
     from species.screening import analysis as screening

@@ -31,8 +31,11 @@ app = typer.Typer()
 
 @app.command("catch-curve")
 def catch_curve(
-    file: Annotated[Path, typer.Argument(help="Counts at age, or single ages.")],
-    first_age: Annotated[int | None, typer.Option(help="The first fully selected age. Default: the commonest.")] = None,
+    file: Annotated[Path, typer.Argument(metavar="TABLE", help="Counts at age, or the age of each fish, in years.")],
+    first_age: Annotated[
+        int | None,
+        typer.Option(metavar="YEARS", help="The first age that the gear takes fully. Default: the commonest age."),
+    ] = None,
     stock: StockOption = None,
     sex: SexOption = "both",
     m: MortalityOption = None,
@@ -48,7 +51,14 @@ def catch_curve(
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """Total mortality from ages, and with a stock F and its risk."""
+    """Estimate total mortality, and F, from the ages in the catch.
+
+    F needs --m or --stock. A stock also gives the risk.
+
+    Examples:
+        refpoints example catch-curve
+        refpoints catch-curve catch-curve/ages.csv --stock OCS
+    """
     options = keywords(locals())
     from refpoints.datalimited.catch_curve.analysis import catch_curve
 

@@ -7,6 +7,7 @@ import typer
 
 from refpoints.core import defaults
 from refpoints.datalimited.command_options import FirstYear, LastYear, Sheet, UseCatches, WhereOption, emit_estimate
+from refpoints.reporting.help import one_of
 from refpoints.reporting.options import (
     DrawsOption,
     Format,
@@ -19,31 +20,62 @@ from refpoints.reporting.options import (
 )
 from refpoints.riskbased.command_options import SexOption, StockOption
 
+_PRIORS = "Priors, each a number or a distribution"
+
 app = typer.Typer()
 
 
 @app.command("catch-only")
 def catch_only(
-    file: Annotated[Path, typer.Argument(help="Catch by year.")],
+    file: Annotated[Path, typer.Argument(metavar="TABLE", help="Catch by year.")],
     id_file: Annotated[
-        Path | None, typer.Option(help="CMSY's ID file, with each stock's years and priors. FILE is its catch file.")
+        Path | None,
+        typer.Option(
+            metavar="TABLE",
+            help="CMSY's ID file, with each stock's years and priors. The first table is then CMSY's catch file.",
+        ),
     ] = None,
     stock: StockOption = None,
     sex: SexOption = "both",
-    r: Annotated[str | None, typer.Option("--r", help="The prior of r. Default: from the stock's F_msm.")] = None,
+    r: Annotated[
+        str | None,
+        typer.Option(
+            "--r",
+            metavar="VALUE",
+            help="The population's growth rate r, per year. Default: from the stock's F_msm.",
+            rich_help_panel=_PRIORS,
+        ),
+    ] = None,
     depletion: Annotated[
         str | None,
         typer.Option(
-            help="B/K in the last year: '{ dist = \"uniform\", low = 0.2, high = 0.6 }'. "
-            "Or by year: '{ 2005 = { dist = ... }, 2020 = { dist = ... } }'."
+            metavar="VALUE",
+            help='Biomass as a share of the unfished level (B/K) in the last year: \'{ dist = "uniform", low = '
+            "0.2, high = 0.6 }'. Or by year: '{ 2005 = { dist = ... }, 2020 = { dist = ... } }'.",
+            rich_help_panel=_PRIORS,
         ),
     ] = None,
-    b_over_bmsy: Annotated[str | None, typer.Option(help="B/B_msy in the last year, or by year.")] = None,
-    f_over_fmsy: Annotated[str | None, typer.Option(help="F/F_msy in the last year, or by year.")] = None,
-    initial_depletion: Annotated[str | None, typer.Option(help="B/K in the first year.")] = None,
-    curve: Annotated[str, typer.Option(help="schaefer, fox, pella_tomlinson or fletcher_schaefer.")] = "schaefer",
-    bmsy_over_k: Annotated[float | None, typer.Option(help="The peak of the last two curves.")] = None,
-    methods: Annotated[str | None, typer.Option(help="catch_msy or ocom. Default: both.")] = None,
+    b_over_bmsy: Annotated[
+        str | None, typer.Option(metavar="VALUE", help="B/B_msy in the last year, or by year.", rich_help_panel=_PRIORS)
+    ] = None,
+    f_over_fmsy: Annotated[
+        str | None, typer.Option(metavar="VALUE", help="F/F_msy in the last year, or by year.", rich_help_panel=_PRIORS)
+    ] = None,
+    initial_depletion: Annotated[
+        str | None,
+        typer.Option(metavar="VALUE", help="B/K in the first year: 1 if fishing began then.", rich_help_panel=_PRIORS),
+    ] = None,
+    curve: Annotated[
+        str,
+        typer.Option(metavar="NAME", help="The production curve: schaefer, fox, pella_tomlinson or fletcher_schaefer."),
+    ] = "schaefer",
+    bmsy_over_k: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Where the last two curves peak, as a share of the unfished biomass."),
+    ] = None,
+    methods: Annotated[
+        str | None, typer.Option(help="Run only this method. Default: both.", **one_of("catch_msy", "ocom"))
+    ] = None,
     first_year: FirstYear = None,
     last_year: LastYear = None,
     use_catches: UseCatches = None,
@@ -55,7 +87,14 @@ def catch_only(
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """MSY and F from catches and an assumed depletion, by Catch-MSY and OCOM."""
+    """Estimate MSY and F from catches and an assumed depletion.
+
+    The methods are Catch-MSY and OCOM. The status that they give mostly repeats the depletion that you assume.
+
+    Examples:
+        refpoints example catch-only
+        refpoints catch-only catch-only/catch.csv --stock OCS --initial-depletion 1 --depletion 0.4
+    """
     options = keywords(locals())
     from refpoints.datalimited.catch_only.analysis import catch_only
 

@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 from refpoints.core import defaults
-from refpoints.datalimited.command_options import FirstYear, LastYear, Sheet, UseCatches, WhereOption, emit_estimate
+from refpoints.datalimited.command_options import (
+    READING,
+    FirstYear,
+    LastYear,
+    Sheet,
+    UseCatches,
+    WhereOption,
+    emit_estimate,
+)
 from refpoints.reporting.options import (
     DrawsOption,
     Format,
@@ -23,17 +31,38 @@ app = typer.Typer()
 
 @app.command("index-proxy")
 def index_proxy(
-    file: Annotated[Path, typer.Argument(help="Catch and CPUE by year.")],
-    reference: Annotated[str | None, typer.Option(help="The reference years, such as 2005-2015.")] = None,
-    index: Annotated[Path | None, typer.Option(metavar="FILE", help="The CPUE, if it has a table of its own.")] = None,
-    cv: Annotated[float | None, typer.Option(help="The index's CV. Default: the table's, or its scatter.")] = None,
-    reference_f: Annotated[str | None, typer.Option(help="F in those years. Default: the stock's F_msm.")] = None,
+    file: Annotated[Path, typer.Argument(metavar="TABLE", help="Catch and catch per unit of effort (CPUE) by year.")],
+    reference: Annotated[
+        str | None,
+        typer.Option(metavar="FIRST-LAST", help="The years to compare with, such as 2005-2015. Default: all."),
+    ] = None,
+    index: Annotated[
+        Path | None,
+        typer.Option(metavar="TABLE", help="The CPUE, if it has a table of its own.", rich_help_panel=READING),
+    ] = None,
+    cv: Annotated[
+        float | None,
+        typer.Option(
+            metavar="NUMBER",
+            help="The coefficient of variation of the CPUE, such as 0.2. Default: the table's, or from its scatter.",
+        ),
+    ] = None,
+    reference_f: Annotated[
+        str | None,
+        typer.Option(
+            metavar="VALUE",
+            help="F in the reference years, per year: a number or a distribution. Default: the stock's F_msm.",
+        ),
+    ] = None,
     stock: StockOption = None,
     sex: SexOption = "both",
     first_year: FirstYear = None,
     last_year: LastYear = None,
     use_catches: UseCatches = None,
-    use_indices: Annotated[str | None, typer.Option(help="The indices to use, with commas between.")] = None,
+    use_indices: Annotated[
+        str | None,
+        typer.Option(metavar="NAMES", help="The columns of CPUE to use, with commas between.", rich_help_panel=READING),
+    ] = None,
     where: WhereOption = None,
     sheet: Sheet = None,
     seed: SeedOption = defaults.SEED,
@@ -42,7 +71,12 @@ def index_proxy(
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """Catch over CPUE as a proxy for F, against a reference period."""
+    """Follow the trend in F, from catch divided by CPUE.
+
+    Examples:
+        refpoints example index-proxy
+        refpoints index-proxy index-proxy/series.csv --reference 2000-2011
+    """
     options = keywords(locals())
     from refpoints.datalimited.index_proxy.analysis import index_proxy
 

@@ -7,6 +7,7 @@ import typer
 
 from refpoints.core import defaults
 from refpoints.datalimited.command_options import (
+    READING,
     ColumnsOption,
     PlusGroup,
     SampleSize,
@@ -16,6 +17,7 @@ from refpoints.datalimited.command_options import (
     WhereOption,
     emit_estimate,
 )
+from refpoints.reporting.help import one_of
 from refpoints.reporting.options import (
     DrawsOption,
     Format,
@@ -25,36 +27,100 @@ from refpoints.reporting.options import (
     SeedOption,
     keywords,
 )
-from refpoints.riskbased.command_options import MortalityOption, SexOption, StockOption
+from refpoints.riskbased.command_options import LIFE_HISTORY, MortalityOption, SexOption, StockOption
+
+_LIME = "For --method lime only"
 
 app = typer.Typer()
 
 
 @app.command()
 def lengths(
-    file: Annotated[Path, typer.Argument(help="Lengths in cm, raw or binned, for one year or many.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="TABLE", help="Lengths in cm, of single fish or counted in classes, for one year or many."
+        ),
+    ],
     stock: StockOption = None,
-    length_type: Annotated[str | None, typer.Option(help="How the fish were measured: TL, FL or PCL.")] = None,
-    sex: SexOption = "both",
-    linf: Annotated[str | None, typer.Option(help="Asymptotic length (cm): a number or a distribution.")] = None,
-    k: Annotated[str | None, typer.Option("--k", help="The growth coefficient, per year.")] = None,
-    m: MortalityOption = None,
-    mk: Annotated[str | None, typer.Option(help="M/K, in place of --m.")] = None,
-    length_maturity: Annotated[str | None, typer.Option("--length-maturity", "--l50", help="At 50% (cm).")] = None,
-    length_maturity_95: Annotated[str | None, typer.Option("--length-maturity-95", "--l95", help="At 95%.")] = None,
-    cv_linf: Annotated[float, typer.Option(help="How L∞ varies between fish, for LB-SPR and LIME.")] = 0.1,
-    first_length: Annotated[
-        float | None, typer.Option("--first-length", "--lc", help="Where selection is complete. Default: the mode.")
+    length_type: Annotated[
+        str | None,
+        typer.Option(help="How the fish were measured: total, fork or precaudal length.", **one_of("TL", "FL", "PCL")),
     ] = None,
-    bin_width: Annotated[float | None, typer.Option(help="Group the lengths in classes this wide (cm).")] = None,
-    bin_labels: Annotated[str | None, typer.Option(help="What names the file's classes: mid or lower.")] = None,
+    sex: SexOption = "both",
+    linf: Annotated[
+        str | None,
+        typer.Option(
+            metavar="VALUE",
+            help="Asymptotic length L∞, in cm: a number or a distribution.",
+            rich_help_panel=LIFE_HISTORY,
+        ),
+    ] = None,
+    k: Annotated[
+        str | None,
+        typer.Option("--k", metavar="VALUE", help="The growth coefficient K, per year.", rich_help_panel=LIFE_HISTORY),
+    ] = None,
+    m: MortalityOption = None,
+    mk: Annotated[
+        str | None, typer.Option(metavar="VALUE", help="The ratio M/K, in place of --m.", rich_help_panel=LIFE_HISTORY)
+    ] = None,
+    length_maturity: Annotated[
+        str | None,
+        typer.Option(
+            "--length-maturity",
+            "--l50",
+            metavar="VALUE",
+            help="The length at which 50% are mature, in cm.",
+            rich_help_panel=LIFE_HISTORY,
+        ),
+    ] = None,
+    length_maturity_95: Annotated[
+        str | None,
+        typer.Option(
+            "--length-maturity-95",
+            "--l95",
+            metavar="VALUE",
+            help="The length at which 95% are mature, in cm.",
+            rich_help_panel=LIFE_HISTORY,
+        ),
+    ] = None,
+    cv_linf: Annotated[
+        float,
+        typer.Option(
+            metavar="NUMBER",
+            help="How L∞ varies between fish, as a coefficient of variation. For LB-SPR and LIME.",
+            rich_help_panel=LIFE_HISTORY,
+        ),
+    ] = 0.1,
+    first_length: Annotated[
+        float | None,
+        typer.Option(
+            "--first-length",
+            "--lc",
+            metavar="CM",
+            help="The first length that the gear takes fully, in cm. Default: the commonest.",
+        ),
+    ] = None,
+    bin_width: Annotated[
+        float | None, typer.Option(metavar="CM", help="Group the lengths in classes this wide, in cm.")
+    ] = None,
+    bin_labels: Annotated[
+        str | None,
+        typer.Option(
+            help="Whether the table names a class by its middle or its lower edge.",
+            rich_help_panel=READING,
+            **one_of("mid", "lower"),
+        ),
+    ] = None,
     sample_size: SampleSize = None,
     methods: Annotated[
         str | None,
         typer.Option(
             "--methods",
             "--method",
-            help="Any of beverton_holt, length_converted, lbspr, lbb, caddy and lime. Default: all but lime.",
+            metavar="NAMES",
+            help="Any of beverton_holt, length_converted, lbspr, lbb, caddy and lime, with commas between. "
+            "Default: all but lime.",
         ),
     ] = None,
     where: WhereOption = None,
@@ -62,24 +128,76 @@ def lengths(
     unit: UnitOption = None,
     plus_group: PlusGroup = None,
     sheet: Sheet = None,
-    catch: Annotated[Path | None, typer.Option(help="LIME: a table of catch by year.")] = None,
-    index: Annotated[Path | None, typer.Option(help="LIME: a table of indices by year. It may be the same.")] = None,
+    catch: Annotated[Path | None, typer.Option(metavar="TABLE", help="Catch by year.", rich_help_panel=_LIME)] = None,
+    index: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="TABLE",
+            help="Indices of biomass by year. It may be the same table as --catch.",
+            rich_help_panel=_LIME,
+        ),
+    ] = None,
     use_catches: UseCatches = None,
-    use_indices: Annotated[str | None, typer.Option(help="The indices to fit, with commas between.")] = None,
-    catch_in: Annotated[str | None, typer.Option(help="LIME: weight or numbers. Default: as its unit shows.")] = None,
-    steepness: Annotated[str | None, typer.Option(help="LIME: above 0.2, up to 1. Default: from the stock.")] = None,
-    t0: Annotated[float | None, typer.Option("--t0", help="LIME: the age at length 0. Default: the stock's.")] = None,
-    weight_exponent: Annotated[float | None, typer.Option(help="LIME. Default: the stock's, or 3.")] = None,
-    f_sd: Annotated[float, typer.Option(help="LIME: the SD of F's change from year to year.")] = 0.2,
-    catch_sd: Annotated[float, typer.Option(help="LIME: the SD of the log catch.")] = 0.2,
-    index_sd: Annotated[float, typer.Option(help="LIME: the SD of each log index.")] = 0.2,
+    use_indices: Annotated[
+        str | None,
+        typer.Option(metavar="NAMES", help="The indices to fit, with commas between.", rich_help_panel=_LIME),
+    ] = None,
+    catch_in: Annotated[
+        str | None,
+        typer.Option(
+            help="How the catch is measured. Default: as its unit shows.",
+            rich_help_panel=_LIME,
+            **one_of("weight", "numbers"),
+        ),
+    ] = None,
+    steepness: Annotated[
+        str | None,
+        typer.Option(
+            metavar="VALUE",
+            help="Stock-recruit steepness: above 0.2, up to 1. Default: from the stock.",
+            rich_help_panel=_LIME,
+        ),
+    ] = None,
+    t0: Annotated[
+        float | None,
+        typer.Option(
+            "--t0", metavar="YEARS", help="The age at length 0, in years. Default: the stock's.", rich_help_panel=_LIME
+        ),
+    ] = None,
+    weight_exponent: Annotated[
+        float | None,
+        typer.Option(
+            metavar="NUMBER",
+            help="The power of length that gives weight. Default: the stock's, or 3.",
+            rich_help_panel=_LIME,
+        ),
+    ] = None,
+    f_sd: Annotated[
+        float,
+        typer.Option(
+            metavar="NUMBER",
+            help="The standard deviation of the change in F from one year to the next, per year.",
+            rich_help_panel=_LIME,
+        ),
+    ] = 0.2,
+    catch_sd: Annotated[
+        float, typer.Option(metavar="NUMBER", help="The standard deviation of the log catch.", rich_help_panel=_LIME)
+    ] = 0.2,
+    index_sd: Annotated[
+        float, typer.Option(metavar="NUMBER", help="The standard deviation of each log index.", rich_help_panel=_LIME)
+    ] = 0.2,
     seed: SeedOption = defaults.SEED,
     draws: DrawsOption = defaults.DRAWS,
     interval: IntervalOption = defaults.INTERVAL,
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """Mortality, SPR and a traffic light from lengths."""
+    """Estimate F and spawning potential from lengths in the catch.
+
+    Examples:
+        refpoints example lengths
+        refpoints lengths lengths/lengths.csv --stock lengths/shark.csv --length-type TL
+    """
     options = keywords(locals())
     from refpoints.datalimited.lengths.analysis import lengths
 
