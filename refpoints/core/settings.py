@@ -124,7 +124,7 @@ def _resolve(value: object, info: ValidationInfo) -> Path:
     return (info.context or {}).get("folder", Path()) / path
 
 
-def _resolve_table(value: object, info: ValidationInfo) -> Path | pd.DataFrame:
+def table_source(value: object, info: ValidationInfo) -> Path | pd.DataFrame:
     return value if isinstance(value, pd.DataFrame) else _resolve(value, info)
 
 
@@ -137,7 +137,7 @@ _AS_TEXT = PlainSerializer(_describe_source, when_used="json")
 InputPath: TypeAlias = Annotated[Path, PlainValidator(_resolve), _AS_TEXT]
 """A path relative to the settings file."""
 
-InputTable: TypeAlias = Annotated[Path | pd.DataFrame, PlainValidator(_resolve_table), _AS_TEXT]
+InputTable: TypeAlias = Annotated[Path | pd.DataFrame, PlainValidator(table_source), _AS_TEXT]
 """A table's path relative to the settings file or, from Python, a DataFrame."""
 
 RowChoice: TypeAlias = Annotated[dict[str, list[str]], PlainValidator(lambda given: pairs(given, "where"))]

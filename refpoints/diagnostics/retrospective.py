@@ -30,7 +30,8 @@ class Peel:
 
 def _observed_years(base: Solution) -> list[int]:
     fitted = base.fitted()
-    return np.unique(fitted["year"][fitted["used"]]).tolist()
+    # An index of the year after the last catch goes with the first peel.
+    return np.unique(np.minimum(fitted["year"][fitted["used"]], base.model.years[-1])).tolist()
 
 
 def most_peels(base: Solution) -> int:
@@ -91,8 +92,8 @@ def _forecasts(base: Solution, refit: Solution, peel: int) -> pd.DataFrame:
     keys = ["component", "series"]
     naive = fitted[fitted["used"]].groupby(keys, sort=False)["observed"].last().rename("naive")
     ahead = fitted[fitted["year"] == year].join(naive, on=keys, how="inner")
-    # Errors are on the log scale, and discards can be 0.
-    ahead = ahead[(ahead["observed"] > 0) & (ahead["naive"] > 0)]
+    # Errors are on the log scale, and discards can be 0. The first year of a new q has no prediction.
+    ahead = ahead[(ahead["observed"] > 0) & (ahead["naive"] > 0) & ahead["expected"].notna()]
     return ahead[[*keys, "year", "observed", "expected", "naive"]].rename(columns={"expected": "predicted"})
 
 

@@ -1,7 +1,7 @@
 """What a kind of model must offer. Inference, diagnostics, grids and projections know models through this alone."""
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, Protocol, Self, TypeAlias, runtime_checkable
 
@@ -49,6 +49,10 @@ class Problem:
     """Whether it has states to integrate over: `fit` then samples by default, and from `start`, not an optimum."""
     improper: tuple[str, ...] | None = None
     """Its improper priors, each as "kind quantity", if the objective keeps every constant, as Bayes factors need."""
+    pointwise: ModelFunction | None = field(default=None, kw_only=True)
+    """Gives the `log_likelihood` of each index value and any standardised `process` errors, with NaN for padding."""
+    evidence_given: tuple[str, ...] = field(default=(), kw_only=True)
+    """What else than the indices its objective counts as observed. A Bayes factor needs the same of both models."""
     for_sampling: "Problem | None" = None
     """The same posterior in parameters that are easier to sample. Its one quantity is `theta`, the vector here."""
     around: "Callable[[FloatArray], Problem] | None" = None

@@ -1,5 +1,6 @@
 """One year of a production model, and its reference points. These take NumPy and JAX arrays alike."""
 
+from collections.abc import Mapping
 from functools import cache
 from types import ModuleType
 from typing import Any
@@ -29,6 +30,21 @@ def survival(shape: str, x: Values, r: Values, n: Values, catch_over_k: Values) 
     return 1 + (production(shape, x, r, n) - catch_over_k) / x
 
 
+def survival_of(shape: str, x: Values, values: Mapping[str, Values], catch_over_k: Values) -> Values:
+    """`survival`, given the parameters by name. Below B/K = `depensation`, production falls in proportion."""
+    r = values["r"]
+    if "depensation" in values:
+        threshold = _threshold(values)
+        r = r * (1 + (x < threshold) * (x / threshold - 1))
+    return survival(shape, x, r, values["n"], catch_over_k)
+
+
+def _threshold(values: Mapping[str, Values]) -> Values:
+    """Never above B_MSY, so that depensation leaves MSY as it is."""
+    peak = curves.bmsy_over_k(values["n"])
+    return peak + (values["depensation"] < peak) * (values["depensation"] - peak)
+
+
 def reference_points(xp: ModuleType, shape: str, r: Values, k: Values, n: Values) -> dict[str, Values]:
     """F is the harvest rate that production balances. F_crash is NaN where no finite F removes the stock."""
     peak = curves.bmsy_over_k(n)
@@ -36,6 +52,17 @@ def reference_points(xp: ModuleType, shape: str, r: Values, k: Values, n: Values
     finite = n > 1 + 1e-6
     f_crash = r if shape == "fletcher-schaefer" else xp.where(finite, r / xp.where(finite, n - 1, 1), xp.nan)
     return {"MSY": f_msy * peak * k, "B_msy": peak * k, "F_msy": f_msy, "F_lim": f_lim, "F_crash": f_crash}
+
+
+def points_of(xp: ModuleType, shape: str, values: Mapping[str, Values]) -> dict[str, Values]:
+    """`reference_points`, given the parameters by name."""
+    points = reference_points(xp, shape, values["r"], values["K"], values["n"])
+    if "depensation" in values:
+        # Growth per head is highest at the threshold, so any F that takes the stock there takes it to 0.
+        threshold = _threshold(values)
+        points["F_crash"] = production(shape, threshold, values["r"], values["n"]) / threshold
+        points["F_lim"] = xp.minimum(points["F_lim"], points["F_crash"])
+    return points
 
 
 def status(x: Values, k: Values, catch: Values, points: dict[str, Values]) -> dict[str, Values]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from refpoints.core.arrays import BoolArray, FloatArray
 from refpoints.core.errors import InputError, suggest
-from refpoints.production import densities, dynamics
+from refpoints.production import densities, dynamics, effort
 from refpoints.production.specification import ProductionSpecification
 
 _BATCH = 2000
@@ -22,28 +22,32 @@ def run(
 
     Without `rng`, there is no process or catch error.
     """
-    structure, series, bias = model.structure, model.series, model.settings.bias_correction / 2
-    size, years = len(values["r"]), series.years.size
+    structure, layout, bias = model.structure, model.layout, model.settings.bias_correction / 2
+    size, years, removed = len(values["r"]), model.years.size, layout.removals
 
     def noise(columns: int) -> FloatArray:
         return np.zeros((size, columns)) if rng is None else rng.standard_normal((size, columns))
 
-    errors, catch_errors = noise(years), noise(years * structure.catch_error)
-    catch = np.where(np.isnan(series.catch), values.get("early_catch", np.zeros(size))[:, None], series.catch)
-    if structure.catch_error:
-        catch = catch * np.exp(model.settings.catch_sd * catch_errors - bias * model.settings.catch_sd**2)
-    n = values["n"] if "n" in values else dynamics.smooth_shape_for(np, values["bmsy_over_k"])
-    sd, x = values["process_sd"], values["initial_depletion"]
-    depletion, supplied = np.empty((size, years)), np.ones(size, bool)
+    errors, catch_errors = noise(model.series.index_years.size), noise(removed.uncertain_years.size)
+    effort_errors, harvest = noise(layout.effort.unknown[0].size), np.zeros((size, years))
+    early = np.arange(years) < model.series.early
+    catch = np.where(early, values.get("early_catch", np.zeros(size))[:, None], removed.centre)
+    catch = catch * np.exp(catch_errors @ removed.loading.T + removed.shift)
+    if structure.effort_fleets:
+        f = np.transpose([values[f"effort_f[{name}]"] for name in structure.effort_fleets])
+        data = layout.effort.data(model.fitted_years) | {"bias": np.array(bias)}
+        harvest = effort.harvest(np, f, values["effort_sd"][:, None], effort_errors, data)
+    curve = values if "n" in values else {**values, "n": dynamics.smooth_shape_for(np, values["bmsy_over_k"])}
+    x, depletion, supplied = values["initial_depletion"], np.empty((size, years)), np.ones(size, bool)
     for year in range(years):
+        sd = values["process_sd"] * layout.process_years[year]
         x = depletion[:, year] = np.maximum(x * np.exp(sd * errors[:, year] - bias * sd**2), dynamics.LEAST_DEPLETION)
-        survived = dynamics.survival(structure.shape, x, values["r"], n, catch[:, year] / values["K"])
+        survived = dynamics.survival_of(structure.shape, x, curve, catch[:, year] / values["K"]) - harvest[:, year]
         supplied &= (survived >= dynamics.LEAST_SURVIVAL) | ~model.fitted_years[year]
         x = x * np.maximum(survived, dynamics.LEAST_SURVIVAL)
-    if structure.process == "centred":
-        errors = np.where(model.fitted_years, np.log(depletion), errors)
+    errors[:, :years] = np.where(model.centred_years, np.log(depletion), errors[:, :years])
     blocks = [np.log(values[name])[:, None] for name in structure.estimated] + [noise(len(structure.flat_q))]
-    blocks += [errors[:, : years * (structure.process != "none")], catch_errors]
+    blocks += [errors[:, : errors.shape[1] * (structure.process != "none")], catch_errors, effort_errors]
     return np.hstack(blocks), supplied * depletion[:, model.fitted_years].min(axis=1)
 
 
@@ -80,6 +84,12 @@ def _hopeful(model: ProductionSpecification, steps: FloatArray) -> dict[str, Flo
         values[name] = median * (end / median) ** (steps if name == "K" else steps**2)
     if "early_catch" in values:
         values["early_catch"] = np.maximum(model.priors["early_catch"].quantile(0.5 - 0.49 * steps**2), 1e-9)
+    own = model.layout.effort
+    for fleet, catch, relative, paired in zip(own.fleets, own.catch, own.relative, own.paired, strict=True):
+        # Where catch and effort are both known, the prior may be far wider than they allow.
+        if paired.any():
+            f = np.median(catch[paired] / relative[paired]) / (values["K"] * values["initial_depletion"])
+            values[f"effort_f[{fleet}]"] = np.clip(f, *model.priors[f"effort_f[{fleet}]"].quantile([0.01, 0.99]))
     return values
 
 

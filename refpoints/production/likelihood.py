@@ -1,7 +1,8 @@
 """The state-space model in JAX.
 
 The parameters are, in order: the logs of the estimated scalars; a standard normal for each q with a flat prior; a
-state for each year; and a standard normal for each year's catch, if that has error.
+state for each year, and for the next if an index needs it; a standard normal for each year whose catch has error; and
+one for each catch that comes from effort.
 
 A centred state is log B/K itself, so the objective needs no scan over years. Otherwise it is the standardised process
 error. States after a retrospective peel are always of that kind: they are a forecast, and tell the fit nothing.
@@ -9,56 +10,48 @@ error. States after a retrospective peel are always of that kind: they are a for
 
 import math
 from collections import OrderedDict
-from dataclasses import dataclass
-from typing import Literal
+from itertools import accumulate
 
 import jax
 import jax.numpy as jnp
 
 from refpoints.inference.model import Arrays
-from refpoints.production import curves, densities, dynamics
+from refpoints.production import curves, densities, dynamics, effort, observation, status_priors
+from refpoints.production.observation import LOG_ROOT_2PI
+from refpoints.production.structure import ProductionStructure
 
-_LOG_ROOT_2PI = math.log(2 * math.pi) / 2
 _WALL = 2e4
-
-
-@dataclass(frozen=True)
-class ProductionStructure:
-    shape: str
-    indices: tuple[str, ...]
-    estimated: tuple[str, ...]
-    fixed: tuple[str, ...]
-    flat_q: tuple[str, ...]
-    """The indices whose q is integrated out."""
-    process: Literal["none", "centred", "non-centred"]
-    catch_error: bool
 
 
 def components(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> Arrays:
     found = _solve(structure, theta, data, forecast=False)
-    logs, normals, states, catch_errors = _split(structure, theta, data)
+    logs, normals, states, catch_errors, effort_errors = _split(structure, theta, data)
     terms = {"priors": -densities.log_density(jnp, logs, data["priors"]).sum() + _normal(normals).sum()}
     terms["index"] = found["index"]
     if structure.process == "centred":
-        fitted = _normal(found["process_error"] / found["process_sd"]) + jnp.log(found["process_sd"])
-        terms["process"] = jnp.where(data["fitted_years"], fitted, _normal(states)).sum()
+        fitted, years = _normal(found["process_error"] / found["process_sd"]), data["catch"].size
+        fitted = jnp.where(_centred(structure, data), fitted + jnp.log(found["process_sd"]), _normal(states[:years]))
+        terms["process"] = fitted.sum() + _normal(states[years:]).sum()
     elif structure.process == "non-centred":
         terms["process"] = _normal(states).sum()
     if structure.catch_error:
         terms["catch"] = _normal(catch_errors).sum()
+    if structure.effort_fleets:
+        terms["effort"] = found["effort"] + _normal(effort_errors).sum()
     # A wall, where a floor alone would let an extinct stock go on supplying its catch.
     terms["unsupplied catch"] = _WALL * (jnp.log1p(found["shortfall"]) ** 2).sum()
-    return terms
+    return terms | _implied_priors(structure, found, data)
 
 
 def quantities(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> Arrays:
     found = _solve(structure, theta, data, forecast=True)
-    points = dynamics.reference_points(jnp, structure.shape, found["r"], found["K"], found["n"])
+    points = dynamics.points_of(jnp, structure.shape, found)
     reported = OrderedDict(r=found["r"], K=found["K"], **points, initial_depletion=found["initial_depletion"])
     if {"n", "bmsy_over_k"} & set(structure.estimated):
         reported |= {"n": found["n"], "bmsy_over_k": curves.bmsy_over_k(found["n"])}
     reported |= {name: found[name] for name in structure.estimated}
-    reported |= {f"q[{name}]": found["q"][structure.indices.index(name)] for name in structure.flat_q}
+    names = structure.catchabilities or structure.indices
+    reported |= {f"q[{name}]": found["q"][names.index(name)] for name in structure.flat_q}
     return reported | dynamics.status(found["depletion"], found["K"], found["catch"], points)
 
 
@@ -67,89 +60,111 @@ def state(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> Arr
     return _solve(structure, theta, data, forecast=True)
 
 
+def pointwise(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> Arrays:
+    """The log likelihood of each log index value, and the standardised process errors that the indices inform."""
+    found = state(structure, theta, data)
+    misfit = _normal((data["log_index"] - jnp.log(found["expected"])) / found["sd"]) + jnp.log(found["sd"])
+    terms = {"log_likelihood": jnp.where(data["used"], -misfit, jnp.nan).ravel()}
+    if structure.process != "none":
+        seen = data["used"].any(axis=0)
+        within = ((jnp.cumsum(seen) > 0) & (jnp.cumsum(seen[::-1])[::-1] > 0))[: data["catch"].size]
+        errors = found["process_error"] / found["process_sd"]
+        terms["process"] = jnp.where(within & data.get("process_years", True), errors, jnp.nan)
+    return terms
+
+
 def _normal(z: jax.Array) -> jax.Array:
-    return z**2 / 2 + _LOG_ROOT_2PI
+    return z**2 / 2 + LOG_ROOT_2PI
+
+
+def _centred(structure: ProductionStructure, data: Arrays) -> jax.Array:
+    return data["fitted_years"] & data.get("process_years", True) & (structure.process == "centred")
 
 
 def _split(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> list[jax.Array]:
-    scalars = len(structure.estimated)
-    states = scalars + len(structure.flat_q)
-    return jnp.split(theta, [scalars, states, states + (structure.process != "none") * data["catch"].size])
+    years = data["catch"].size
+    states = (structure.process != "none") * (years + ("timing" in data))
+    catches = data["catch_loading"].shape[1] if "catch_loading" in data else structure.catch_error * years
+    return jnp.split(theta, list(accumulate([len(structure.estimated), len(structure.flat_q), states, catches])))
 
 
 def unpack(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> tuple[Arrays, jax.Array]:
-    """The scalars and the catch by name, and each year's state."""
-    logs, _, states, catch_errors = _split(structure, theta, data)
+    """The scalars and the catch by name, without any catch that comes from effort, and each year's state."""
+    logs, _, states, catch_errors, _ = _split(structure, theta, data)
     found = dict(zip(structure.estimated + structure.fixed, [*jnp.exp(logs), *data["fixed"]], strict=True))
     if "bmsy_over_k" in found:
         found["n"] = dynamics.smooth_shape_for(jnp, found["bmsy_over_k"])
     found["catch"] = data["catch"] + data["early_years"] * found.get("early_catch", 0.0)
-    if structure.catch_error:
+    if "catch_loading" in data:
+        found["catch"] *= jnp.exp(data["catch_loading"] @ catch_errors + data["catch_shift"])
+    elif structure.catch_error:
         found["catch"] *= jnp.exp(data["catch_sd"] * catch_errors - data["bias"] * data["catch_sd"] ** 2)
-    return found, states if states.size else jnp.zeros_like(data["catch"])
+    return found, states[: data["catch"].size] if states.size else jnp.zeros_like(data["catch"])
 
 
 def _solve(structure: ProductionStructure, theta: jax.Array, data: Arrays, *, forecast: bool) -> Arrays:
     found, states = unpack(structure, theta, data)
-    catch, normals = found["catch"], _split(structure, theta, data)[1]
-    offset = data["bias"] * found["process_sd"] ** 2
+    _, normals, all_states, _, effort_errors = _split(structure, theta, data)
+    catch, harvest = found["catch"], jnp.zeros_like(found["catch"])
+    if structure.effort_fleets:
+        fleets_f = jnp.array([found[f"effort_f[{name}]"] for name in structure.effort_fleets])
+        harvest = effort.harvest(jnp, fleets_f, found["effort_sd"], effort_errors, data)
+    sd = found["process_sd"] * data.get("process_years", jnp.ones_like(catch))
+    offset = data["bias"] * sd**2
 
     def survival(log_x: jax.Array, taken: jax.Array) -> jax.Array:
-        return dynamics.survival(structure.shape, jnp.exp(log_x), found["r"], found["n"], taken / found["K"])
+        return dynamics.survival_of(structure.shape, jnp.exp(log_x), found, taken / found["K"])
 
     def ahead(log_x: jax.Array, survived: jax.Array) -> jax.Array:
-        return log_x + jnp.log(jnp.maximum(survived, dynamics.LEAST_SURVIVAL)) - offset
+        return log_x + jnp.log(jnp.maximum(survived, dynamics.LEAST_SURVIVAL))
+
+    def shocked(expected: jax.Array, shock: jax.Array) -> jax.Array:
+        return jnp.maximum(expected + shock, math.log(dynamics.LEAST_DEPLETION))
 
     def step(expected: jax.Array, year: tuple[jax.Array, ...]) -> tuple[jax.Array, jax.Array]:
-        own, centred, taken = year
-        carried = jnp.maximum(expected + found["process_sd"] * own, math.log(dynamics.LEAST_DEPLETION))
-        log_x = jnp.where(centred, own, carried)
-        return ahead(log_x, survival(log_x, taken)), log_x
+        own, shock, centred, taken, share = year
+        log_x = jnp.where(centred, own, shocked(expected, shock))
+        return ahead(log_x, survival(log_x, taken) - share), log_x
 
-    first = jnp.log(found["initial_depletion"]) - offset
-    centred = data["fitted_years"] & (structure.process == "centred")
-    if structure.process == "centred" and not forecast:
+    first, centred, shocks = jnp.log(found["initial_depletion"]), _centred(structure, data), sd * states - offset
+    if structure.process == "centred" and not forecast and "process_years" not in data:
         log_x = jnp.where(centred, states, 0.0)
     else:
-        log_x = jax.lax.scan(step, first, (states, centred, catch))[1]
-    survived = survival(log_x, catch)
+        log_x = jax.lax.scan(step, first, (states, shocks, centred, catch, harvest))[1]
+    survived = survival(log_x, catch) - harvest
+    expected, log_k = ahead(log_x, survived), jnp.log(found["K"])
     found |= {
         "depletion": jnp.exp(log_x),
-        "process_error": log_x - jnp.append(first, ahead(log_x, survived)[:-1]),
+        "process_error": log_x - jnp.append(first, expected[:-1]) + offset,
         "shortfall": data["fitted_years"] * jnp.maximum(dynamics.LEAST_SURVIVAL - survived, 0.0),
     }
-    return found | _observe(structure, found, log_x + jnp.log(found["K"]), normals, data)
+    if structure.effort_fleets:
+        biomass = jnp.exp(log_x + log_k)
+        found |= {"catch": catch + harvest * biomass} | observation.effort(fleets_f, found["effort_sd"], biomass, data)
+    if "timing" in data:
+        last_shock = sd[-1] * all_states[catch.size :].sum() - offset[-1]
+        following = shocked(expected, jnp.append(shocks[1:], last_shock))
+        following = jnp.where(jnp.append(centred[1:], False), jnp.append(log_x[1:], 0.0), following)
+        found["next_depletion"] = jnp.exp(following[-1])
+        # The catch after the last year is unknown, so F is taken to stay as it was.
+        taken = found["catch"][-1] * jnp.exp(following[-1] - log_x[-1])
+        end = jnp.append(following, ahead(following[-1], survival(following[-1], taken)))
+        start = jnp.append(log_x, following[-1])
+        log_x = start + data["timing"] * (end - start)
+    return found | observation.indices(structure, found, log_x + log_k, normals, data)
 
 
-def _observe(
-    structure: ProductionStructure, found: Arrays, log_biomass: jax.Array, normals: jax.Array, data: Arrays
-) -> Arrays:
-    """The indices' negative log likelihood, and q, the median and the SD for each.
-
-    Under a flat prior, log q is normal given the rest. The likelihood is integrated over it, and a standard normal
-    parameter stands for where it falls, so that q has exact draws and is no burden to the sampler.
-    """
-    added = jnp.array([found[f"observation_sd[{name}]"] for name in structure.indices])
-    variance = jnp.where(data["observed"], data["se"] ** 2 + added[:, None] ** 2, 1.0)
-    weight = data["used"] / variance
-    unscaled = log_biomass - data["bias"] * variance
-    gap = data["log_index"] - unscaled
-    seen = data["used"].any(axis=1)
-    precision = jnp.where(seen, weight.sum(axis=1), 1.0)
-    best = ((weight * gap).sum(axis=1) + data["q_power"]) / precision
-
-    flat = jnp.array([name in structure.flat_q for name in structure.indices], bool)
-    given = jnp.log(jnp.array([found.get(f"q[{name}]", 1.0) for name in structure.indices]))
-    log_q = jnp.where(flat, best, given)
-    misfit = weight * (gap - log_q[:, None]) ** 2 / 2 + data["used"] * (jnp.log(variance) / 2 + _LOG_ROOT_2PI)
-    integral = (flat & seen) * (data["q_power"] * best + _LOG_ROOT_2PI - jnp.log(precision) / 2)
-
-    drawn = dict(zip(structure.flat_q, normals, strict=True))
-    log_q += jnp.array([drawn.get(name, 0.0) for name in structure.indices]) / jnp.sqrt(precision)
-    log_q = jnp.where(flat & ~seen, jnp.nan, log_q)
-    return {
-        "index": misfit.sum() - integral.sum(),
-        "q": jnp.exp(log_q),
-        "expected": jnp.exp(log_q[:, None] + unscaled),
-        "sd": jnp.sqrt(variance),
-    }
+def _implied_priors(structure: ProductionStructure, found: Arrays, data: Arrays) -> Arrays:
+    if "status_at" not in data and "f_used" not in data:
+        return {}
+    points, terms = dynamics.points_of(jnp, structure.shape, found), {}
+    # The floor keeps the gradient finite in years that have no catch, and so no prior on F.
+    yearly = dynamics.status(found["depletion"], found["K"], jnp.maximum(found["catch"], 1e-100), points)
+    if "status_at" in data:
+        terms["status priors"] = -status_priors.status_weight(jnp, yearly, data)
+    if "f_used" in data:
+        # The density of log F is also that of the log catch, given the biomass.
+        log_f = jnp.log(yearly["F"] / found.get("F_scale", 1.0))
+        density = status_priors.log_weight(jnp, log_f, data["f_terms"], data["f_range"])
+        terms["F prior"] = -jnp.where(data["f_used"], density, 0.0).sum()
+    return terms

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 from typing import ClassVar, Self
 
@@ -20,14 +21,14 @@ from refpoints.core.types import Content, Record
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Policy, Problem
 from refpoints.inference.quantities import BIOMASS, QuantityNames
-from refpoints.production import densities, details, forward, futures, likelihood
+from refpoints.production import densities, details, forward, futures, likelihood, weighted_prior
 from refpoints.production.accounts import accounts_of
+from refpoints.production.arrays import arrays
 from refpoints.production.reparameterisation import straightened
-from refpoints.production.settings import FLAT_IN_Q
 from refpoints.production.specification import ProductionSpecification
 from refpoints.production.tables import Cell
 
-RECORD_VERSION = 1
+RECORD_VERSION = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,16 +62,18 @@ class ProductionModel(ProductionSpecification):
         structure = self.structure
         names = [f"log_{name}" for name in structure.estimated] + [f"q_error[{name}]" for name in structure.flat_q]
         if structure.process != "none":
-            for year, centred in zip(self.years, self.fitted_years & (structure.process == "centred"), strict=True):
+            for year, centred in zip_longest(self.series.index_years, self.centred_years):
                 names.append(f"{'log_depletion' if centred else 'process_error'}[{year}]")
-        names += [f"catch_error[{year}]" for year in self.years if structure.catch_error]
+        names += [f"catch_error[{year}]" for year in self.layout.removals.uncertain_years]
+        for fleet, year in zip(*self.layout.effort.unknown, strict=True):
+            names.append(f"effort_error[{structure.effort_fleets[fleet]}, {self.years[year]}]")
         lower, upper = np.full(len(names), -np.inf), np.full(len(names), np.inf)
         with np.errstate(divide="ignore"):
             for position, name in enumerate(structure.estimated):
                 lower[position], upper[position] = np.log(densities.limits(name, self.priors[name]))
         problem = Problem(
             structure,
-            self._data(),
+            arrays(self),
             likelihood.components,
             likelihood.quantities,
             tuple(names),
@@ -79,47 +82,44 @@ class ProductionModel(ProductionSpecification):
             upper,
             sampled=True,
             improper=tuple(sorted(f"{kind} q[{name}]" for name, kind in self.flat_q.items())),
+            pointwise=likelihood.pointwise,
+            evidence_given=details.evidence_given(self),
         )
-        if structure.process == "centred" or "K" in structure.fixed:
+        if structure.process == "centred" or "K" in structure.fixed or structure.effort_fleets:
             return problem
         return replace(problem, for_sampling=straightened(problem, self.priors["K"]))
-
-    def _data(self) -> dict[str, np.ndarray]:
-        series, structure = self.series, self.structure
-        observed = ~np.isnan(series.index)
-        return {
-            "catch": np.nan_to_num(series.catch),
-            "early_years": np.isnan(series.catch),
-            "fitted_years": self.fitted_years,
-            "log_index": np.log(np.where(observed, series.index, 1.0)),
-            "se": series.se,
-            "observed": observed,
-            "used": observed & self.fitted_years,
-            "q_power": np.array([self.flat_q.get(name) == FLAT_IN_Q for name in series.indices], float),
-            "priors": densities.coefficient_table({name: self.priors[name] for name in structure.estimated}),
-            "fixed": np.array([self.priors[name].centre for name in structure.fixed], float),
-            "catch_sd": np.array(self.settings.catch_sd, float),
-            "bias": np.array(self.settings.bias_correction / 2),
-        }
 
     def states(self, thetas: FloatArray) -> dict[str, FloatArray]:
         """All that each parameter vector implies, by draw."""
         return evaluate(likelihood.state, self.problem(), thetas)
 
     def fitted(self, theta: FloatArray) -> pd.DataFrame:
-        series, state = self.series, self.states(theta[None])
-        rows, columns = places = np.nonzero(~np.isnan(series.index))
-        observed, expected = series.index[places], state["expected"][0][places]
+        series, effort, state = self.series, self.layout.effort, self.states(theta[None])
+        expected, sd = state["expected"][0], state["sd"][0]
+        table = self._fitted("index", series.indices, series.index, expected, sd)
+        if not effort.paired.any():
+            return table
+        observed = np.where(effort.paired, effort.effort, np.nan)
+        expected, sd = (
+            state["expected_effort"][0] * effort.highest[:, None],
+            np.full_like(observed, state["effort_sd"][0]),
+        )
+        return pd.concat([table, self._fitted("effort", effort.fleets, observed, expected, sd)], ignore_index=True)
+
+    def _fitted(
+        self, component: str, names: tuple[str, ...], observed: FloatArray, expected: FloatArray, sd: FloatArray
+    ) -> pd.DataFrame:
+        rows, columns = places = np.nonzero(~np.isnan(observed))
         return pd.DataFrame(
             {
-                "component": "index",
-                "series": np.array(series.indices, object)[rows],
-                "year": series.years[columns],
-                "observed": observed,
-                "expected": expected,
-                "residual": np.log(observed / expected) / state["sd"][0][places],
-                "used": self.fitted_years[columns],
-                "sd": state["sd"][0][places],
+                "component": component,
+                "series": np.array(names, object)[rows],
+                "year": self.years[0] + columns,
+                "observed": observed[places],
+                "expected": expected[places],
+                "residual": np.log(observed[places] / expected[places]) / sd[places],
+                "used": self.fitted_index_years[columns],
+                "sd": sd[places],
             }
         )
 
@@ -142,6 +142,8 @@ class ProductionModel(ProductionSpecification):
         return replace(self, peel=years)
 
     def draw_prior(self, rng: np.random.Generator, size: int) -> FloatArray:
+        if self.layout.status or self.layout.yearly_f:
+            return weighted_prior.draw(self, self.problem(), rng, size)
         return forward.draw_prior(self, rng, size)
 
     def draw_given_catch(self, rng: np.random.Generator, tries: int) -> FloatArray:
@@ -164,12 +166,18 @@ class ProductionModel(ProductionSpecification):
     def simulated(self, theta: FloatArray, rng: np.random.Generator) -> Self:
         fitted = self.fitted(theta)
         values = fitted["expected"] * np.exp(fitted["sd"] * rng.standard_normal(len(fitted)))
-        drawn = dict(zip(zip(fitted["series"], fitted["year"], strict=True), values, strict=True))
+        drawn = dict(zip(fitted[["component", "series", "year"]].itertuples(index=False), values, strict=True))
         # Real values that the model does not use must not pass for simulated ones.
         index = [
-            cell._replace(value=drawn.get((cell.series, cell.year)), problem="") for cell in self.cells.get("index", ())
+            cell._replace(value=drawn.get(("index", *cell[:2])), problem="") for cell in self.cells.get("index", ())
         ]
-        return replace(self, cells={**self.cells, "index": index} if index else self.cells)
+        fleets = dict(zip(self.layout.effort.columns, self.layout.effort.fleets, strict=True))
+        effort = [
+            cell._replace(value=drawn.get(("effort", fleets.get(cell.series), cell.year), cell.value))
+            for cell in self.cells.get("effort", ())
+        ]
+        changed = {kind: cells for kind, cells in (("index", index), ("effort", effort)) if cells}
+        return replace(self, cells={**self.cells, **changed})
 
     def project(self, thetas: FloatArray, policy: Policy, years: int, rng: np.random.Generator) -> xr.Dataset:
         if policy.handling:
@@ -183,7 +191,9 @@ class ProductionModel(ProductionSpecification):
         return {
             "format_version": RECORD_VERSION,
             "content": dict(self.content),
-            "cells": {kind: [list(cell[:5]) for cell in cells] for kind, cells in self.cells.items()},
+            "cells": {
+                kind: [[*cell[:5], *filter(None, [cell.time])] for cell in cells] for kind, cells in self.cells.items()
+            },
             "accounts": dict(self.accounts),
             "priors": {name: prior.spec() for name, prior in self.priors.items()},
             "flat_q": dict(self.flat_q),
@@ -202,11 +212,13 @@ class ProductionModel(ProductionSpecification):
         return {"model.toml": to_toml(content), **files}
 
     def _wide(self, kind: str) -> pd.DataFrame:
-        columns: dict[str, dict[int, float | None]] = {}
+        columns: dict[str, dict[float, float | None]] = {}
         used = {*self.series.catches, *self.series.indices}
         for cell in self.cells[kind]:
             if cell.series in used or not (cell.about and cell.about["why"]):
-                columns.setdefault(_heading(cell) if kind == "catch" else cell.series, {})[cell.year] = cell.value
+                columns.setdefault(_heading(cell) if kind == "catch" else cell.series, {})[
+                    cell.year + cell.time if cell.time else cell.year
+                ] = cell.value
         return pd.DataFrame(columns, dtype=float).sort_index().rename_axis("year")
 
 

@@ -3,15 +3,18 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from refpoints.core.arrays import FloatArray
-from refpoints.core.distributions import Distribution, Fixed, LogNormal
+from refpoints.core.distributions import Distribution, Fixed, LogNormal, LogUniform, Normal, Triangular, Uniform
 from refpoints.core.errors import InputError
 from refpoints.core.types import Content
 from refpoints.production import curves, densities
 from refpoints.production.dynamics import PEAK_RANGE
+from refpoints.production.effort import FleetEffort
+from refpoints.production.layout import ProductionLayout
 from refpoints.production.series import Series, match
 from refpoints.production.settings import (
     ESTIMATED_OBSERVATION_SD,
@@ -26,7 +29,13 @@ _PROCESS_SD = 0.05
 _FIRST_WEIGHT = 0.2
 """Where reweighting begins (ISC 2014, §4.2.3)."""
 _LARGEST = {"r": 3.0, "initial_depletion": 3.0, "n": 60.0, "process_sd": 1.0, "observation_sd": 3.0}
+_LARGEST |= {"effort_sd": 3.0, "effort_f": 3.0, "F_scale": 1.0, "depensation": 1.0}
 _MAY_BE_ZERO = ("process_sd", "observation_sd", "early_catch")
+_MOST_CREEP = 0.3
+_EFFORT_SD, _EFFORT_F = LogNormal(median=0.3, log_sd=0.5), LogUniform(low=1e-5, high=1.5)
+_LEAST_PAIRED = 3
+
+_Value = TypeVar("_Value")
 
 
 def fowler(r: float, generation_time: float) -> float:
@@ -69,8 +78,8 @@ def r_from_stock(spec: Content, place: str, folder: Path) -> tuple[LogNormal, li
 
 
 def by_index(
-    value: ByIndex | None, indices: tuple[str, ...], known: list[str], place: str
-) -> Mapping[str, Distribution | str | None]:
+    value: dict[str, _Value] | _Value | None, indices: tuple[str, ...], known: list[str], place: str
+) -> Mapping[str, _Value | None]:
     """A setting's value for each index in use, or None."""
     if not isinstance(value, dict):
         return dict.fromkeys(indices, value)
@@ -79,11 +88,11 @@ def by_index(
 
 
 def resolve(
-    settings: ProductionSettings, series: Series, known: list[str], name: str
+    settings: ProductionSettings, layout: ProductionLayout, name: str
 ) -> tuple[dict[str, Distribution], dict[str, str], list[str], list[str]]:
-    """The priors by parameter, the kind of each flat prior on q by index, the SDs to reweight, and notes."""
+    """The priors by parameter, the kind of each flat prior on q by its name, the SDs to reweight, and notes."""
     notes: list[str] = []
-    given = settings.priors
+    given, series, known = settings.priors, layout.series, layout.known_indices
     priors = {"r": given.r, "K": given.K}
     for key, value, default in (
         ("initial_depletion", given.initial_depletion, 1.0),
@@ -93,22 +102,100 @@ def resolve(
         if value is None:
             notes.append(f"{key} is not given, and is fixed at {default:g}.")
     priors |= _early_catch(settings, series, name)
-    errors = by_index(settings.observation_sd, series.indices, known, f'{name}, key "observation_sd"')
-    for (index, error), se, values in zip(errors.items(), series.se, series.index, strict=True):
-        priors[f"observation_sd[{index}]"] = _observation_sd(error, index, se[values > 0], name, notes)
-    catchability = by_index(given.q, series.indices, known, f'{name}, key "priors.q"')
-    priors |= {f"q[{index}]": q for index, q in catchability.items() if isinstance(q, Distribution)}
-    flat = {index: q or FLAT_IN_LOG_Q for index, q in catchability.items() if not isinstance(q, Distribution)}
+    place = f'{name}, key "observation_sd"'
+    errors = _shared(settings.observation_sd, layout.sharing.variances, known, place)
+    se = known_errors(settings, layout, name)
+    for group, members in layout.sharing.variances.items():
+        rows = [series.indices.index(index) for index in members]
+        own = se[rows][series.index[rows] > 0]
+        # Whoever asks for an error to be shared means that it is estimated.
+        error = errors[group] or (ESTIMATED_OBSERVATION_SD if len(members) > 1 else None)
+        priors[f"observation_sd[{group}]"] = _observation_sd(error, group, own, name, notes)
+    catchability = _shared(given.q, layout.sharing.catchabilities, known, f'{name}, key "priors.q"')
+    priors |= {f"q[{group}]": q for group, q in catchability.items() if isinstance(q, Distribution)}
+    flat = {group: q or FLAT_IN_LOG_Q for group, q in catchability.items() if not isinstance(q, Distribution)}
+    priors |= _trends(settings, layout, name) | _effort(settings, layout.effort, name, notes)
+    optional = {"F_scale": given.F_scale, "depensation": settings.depensation}
+    priors |= {
+        key: prior for key, prior in optional.items() if prior and (key, prior) != ("depensation", Fixed(value=0))
+    }
     for key, prior in priors.items():
         _check(key, prior, name, notes)
     priors |= (shape := _shape(settings, name, notes))
+    if "depensation" in priors:
+        _check_depensation(priors["depensation"], shape, name)
     if settings.r_is_intrinsic and settings.shape in ("fox", "pella-tomlinson"):
         priors["r"] = _in_shape(given.r, shape, name, notes)
-    return priors, flat, [index for index, error in errors.items() if error == REWEIGHTED], notes
+    return priors, flat, [group for group, error in errors.items() if error == REWEIGHTED], notes
+
+
+def known_errors(settings: ProductionSettings, layout: ProductionLayout, name: str) -> FloatArray:
+    """By index and year, the part of the SD that is not `observation_sd`: the tabled and the fixed."""
+    if (given := settings.fixed_observation_sd) is None:
+        return layout.series.se
+    fixed = by_index(given, layout.series.indices, layout.known_indices, f'{name}, key "fixed_observation_sd"')
+    return np.hypot(layout.series.se, np.reshape([sd or 0.0 for sd in fixed.values()], (-1, 1)))
+
+
+def _shared(
+    value: ByIndex | None, groups: Mapping[str, tuple[str, ...]], known: list[str], place: str
+) -> dict[str, Distribution | str | None]:
+    """A setting's value for each group of indices, from whichever of them has one."""
+    found: dict[str, Distribution | str | None] = {}
+    for group, members in groups.items():
+        own: list[Distribution | str] = [one for one in by_index(value, members, known, place).values() if one]
+        if len(set(own)) > 1:
+            raise InputError(f"{place}: {' and '.join(members)} share one value, but are given different ones.")
+        found[group] = next(iter(own), None)
+    return found
+
+
+def _trends(settings: ProductionSettings, layout: ProductionLayout, name: str) -> dict[str, Distribution]:
+    """Each year's q over the last's. Parameters are positive, and a creep need not be."""
+    place, found = f'{name}, key "q_creep"', {}
+    for index, creep in by_index(settings.q_creep, layout.series.indices, layout.known_indices, place).items():
+        if creep is None:
+            continue
+        if not isinstance(creep, Fixed | Normal | Uniform | Triangular):
+            raise InputError(f"{place}: give a number, or a normal, uniform or triangular distribution.")
+        if np.abs(creep.quantile([0.01, 0.99])).max() > _MOST_CREEP:
+            raise InputError(f"{place}: {creep} is over the limit of {_MOST_CREEP:g} a year. Write 2% as 0.02.")
+        moved = {key: 1 + value for key, value in creep.model_dump(exclude_none=True).items() if key != "sd"}
+        found[f"q_trend[{index}]"] = creep.model_copy(update=moved)
+    return dict(found)
+
+
+def _effort(settings: ProductionSettings, effort: FleetEffort, name: str, notes: list[str]) -> dict[str, Distribution]:
+    given, place = settings.priors.effort_f, f'{name}, key "priors.effort_f"'
+    if not effort.fleets:
+        if given or settings.effort_sd:
+            raise InputError(f"{name}: effort_f and effort_sd need an effort table, for years with no catch.")
+        return {}
+    found = {"effort_sd": settings.effort_sd or _EFFORT_SD}
+    for fleet, prior in by_index(given, effort.fleets, list(effort.fleets), place).items():
+        paired = effort.paired[effort.fleets.index(fleet)].sum()
+        if prior is None and paired < _LEAST_PAIRED:
+            raise InputError(
+                f'{name}: "{fleet}" has both catch and effort in {paired} years, too few to tell how much a unit of '
+                "effort takes. Give effort_f under [priors]: its F at the highest effort whose catch is unknown."
+            )
+        found[f"effort_f[{fleet}]"] = prior or _EFFORT_F
+    if settings.effort_sd is None:
+        notes.append(f"effort_sd is not given, and is estimated with the prior {_EFFORT_SD}.")
+    return found
+
+
+def _check_depensation(threshold: Distribution, shape: dict[str, Distribution], name: str) -> None:
+    ((key, prior),) = shape.items()
+    if threshold.centre > (peak := prior.centre if key == "bmsy_over_k" else curves.bmsy_over_k(prior.centre)):
+        raise InputError(
+            f"{name}: depensation is {threshold}, above B_MSY/K, {peak:.2g}. It is the B/K below which production "
+            "falls, such as 0.25."
+        )
 
 
 def _early_catch(settings: ProductionSettings, series: Series, name: str) -> dict[str, Distribution]:
-    early, prior = int(np.isnan(series.catch).sum()), settings.priors.early_catch
+    early, prior = series.early, settings.priors.early_catch
     if early and prior is None:
         raise InputError(
             f"{name}: first_year is {series.years[0]}, but the catch begins in {series.years[early]}. "
@@ -124,7 +211,7 @@ def _observation_sd(
 ) -> Distribution:
     if isinstance(error, str):
         if se.any():
-            raise InputError(f'{name}: reweighting gives "{index}" one SD for all years. Remove its SE or CV table.')
+            raise InputError(f'{name}: reweighting gives "{index}" one SD for all years. Remove its other errors.')
         return Fixed(value=_FIRST_WEIGHT)
     if error is None and not se.any():
         notes.append(f'"{index}" has no observation_sd, which is estimated with the prior {ESTIMATED_OBSERVATION_SD}.')

@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from refpoints.core.distributions import Distribution, as_distribution
 from refpoints.core.errors import InputError
 from refpoints.core.files import PathLike
@@ -15,10 +17,14 @@ from refpoints.core.tables.problems import report, stop_if_any
 from refpoints.core.types import Content, Record
 from refpoints.inference.model import Loader
 from refpoints.production import forward, priors, tuning
+from refpoints.production.layout import lay_out
 from refpoints.production.model import RECORD_VERSION, ProductionModel
-from refpoints.production.series import require_where, select
+from refpoints.production.series import require_where
 from refpoints.production.settings import TABLES, ProductionSettings
 from refpoints.production.tables import Cell, read_cells
+
+_AS_IN_FORMAT_1 = {"empty_catch": "zero", "index_after_catch": False}
+"""A fit of that format has no parameter for a missing catch, or for the year after the last."""
 
 
 class ProductionLoader(Loader):
@@ -33,7 +39,7 @@ class ProductionLoader(Loader):
             raise InputError("this model was saved by a later release. Upgrade shark-refpoints.")
         accounts = record.get("accounts", {})
         return ProductionModel(
-            content=record["content"],
+            content=record["content"] | (_AS_IN_FORMAT_1 if record["format_version"] == 1 else {}),
             cells={kind: _restored(cells, accounts.get(kind)) for kind, cells in record["cells"].items()},
             accounts=accounts,
             priors={name: as_distribution(spec, name) for name, spec in record["priors"].items()},
@@ -50,7 +56,7 @@ loader = ProductionLoader()
 
 def _restored(cells: list[list[Any]], account: TableAccount | None) -> list[Cell]:
     abouts = {about["name"]: about for about in account.get("series", ())} if account else {}
-    return [Cell(*cell)._replace(about=abouts.get(cell[0])) for cell in cells]
+    return [Cell(*cell[:5])._replace(about=abouts.get(cell[0]), time=sum(cell[5:], 0.0)) for cell in cells]
 
 
 def change(model: ProductionModel, changes: Content, folder: Path) -> ProductionModel:
@@ -105,18 +111,16 @@ def _build(
     first_reading = not cells
     _read_tables(settings, name, cells, source_notes, accounts)
     require_where(settings.where if first_reading else {}, accounts.values(), name)
-    series = select(cells, settings, name)
-    stop_if_any()
-    known = list(dict.fromkeys(cell.series for cell in cells.get("index", ())))
-    resolved, flat_q, to_reweight, notes = priors.resolve(settings, series, known, name)
+    layout = lay_out(cells, settings, name)
+    resolved, flat_q, to_reweight, notes = priors.resolve(settings, layout, name)
     model = ProductionModel(
-        content={key: value for key, value in content.items() if key not in (*TABLES, "sheets")},
+        content={key: value for key, value in content.items() if key not in (*cells, "se", "cv", "sheets")},
         cells=cells,
         accounts=accounts,
         priors=resolved,
         flat_q=flat_q,
         source_notes=source_notes,
-        notes=(*(note for own in source_notes.values() for note in own), *series.notes, *notes),
+        notes=(*(note for own in source_notes.values() for note in own), *layout.notes, *notes),
         change=change,
     )
     forward.check_supply(model, name)
@@ -133,11 +137,13 @@ def _read_tables(
     accounts: dict[str, TableAccount],
 ) -> None:
     for kind in TABLES:
-        if (source := getattr(settings, kind)) is None:
+        if not isinstance(source := getattr(settings, kind), Path | pd.DataFrame):
             continue
         sheet = settings.sheets.get(kind)  # type: ignore[call-overload]
         try:
-            read, notes, accounts[kind] = read_cells(source, kind, sheet, where=settings.where)
+            read, notes, accounts[kind] = read_cells(
+                source, kind, sheet, where=settings.where, timed=kind in ("index", "se", "cv")
+            )
         except InputError as error:
             report(error)
             continue

@@ -13,7 +13,7 @@ import numpy as np
 from refpoints.core.distributions import Distribution
 from refpoints.inference.model import Arrays, Problem
 from refpoints.production import dynamics, likelihood
-from refpoints.production.likelihood import ProductionStructure
+from refpoints.production.structure import ProductionStructure
 
 _SECTIONS, _ROUNDS = 12, 7
 _TAIL = 1e-12
@@ -65,13 +65,14 @@ def _edge(structure: ProductionStructure, point: jax.Array, data: Arrays) -> jax
 def _margin(structure: ProductionStructure, point: jax.Array, data: Arrays, log_k: jax.Array) -> jax.Array:
     """For each K, the least that any catch leaves to spare, as a share of K. It is negative if one is not supplied."""
     found, errors = likelihood.unpack(structure, point, data)
-    shocks = jnp.exp(found["process_sd"] * errors - data["bias"] * found["process_sd"] ** 2)
+    sd = found["process_sd"] * data.get("process_years", 1.0)
+    shocks = jnp.exp(sd * errors - data["bias"] * sd**2)
     per_k = jnp.exp(-log_k)
 
     def step(carried: jax.Array, year: tuple[jax.Array, ...]) -> tuple[jax.Array, None]:
         (x, least), (shock, taken, fitted) = carried, year
         x = jnp.maximum(x * shock, dynamics.LEAST_DEPLETION)
-        left = x + dynamics.production(structure.shape, x, found["r"], found["n"]) - taken * per_k
+        left = x * dynamics.survival_of(structure.shape, x, found, taken * per_k)
         spare = left - dynamics.LEAST_SURVIVAL * x
         # A year without catch cannot fail, and past the first failure the rest mean nothing.
         counts = fitted & (taken > 0) & (least >= 0)

@@ -17,6 +17,7 @@ from refpoints.production.tables import Cell, log_sd
 MAX_YEARS = 300
 MAX_INDICES = 50
 _MAX_SE = 5.0
+_NAMES_NO_SERIES = frozenset({"cpue", "index", "catch", "landings", "days", "sets", "trips", "", *vocabulary.EFFORT})
 _UNUSED_WITHOUT_ACCOUNT = {
     "use_catches": ("cpue", "index", "effort", "se", "cv"),
     "use_indices": ("catch", "landings", "effort"),
@@ -29,7 +30,7 @@ _TOTALS_WITHOUT_ACCOUNT = ("total", "totalcatch", "totalcatches", "sum", "all", 
 class Series:
     years: IntArray
     catch: FloatArray
-    """Summed over fleets. NaN before the first recorded year."""
+    """Summed over fleets. NaN in a year with no record."""
     indices: tuple[str, ...]
     index: FloatArray
     """By index and year, with NaN for a gap."""
@@ -39,6 +40,17 @@ class Series:
     catches: tuple[str, ...]
     """The series that were added up."""
     catch_unit: str
+    by_fleet: FloatArray
+    """By series of `catches` and year, with NaN for an empty cell."""
+    timing: FloatArray
+    """By index and year, the share of the year that had passed."""
+    early: int = 0
+    """How many years come before any catch or effort."""
+
+    @property
+    def index_years(self) -> IntArray:
+        """The `years`, and the next if an index needs it."""
+        return self.years[0] + np.arange(self.index.shape[1])
 
 
 def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, *, flags: bool = False) -> Series:
@@ -51,7 +63,7 @@ def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, 
         mend = setting("use_catches", unnamed or ["NAME"], flags=flags)
         raise InputError(f'{name}: there is no column "catch".{unused} Rename one, or name it with {mend}.')
     scaled, unit = _in_one_unit(removed, settings, name, notes, flags)
-    years, catch = _catch(scaled, settings, name, notes)
+    years, catch, early = _catch(scaled, cells.get("effort", ()), settings, name, notes)
     chosen = _chosen(_without(cells.get("index", ()), removed, settings), settings, "use_indices", name)
     if cells.get("index") and not chosen and settings.use_indices is None:
         reasons = _reasons(cells["index"])
@@ -67,12 +79,16 @@ def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, 
             raise InputError(f'{name}: "{series}" is both a catch and an index. Set use_catches and use_indices.')
     if len(indices) > MAX_INDICES:
         raise InputError(f"{name}: {len(indices)} indices are over the limit of {MAX_INDICES}. Set use_indices.")
-    index, se = np.full((len(indices), years.size), np.nan), np.zeros((len(indices), years.size))
+    shape = len(indices), years.size + any(cell.year > years[-1] for cell in observed)
+    index, se, timing = np.full(shape, np.nan), np.zeros(shape), np.zeros(shape)
     places = [indices.index(cell.series) for cell in observed], [cell.year - years[0] for cell in observed]
     index[places] = [cell.value for cell in observed]
     se[places] = _standard_errors(cells, observed)
-    catches = tuple(dict.fromkeys(cell.series for cell in removed))
-    return Series(years, catch * settings.catch_multiplier, indices, index, se, tuple(notes), catches, unit)
+    timing[places] = [cell.time for cell in observed]
+    catches, times = tuple(dict.fromkeys(cell.series for cell in removed)), settings.catch_multiplier
+    amounts = {cell[:2]: cell.value for cell in scaled}
+    by_fleet = times * np.array([[amounts.get((fleet, year)) for year in years.tolist()] for fleet in catches], float)
+    return Series(years, catch * times, indices, index, se, tuple(notes), catches, unit, by_fleet, timing, early)
 
 
 def select_indices(cells: Mapping[str, Sequence[Cell]], name: str) -> Series:
@@ -86,7 +102,7 @@ def select_indices(cells: Mapping[str, Sequence[Cell]], name: str) -> Series:
     _standard_errors(cells, observed)
     notes += _choice_notes(cells, (), chosen, settings)
     empty = np.empty(0)
-    return Series(years, empty, tuple(_abouts(observed)), empty, empty, tuple(notes), (), "")
+    return Series(years, empty, tuple(_abouts(observed)), empty, empty, tuple(notes), (), "", empty, empty)
 
 
 def require_where(where: Wanted, accounts: Iterable[TableAccount], name: str) -> None:
@@ -108,6 +124,12 @@ def match(wanted: str, known: Sequence[str], place: str) -> str:
         hint = suggest(wanted, known) if known else "Add the table that holds it."
         raise InputError(f'{place}: there is no series "{wanted}". {hint}')
     return found[0]
+
+
+def spans(years: IntArray) -> str:
+    """Years in order, as "1990 to 1994, 2001"."""
+    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+    return listed([f"{run[0]} to {run[-1]}" if run.size > 1 else str(run[0]) for run in runs])
 
 
 def _abouts(cells: Iterable[Cell]) -> dict[str, SeriesAccount | None]:
@@ -220,34 +242,54 @@ def _in_one_unit(
     return scaled, unit
 
 
-def _check(cells: Iterable[Cell], what: str) -> None:
+def check_cells(cells: Iterable[Cell], what: str) -> None:
     for cell in cells:
         if cell.problem:
             report(InputError(cell.problem))
         elif cell.value is not None and cell.value < 0:
-            mend = (
-                "Give 0 or more." if what == "catch" else f"Correct it, or leave the index empty to skip {cell.year}."
-            )
+            mend = f"Correct it, or leave the index empty to skip {cell.year}."
+            mend = "Give 0 or more." if what in ("catch", "effort") else mend
             report(InputError(f"{cell.place}: the {what} is {cell.value:g}, which is negative. {mend}"))
 
 
-def _catch(cells: Sequence[Cell], settings: Selection, name: str, notes: list[str]) -> tuple[IntArray, FloatArray]:
-    recorded = sorted({cell.year for cell in cells})
+def _catch(
+    cells: Sequence[Cell], effort: Sequence[Cell], settings: Selection, name: str, notes: list[str]
+) -> tuple[IntArray, FloatArray, int]:
+    """The years, their total catch, and how many of them come before any record."""
+    typed = sorted({cell.year for cell in cells})
+    filled = sorted({cell.year for cell in (*cells, *effort) if cell.value is not None or cell.problem})
+    recorded = filled if settings.estimates_catch and filled else typed
     first = recorded[0] if settings.first_year is None else settings.first_year
     last = recorded[-1] if settings.last_year is None else settings.last_year
-    if last > recorded[-1]:
+    if last > max(recorded[-1], typed[-1]):
         raise InputError(f'{name}, key "last_year": the catch ends in {recorded[-1]}, before {last}. Add the catch.')
+    if typed[0] < first and settings.first_year is None:
+        notes.append(
+            f"The catch is empty before {first}, so the model begins then. To begin earlier, set first_year and "
+            "early_catch."
+        )
     cells = [cell for cell in cells if first <= cell.year <= last]
-    _check(cells, "catch")
+    check_cells(cells, "catch")
     start = max(first, recorded[0])
     if last - start < 2:
         raise InputError(f"{name}: the catch from {start} to {last} is too short. A model needs 3 years or more.")
-    totals = _yearly_totals(cells, start, last, name)
+    totals = [] if settings.estimates_catch else _yearly_totals(cells, start, last, name)
     if last - first >= MAX_YEARS:
-        raise InputError(f"{name}: {first} to {last} is over the limit of {MAX_YEARS} years. Set first_year.")
-    if gaps := len({cell.series for cell in cells}) * len(totals) - sum(cell.value is not None for cell in cells):
+        mend = "Check the years for a slip, or set first_year."
+        raise InputError(f"{name}: {first} to {last} is over the limit of {MAX_YEARS} years. {mend}")
+    if settings.estimates_catch:
+        totals = _known_totals(cells, start, last)
+    elif gaps := len({cell.series for cell in cells}) * len(totals) - sum(cell.value is not None for cell in cells):
         notes.append(f"{gaps} catches are empty in years when another fleet has one, and were taken as 0.")
-    return np.arange(first, last + 1), np.array([math.nan] * (start - first) + totals)
+    return np.arange(first, last + 1), np.array([math.nan] * (start - first) + totals), start - first
+
+
+def _known_totals(cells: Sequence[Cell], first: int, last: int) -> list[float]:
+    by_year: dict[int, list[float]] = {}
+    for cell in cells:
+        if cell.value is not None:
+            by_year.setdefault(cell.year, []).append(cell.value)
+    return [math.fsum(by_year.get(year, [math.nan])) for year in range(first, last + 1)]
 
 
 def _yearly_totals(cells: Sequence[Cell], first: int, last: int, name: str) -> list[float]:
@@ -278,8 +320,8 @@ def _observations(
     chosen: Sequence[Cell], settings: Selection, years: IntArray, name: str, notes: list[str]
 ) -> list[Cell]:
     filled = [cell for cell in chosen if cell.value is not None or cell.problem]
-    used = [cell for cell in filled if years[0] <= cell.year <= years[-1]]
-    _check(used, "index")
+    used = [cell for cell in filled if years[0] <= cell.year <= years[-1] + settings.years_after_catch]
+    check_cells(used, "index")
     for cell in used:
         if cell.value == 0:
             problem = f"the index is 0, which a lognormal model cannot fit. Leave the cell empty to skip {cell.year}."
@@ -294,6 +336,11 @@ def _observations(
             notes.append(f'The index "{series}" has no value from {span}, and was left out.')
         elif outside:
             notes.append(f'{outside} values of the index "{series}" lie outside {span}, and were left out.')
+    if later := list(_abouts(cell for cell in used if cell.year > years[-1])):
+        notes.append(
+            f"The {years[-1] + 1} value of {listed(later)} comes after the last catch, and is fitted to the biomass "
+            "that it leaves. To leave it out, set index_after_catch = false."
+        )
     return used
 
 
@@ -303,7 +350,7 @@ def _standard_errors(cells: Mapping[str, Sequence[Cell]], observed: Sequence[Cel
         return [0.0] * len(observed)
     errors = {(cell.series, cell.year): cell for cell in cells[kind]}
     indices = list(_abouts(observed))
-    names = {series: _error_series(series, list(_abouts(cells[kind])), len(indices)) for series in indices}
+    names = {series: partner(series, list(_abouts(cells[kind])), len(indices)) for series in indices}
     found = [0.0] * len(observed)
     for at, cell in enumerate(observed):
         with going_on():
@@ -311,15 +358,18 @@ def _standard_errors(cells: Mapping[str, Sequence[Cell]], observed: Sequence[Cel
     return found
 
 
-def _error_series(index: str, known: list[str], indices: int) -> str:
-    """The errors of "JPN (kg/hook)" may be headed "jpn" or "JPN_se", and those of a lone index just "SE"."""
+def partner(series: str, known: list[str], count: int) -> str:
+    """Which of another table's columns goes with one of `count` series, or "".
+
+    The errors of "JPN (kg/hook)" may be headed "jpn" or "JPN_se", and those of a lone series just "SE".
+    """
 
     def words(name: str) -> set[str]:
         heading = headings.parse(name)
-        return {*heading.name, *heading.unread, heading.sex} - {"cpue", "index", ""}
+        return {*heading.name, *heading.unread, heading.sex} - _NAMES_NO_SERIES
 
-    same = [name for name in known if name.casefold() == index.casefold()]
-    alike = [name for name in known if words(name) == words(index) or (indices == 1 and not words(name))]
+    same = [name for name in known if name.casefold() == series.casefold()]
+    alike = [name for name in known if words(name) == words(series) or (count == 1 and not words(name))]
     return same[0] if same else alike[0] if len(alike) == 1 else ""
 
 
@@ -329,7 +379,7 @@ def _standard_error(cell: Cell, error: Cell | None, kind: str) -> float:
             f'{cell.place}: there is no {kind.upper()} for "{cell.series}" in {cell.year}. '
             "Give the errors the same series names and years as the indices."
         )
-    _check([error], kind.upper())
+    check_cells([error], kind.upper())
     if error.value is None:
         raise InputError(f"{error.place}: the cell is empty, but the index has a value in {cell.year}. Fill it in.")
     if error.value > _MAX_SE:

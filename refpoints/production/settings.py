@@ -1,15 +1,28 @@
 """The keys of a production model's TOML file."""
 
 from collections.abc import Callable, Mapping
-from typing import Annotated, Literal, Self, TypeAlias, TypeVar
+from numbers import Real
+from pathlib import Path
+from typing import Annotated, ClassVar, Literal, Self, TypeAlias, TypeGuard, TypeVar
 
-from pydantic import BeforeValidator, Field, PlainValidator, PositiveFloat, StrictBool, model_validator
+import pandas as pd
+from pydantic import (
+    BeforeValidator,
+    Field,
+    NonNegativeFloat,
+    PlainValidator,
+    PositiveFloat,
+    StrictBool,
+    ValidationInfo,
+    model_validator,
+)
 
 from refpoints.core.distributions import Distribution, LogNormal, Uncertain, as_distribution
 from refpoints.core.errors import suggest
-from refpoints.core.settings import InputTable, RowChoice, Settings
+from refpoints.core.settings import InputTable, RowChoice, Settings, table_source
 
-TABLES = ("catch", "index", "se", "cv")
+TABLES = ("catch", "index", "se", "cv", "effort", "catch_cv")
+FIRST_INDEX = "first index"
 SHAPES = ("schaefer", "fox", "pella-tomlinson", "fletcher-schaefer")
 REWEIGHTED = "reweighted"
 FLAT_IN_Q, FLAT_IN_LOG_Q = "uniform", "loguniform"
@@ -18,6 +31,7 @@ _ESTIMATED_PROCESS_SD = LogNormal(median=0.05, log_sd=0.4)
 ESTIMATED_OBSERVATION_SD = LogNormal(median=0.15, log_sd=0.7)
 
 
+_DISTRIBUTION_KEYS = frozenset({"mean", "median", "sd", "log_sd", "cv", "range", "low", "high"})
 _Meaning = TypeVar("_Meaning")
 
 
@@ -65,11 +79,64 @@ def _by_index(one: Callable[[object], object]) -> PlainValidator:
     """One value for every index, or a table of them by name."""
 
     def validate(value: object) -> object:
-        if isinstance(value, Mapping) and "dist" not in value:
+        if _is_table(value):
             return {str(name): one(item) for name, item in value.items()}
         return one(value)
 
     return PlainValidator(validate)
+
+
+def _is_table(value: object) -> TypeGuard[Mapping[object, object]]:
+    """Of values by name, as against a distribution, which may have lost its `dist`."""
+    return isinstance(value, Mapping) and "dist" not in value and not _DISTRIBUTION_KEYS.issuperset(value or [""])
+
+
+def _number(low: float, high: float, mend: str) -> Callable[[object], float]:
+    def validate(value: object) -> float:
+        if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) < high:
+            raise ValueError(f"{value!r:.60} is not a number from {low:g} to under {high:g}. {mend}")
+        return float(value)
+
+    return validate
+
+
+_CV = _number(0, 3, "Write 20% as 0.2.")
+
+
+def _catch_cv(value: object, info: ValidationInfo) -> object:
+    if isinstance(value, Mapping):
+        return {str(fleet): _CV(cv) for fleet, cv in value.items()}
+    return _CV(value) if isinstance(value, Real) else table_source(value, info)
+
+
+def _year(value: object) -> int:
+    if isinstance(value, bool) or not str(value).isdecimal():
+        raise ValueError(f"{value!r:.60} is not a year.")
+    return int(str(value))
+
+
+def _years(value: object) -> tuple[int, ...]:
+    return tuple(map(_year, value if isinstance(value, list | tuple) else [value]))
+
+
+def _by_year(value: object) -> object:
+    if _is_table(value):
+        return {_year(year): _uncertain(prior, {}) for year, prior in value.items()}
+    return _uncertain(value, {})
+
+
+def _groups(value: object) -> object:
+    if isinstance(value, bool):
+        return value
+    groups = value if isinstance(value, list | tuple) else [None]
+    groups = [groups] if all(isinstance(name, str) for name in groups) else groups
+    if not all(isinstance(group, list | tuple) and all(isinstance(name, str) for name in group) for group in groups):
+        raise ValueError('give groups of indices by name, as [["A", "B"], ["C", "D"]], or true for all in one.')
+    return tuple(map(tuple, groups))
+
+
+def _process_from(value: object) -> int | str:
+    return FIRST_INDEX if str(value).casefold().replace("_", " ") == FIRST_INDEX else _year(value)
 
 
 def _shape(value: object) -> str:
@@ -81,6 +148,10 @@ def _shape(value: object) -> str:
 
 ByIndex: TypeAlias = Distribution | str | dict[str, Distribution | str]
 _Peak: TypeAlias = Annotated[Distribution | Fowler, PlainValidator(_peak)]
+_ByYear: TypeAlias = Annotated[Distribution | dict[int, Distribution], PlainValidator(_by_year)]
+_ByName: TypeAlias = Annotated[Distribution | dict[str, Distribution], _by_index(lambda value: _uncertain(value, {}))]
+_Groups: TypeAlias = Annotated[tuple[tuple[str, ...], ...] | bool, PlainValidator(_groups)]
+_Numbers: TypeAlias = float | dict[str, float]
 _Names: TypeAlias = Annotated[
     tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 ]
@@ -94,6 +165,20 @@ class Priors(Settings):
     bmsy_over_k: _Peak | None = None
     early_catch: Uncertain | None = None
     q: Annotated[ByIndex, _by_index(_catchability)] = FLAT_IN_LOG_Q
+    effort_f: _ByName | None = None
+    depletion: _ByYear | None = None
+    b_over_bmsy: _ByYear | None = None
+    f_over_fmsy: _ByYear | None = None
+    F: _ByYear | None = None
+    F_scale: Uncertain | None = None
+
+    @property
+    def f_every_year(self) -> bool:
+        return isinstance(self.F, Distribution) or self.F_scale is not None
+
+    @property
+    def on_status(self) -> bool:
+        return any((self.depletion, self.b_over_bmsy, self.f_over_fmsy, self.F, self.F_scale))
 
 
 class PriorFilter(Settings):
@@ -121,6 +206,14 @@ class Selection(Settings):
     unit: str = ""
     where: RowChoice = Field(default_factory=dict)
 
+    estimates_catch: ClassVar[bool] = False
+    """Whether the analysis can do without the catch of some years."""
+
+    @property
+    def years_after_catch(self) -> int:
+        """How far past the last catch an index is used."""
+        return 0
+
 
 class ProductionSettings(Selection):
     model: str = "production"
@@ -129,7 +222,9 @@ class ProductionSettings(Selection):
     index: InputTable | None = None
     se: InputTable | None = None
     cv: InputTable | None = None
-    sheets: dict[Literal["catch", "index", "se", "cv"], str] = Field(default_factory=dict)
+    effort: InputTable | None = None
+    catch_cv: Annotated[_Numbers | Path | pd.DataFrame, PlainValidator(_catch_cv)] | None = None
+    sheets: dict[Literal["catch", "index", "se", "cv", "effort", "catch_cv"], str] = Field(default_factory=dict)
     shape: Annotated[str, PlainValidator(_shape)] = "schaefer"
     r_is_intrinsic: bool = False
     """Whether the prior of r is of the growth rate of a small stock, and is to be converted to this shape's r."""
@@ -137,11 +232,31 @@ class ProductionSettings(Selection):
     bmsy_over_k: _Peak | None = None
     process_sd: Annotated[Distribution, PlainValidator(_process_sd)] | None = None
     observation_sd: Annotated[ByIndex, _by_index(_observation_sd)] | None = None
+    fixed_observation_sd: Annotated[_Numbers, _by_index(_CV)] | None = None
+    share_observation_sd: _Groups = False
+    share_q: _Groups = False
+    q_break: Annotated[tuple[int, ...] | dict[str, tuple[int, ...]], _by_index(_years)] = ()
+    q_creep: _ByName | None = None
+    index_timing: Annotated[_Numbers, _by_index(_number(0, 1, "Write the middle of the year as 0.5."))] | None = None
+    index_after_catch: StrictBool | None = None
     catch_sd: float = Field(0.0, ge=0, le=1)
+    empty_catch: Literal["auto", "zero", "unknown"] = "auto"
+    missing_catch_sd: float = Field(0.5, gt=0, le=2)
+    effort_sd: Uncertain | None = None
+    process_from: Annotated[int | str, PlainValidator(_process_from)] | None = None
+    depensation: Uncertain | None = None
+    depletion_bounds: tuple[NonNegativeFloat, PositiveFloat] | None = None
     bias_correction: StrictBool = False
     parameterisation: Literal["auto", "centred", "non-centred"] = "auto"
     priors: Priors
     prior_filter: PriorFilter | None = None
+
+    estimates_catch: ClassVar[bool] = True
+
+    @property
+    def years_after_catch(self) -> int:
+        # Whoever sets last_year means to leave the later data out.
+        return int(self.last_year is None if self.index_after_catch is None else self.index_after_catch)
 
     @property
     def shapes_given(self) -> list[tuple[str, Distribution | Fowler]]:
@@ -160,4 +275,10 @@ class ProductionSettings(Selection):
             raise ValueError(f'the shape "{self.shape}" needs either n or bmsy_over_k, once. Add or remove one.')
         if self.se is not None and self.cv is not None:
             raise ValueError("se and cv both give the error of the indices. Keep one.")
+        if self.catch_sd and self.catch_cv is not None:
+            raise ValueError("catch_sd and catch_cv both give the error of the catch. Keep one.")
+        if self.depletion_bounds and not self.depletion_bounds[0] < self.depletion_bounds[1] <= 5:
+            raise ValueError("depletion_bounds are the least and the most B/K, such as [0.02, 1.3].")
+        if self.prior_filter and (self.priors.on_status or self.depletion_bounds):
+            raise ValueError("prior_filter would count the priors on status or F a second time. Keep one of them.")
         return self

@@ -8,9 +8,10 @@ from typing import Literal
 from refpoints.core.arrays import BoolArray, IntArray
 from refpoints.core.distributions import Distribution, Fixed
 from refpoints.core.types import Record
-from refpoints.production import likelihood
-from refpoints.production.series import Series, select
+from refpoints.production.layout import ProductionLayout, lay_out
+from refpoints.production.series import Series
 from refpoints.production.settings import ProductionSettings
+from refpoints.production.structure import ProductionStructure
 from refpoints.production.tables import Cell
 
 _LEAST_CENTRED_SD = 0.02
@@ -35,8 +36,12 @@ class ProductionSpecification:
         return ProductionSettings.parse(self.content)
 
     @cached_property
+    def layout(self) -> ProductionLayout:
+        return lay_out(self.cells, self.settings, "the model")
+
+    @property
     def series(self) -> Series:
-        return select(self.cells, self.settings, "the model")
+        return self.layout.series
 
     @property
     def stock(self) -> str:
@@ -51,16 +56,29 @@ class ProductionSpecification:
         return self.years <= self.years[-1] - self.peel
 
     @cached_property
-    def structure(self) -> likelihood.ProductionStructure:
+    def fitted_index_years(self) -> BoolArray:
+        return self.series.index_years <= self.years[-1] - self.peel + (not self.peel)
+
+    @cached_property
+    def centred_years(self) -> BoolArray:
+        """Those whose parameter is log B/K itself."""
+        return self.fitted_years & self.layout.process_years & (self.structure.process == "centred")
+
+    @cached_property
+    def structure(self) -> ProductionStructure:
+        indices, shared = self.series.indices, self.layout.sharing
         fixed = tuple(name for name, prior in self.priors.items() if isinstance(prior, Fixed))
-        return likelihood.ProductionStructure(
+        return ProductionStructure(
             shape=self.settings.shape,
-            indices=self.series.indices,
+            indices=indices,
             estimated=tuple(name for name in self.priors if name not in fixed),
             fixed=fixed,
             flat_q=tuple(self.flat_q),
             process=self._process(),
-            catch_error=self.settings.catch_sd > 0,
+            catch_error=bool(self.layout.removals.uncertain_years.size),
+            catchabilities=() if tuple(shared.catchabilities) == indices else tuple(shared.catchabilities),
+            variances=() if tuple(shared.variances) == indices else tuple(map(shared.variance_of, indices)),
+            effort_fleets=self.layout.effort.fleets,
         )
 
     def _process(self) -> Literal["none", "centred", "non-centred"]:

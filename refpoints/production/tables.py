@@ -13,8 +13,8 @@ import numpy as np
 
 from refpoints.core.arrays import FloatArray
 from refpoints.core.errors import InputError
-from refpoints.core.tables import Reading, TableAccount, TableSource, roles, sums, units, vocabulary, yearly
-from refpoints.core.tables.reading import SeriesAccount, Wanted
+from refpoints.core.tables import Reading, TableAccount, TableSource, footers, roles, sums, units, vocabulary, yearly
+from refpoints.core.tables.reading import SeriesAccount, Wanted, listed
 from refpoints.core.tables.series import SeriesRole, Sorting
 from refpoints.core.tables.series_errors import set_aside_statistics
 from refpoints.core.tables.sorting import sort
@@ -24,6 +24,7 @@ _EXPECTED = {
     "index": ("cpue", "index", "bt", "value", "obs", "observed", "estimate"),
     "se": ("se", "se log", "log se", "log sd", "sd", "value"),
     "cv": ("cv", "value"),
+    "effort": ("effort", "hooks", "value"),
 }
 _ERRORS = ("cv", "se", "sd")
 """In order of choice: a CV has one meaning, and the others may be on either scale."""
@@ -38,6 +39,8 @@ class Cell(NamedTuple):
     """The message to give if the cell is used."""
     about: SeriesAccount | None = None
     """None in a fit that was saved without an account of its tables."""
+    time: float = 0.0
+    """The share of the year that had passed."""
 
 
 class TableCells(NamedTuple):
@@ -59,14 +62,22 @@ def read_cells(
     where: Wanted | None = None,
     flags: bool = False,
     mixed: bool = False,
+    timed: bool = False,
 ) -> TableCells:
-    """`kind` is catch, index, se or cv. `mixed` says that the table holds both catch and indices."""
-    expect = _EXPECTED["catch"] + _EXPECTED["index"] if mixed else _EXPECTED[kind]
+    """`kind` is catch, index, se, cv, effort or catch_cv.
+
+    `mixed` says that the table holds both catch and indices, and `timed` that a year may have a fraction.
+    """
+    expect = _EXPECTED["catch"] + _EXPECTED["index"] if mixed else _EXPECTED[kind.removeprefix("catch_")]
     reading = yearly.open_yearly(
         source, f"the {kind} table", expect=expect, sheet=sheet, where=where or {}, flags=flags
     )
-    reader = _CellReader(yearly.lay_out(reading, adds_up=kind == "catch" and not mixed), kind, mixed)
-    cells = reader.errors() if kind in ("se", "cv") else reader.values()
+    laid = yearly.lay_out(reading, adds_up=kind in ("catch", "effort") and not mixed, timed=timed)
+    reader = _CellReader(laid, kind.removeprefix("catch_"), mixed)
+    if kind == "catch_cv":
+        cells = {kind: reader.errors("a catch")["cv"]}
+    else:
+        cells = reader.errors() if kind in ("se", "cv") else reader.effort() if kind == "effort" else reader.values()
     if kind in ("catch", "index"):
         # Which series are used depends on the settings, so `accounts_of` says the rest.
         reading.summary = "".join(reading.rows_chosen())
@@ -169,29 +180,35 @@ class _CellReader:
         self.reading.curves[name] = np.array([cell.year for cell in cells], float), np.array(values)
 
     def _cells(self, part: _Part, name: str, about: SeriesAccount | None, *, quiet: bool = False) -> Iterator[Cell]:
-        """Without an `about`, the cells are errors, which may be percentages."""
-        table, column = self.yearly.table, part.column.name
+        """Errors have no `about`, and may be percentages."""
+        table, column, is_error = self.yearly.table, part.column.name, not about and self.kind != "effort"
         table = replace(table, cell_notes={}) if quiet else table
         code = roles.lone_code(part.role.values, apart=2)
         percent = "%" in (part.role.heading.unit_label, part.column.heading.unit_label)
         merged = table.merged.get(column, ()) if self.kind == "catch" else ()
         for year, rows in part.rows.items():
-            values, problem = [], ""
+            values, problem, time = [], "", 0.0
             for row in rows:
                 try:
                     value = (
-                        table.number(row, column, codes=True) if about else table.share(row, column, percent=percent)
+                        table.share(row, column, percent=percent) if is_error else table.number(row, column, codes=True)
                     )
                     if value == code:
                         raise table.error(row, column, roles.code_problem(value))
                     if table.row_numbers[row] in merged:
                         raise table.error(row, column, "the cell is merged over several rows. Give each its own catch.")
-                    values += [] if math.isnan(value) else [value]
+                    if math.isnan(value):
+                        continue
+                    if values and self.yearly.times:
+                        raise table.error(
+                            row, column, f"{year} has several values. Give one a year, such as their mean."
+                        )
+                    values, time = [*values, value], self.yearly.times.get(row, 0.0)
                 except InputError as error:
                     problem = problem or str(error)
             # A negative part must not hide in a year's sum.
             total = None if problem or not values else min(values) if min(values) < 0 else math.fsum(values)
-            yield Cell(name, year, total, table.place(rows[0], column), problem, about)
+            yield Cell(name, year, total, table.place(rows[0], column), problem, about, time)
 
     def _add_errors(self, parts: list[_Part]) -> None:
         errors = [part for part in parts if part.role.role == "error" and part.role.heading.statistic in _ERRORS]
@@ -258,8 +275,29 @@ class _CellReader:
             )
         return False
 
-    def errors(self) -> dict[str, list[Cell]]:
-        """A table of errors alone, or the errors of a table that holds the indices too."""
+    def effort(self) -> dict[str, list[Cell]]:
+        """A table of effort alone, or the effort of a table that holds the catch too."""
+        columns = [own for own in self.yearly.columns if not own.worded and not own.heading.statistic]
+        columns = next(
+            chosen
+            for topics in (("effort",), ("maybe effort",), ("fleet", "generic", "unknown"), ())
+            if (chosen := [own for own in columns if own.topic in topics]) or not topics
+        )
+        columns = [own for own in columns if len(columns) == 1 or not footers.is_total(own.name)]
+        if not columns or (self.yearly.labels and len(columns) > 1):
+            raise InputError(f'{self.yearly.table.name}: which column holds the effort? Call it "effort".')
+        for column in columns:
+            self.reading.use(column.name, "effort", role="value")
+            for label, rows in self.yearly.rows.items():
+                self.cells["effort"] += (
+                    cells := list(self._cells(_Part(column, column, rows), label or column.name, None))
+                )
+                self._draw(label or column.name, cells)
+        self.reading.conclude(f"effort = {listed(list(self.reading.curves))}")
+        return self.cells
+
+    def errors(self, of: str = "an index") -> dict[str, list[Cell]]:
+        """A table of errors alone, or the errors of a table that holds their values too."""
         columns = [own for own in self.yearly.columns if not own.worded]
         set_aside_statistics(Sorting(columns, "index"))
         stated = [own for own in columns if own.role == "error" and own.heading.statistic in _ERRORS]
@@ -271,13 +309,14 @@ class _CellReader:
             raise InputError(f'{self.yearly.table.name}: which column holds the errors? Call it "{self.kind}".')
         for column in columns:
             self.reading.use(
-                column.name, "the CV of an index" if self.kind == "cv" else "the SE of a log index", role="error"
+                column.name, f"the CV of {of}" if self.kind == "cv" else "the SE of a log index", role="error"
             )
             for label, rows in self.yearly.rows.items():
                 cells = list(self._cells(_Part(column, column, rows), label or column.name, None))
                 self._draw(label or column.name, cells)
                 self.cells[self.kind] += _converted(cells, column.heading.statistic or self.kind, self.kind)
-        self.reading.conclude("CVs of the indices" if self.kind == "cv" else "SEs of the log indices")
+        what = "indices" if of == "an index" else "catch"
+        self.reading.conclude(f"CVs of the {what}" if self.kind == "cv" else "SEs of the log indices")
         return self.cells
 
 

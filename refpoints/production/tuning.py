@@ -43,7 +43,9 @@ def reweighted(model: ProductionModel, indices: Sequence[str], name: str) -> Pro
     for number in range(1, _ROUNDS + 1):
         optimum = minimise(Objective(model.problem()), theta)
         theta, fitted = optimum.theta, model.fitted(optimum.theta)
-        ratio = np.array([np.mean(fitted["residual"][fitted["series"] == index] ** 2) for index in indices]) + 1e-12
+        fitted, members = fitted[fitted["component"] == "index"], model.layout.sharing.variances
+        ratio = np.array([np.mean(fitted["residual"][fitted["series"].isin(members[own])] ** 2) for own in indices])
+        ratio += 1e-12
         ratio **= -0.5
         sd = np.array([model.priors[key].centre for key in keys])
         settled = (ratio >= _RATIO[0]) & (ratio <= _RATIO[1])

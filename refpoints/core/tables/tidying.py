@@ -12,6 +12,7 @@ from refpoints.core.tables.table import Table
 from refpoints.core.tables.units import UNITS
 
 _SPAN = re.compile(r"(\d{4}) ?(?:-|–|to) ?(\d{4}|\d\d)")
+_FRACTION = re.compile(r"((?:1[89]|2[01])\d\d)[.,](\d*[1-9]\d*)")
 _YEAR_WITHIN = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
 
@@ -44,6 +45,16 @@ def with_years_as_headings(table: Table) -> Table:
         cells={years.get(column, column): texts for column, texts in table.cells.items()},
         groups=dict.fromkeys(years.values(), rest.pop()),
     )
+
+
+def take_fractions(reading: Reading, time: str) -> dict[int, float]:
+    """Make years such as 1991.5 whole, and give each fraction by the number of its row."""
+    table = reading.table
+    found = [_FRACTION.fullmatch(text) for text in table.text(time)]
+    if any(found):
+        whole = [own[1] if own else text for own, text in zip(found, table.text(time), strict=True)]
+        reading.table = replace(table, cells={**table.cells, time: whole})
+    return {number: float(f"0.{own[2]}") for number, own in zip(table.row_numbers.tolist(), found, strict=True) if own}
 
 
 def filled_down(texts: Sequence[str]) -> list[str]:

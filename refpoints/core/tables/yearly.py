@@ -4,7 +4,7 @@ import math
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -34,6 +34,8 @@ class YearlyTable:
     """The columns that name each row's series. A wide table has none."""
     rows: dict[str, dict[int, list[int]]]
     """By label and year. A wide table has the one label "". A year has several rows if it is given in parts."""
+    times: dict[int, float] = field(default_factory=dict)
+    """By row, the time of year where a year is written with a fraction."""
 
     @property
     def table(self) -> Table:
@@ -82,17 +84,22 @@ def years_down(table: Table, *, where: Wanted, flags: bool = False) -> Reading:
     return reading
 
 
-def lay_out(reading: Reading, *, adds_up: bool, names: Collection[str] = ()) -> YearlyTable:
-    """`adds_up` lets a year be given in parts, such as months. `names` are those that a column of values may have."""
+def lay_out(reading: Reading, *, adds_up: bool, names: Collection[str] = (), timed: bool = False) -> YearlyTable:
+    """`adds_up` lets a year be given in parts, such as months, and `timed` with a fraction, as 1991.5.
+
+    `names` are those that a column of values may have.
+    """
     table = reading.table
     time = roles.time_column(reading.columns) or table.require(*vocabulary.YEAR[:3])
     reading.use(time, "the year", role="date" if reading.columns[time].role == "date" else "year")
+    fractions = tidying.take_fractions(reading, time) if timed else {}
     tidying.drop_spans(reading, time)
     years = reading.table.years(time)
     reading.keep(years != 0 if (years == 0).any() and years.max() > 1000 else np.ones(len(years), bool), "no year")
     _drop_yearly_totals(reading)
     tidying.drop_years_to_come(reading, time)
     table, by_row = reading.table, reading.table.years(time).tolist()
+    times = {row: fractions[number] for row, number in enumerate(table.row_numbers.tolist()) if number in fractions}
     labels = _labels(reading, by_row, {*_VALUE_NAMES, *map(cells.normalise, names)})
     columns = []
     for column in reading.of_role("value", "empty", "label"):
@@ -106,7 +113,7 @@ def lay_out(reading: Reading, *, adds_up: bool, names: Collection[str] = ()) -> 
         raise InputError(f"{table.name}: over the limit of {MAX_SERIES} series or {MAX_CELLS:,} cells. Keep fewer.")
     for column in labels:
         reading.use(column, "names the series", role="label")
-    return YearlyTable(reading, by_row, columns, labels, _rows(reading, series, by_row, time, adds_up))
+    return YearlyTable(reading, by_row, columns, labels, _rows(reading, series, by_row, times, time, adds_up), times)
 
 
 def _drop_yearly_totals(reading: Reading) -> None:
@@ -165,7 +172,7 @@ def _bare(name: str) -> str:
 
 
 def _rows(
-    reading: Reading, series: list[str], years: list[int], time: str, adds_up: bool
+    reading: Reading, series: list[str], years: list[int], times: dict[int, float], time: str, adds_up: bool
 ) -> dict[str, dict[int, list[int]]]:
     table = reading.table
     periods = [column for column in reading.of_role("period", "date") if len(set(table.text(column))) > 1]
@@ -173,13 +180,13 @@ def _rows(
     first: dict[tuple[str, int, tuple[str, ...]], int] = {}
     for row, (name, year) in enumerate(zip(series, years, strict=True)):
         rows = found.setdefault(name, {}).setdefault(year, [])
-        key = (name, year, tuple(table.text(column)[row] for column in periods))
+        key = (name, year, (*(table.text(column)[row] for column in periods), str(times.get(row))))
         what = f"{year} of {name}" if name else str(year)
         if first.setdefault(key, row) != row:
             other = table.place(first[key], time).removeprefix(f"{table.name}, ").removesuffix(f', column "{time}"')
             mend = "If they are different series or stocks, add a column that names them. If not, keep one."
             report(table.error(row, time, f"{what} is also in {other}. {mend}"))
-        elif rows and not adds_up:
+        elif rows and periods and not adds_up:
             choice = reading.where(periods[0], table.text(periods[0])[row : row + 1])
             mend = f"Give one value a year, or choose rows with {choice}."
             report(table.error(row, periods[0], f"{what} has several values. {mend}"))
