@@ -12,7 +12,17 @@ from refpoints.core.result import Result
 from refpoints.core.summary import summary_frame
 from refpoints.diagnostics.calibration.analysis import MAX_SIMULATIONS, MIN_SIMULATIONS
 from refpoints.diagnostics.check import JITTERS, PLAUSIBLE, CheckOptions, Finding, FitUnderCheck
-from refpoints.diagnostics.checks import aspm, calibration, francis, jitter, priors, profiles, refits, residuals
+from refpoints.diagnostics.checks import (
+    aspm,
+    calibration,
+    francis,
+    jitter,
+    priors,
+    process,
+    profiles,
+    refits,
+    residuals,
+)
 from refpoints.inference.fitting import choose_method, method_settings
 from refpoints.inference.model import Problem
 from refpoints.inference.solution import solve
@@ -23,6 +33,7 @@ MAX_JITTERS = 1000
 CHECKS: dict[str, Callable[[FitUnderCheck], Finding]] = {
     "jitter": jitter.check,
     "residuals": residuals.check,
+    "process": process.check,
     "priors": priors.against_posterior,
     "retrospective": refits.retrospective_bias,
     "hindcast": refits.hindcast_skill,
@@ -38,7 +49,7 @@ _OWN_OPTIONS = {
     "plausible": "prior-predictive",
     "simulations": "calibration",
 }
-_FOR_STATE_SPACE = ("residuals", "priors", "retrospective", "hindcast")
+_FOR_STATE_SPACE = ("residuals", "process", "priors", "retrospective", "hindcast")
 """The usual checks of a model whose states are integrated over, and whose optimum says little."""
 
 
@@ -64,9 +75,9 @@ def diagnose(
     Args:
         model: A TOML file, a dict with its keys, a Stock Synthesis folder, what `load_model` returns, or the result of
             `fit` or `simulate`.
-        checks: From "jitter", "residuals", "priors", "retrospective", "hindcast", "profiles", "francis", "aspm",
-            "prior-predictive" and "calibration". By default an age-structured model gets all but the last, and a
-            production model the second to the fifth.
+        checks: From "jitter", "residuals", "process", "priors", "retrospective", "hindcast", "profiles", "francis",
+            "aspm", "prior-predictive" and "calibration". By default an age-structured model gets all but "process"
+            and "calibration", and a production model the second to the sixth.
         peels: How many years the retrospective takes off. By default 5.
         jitters: How many jittered starts. By default 10.
         profile: The names of the parameters to profile. By default, those of size and productivity.
@@ -135,7 +146,7 @@ def _named(checks: Sequence[str] | str | None, asked: dict[str, str]) -> list[st
 
 
 def _usual(problem: Problem, asked: dict[str, str]) -> list[str]:
-    usual = _FOR_STATE_SPACE if problem.sampled else set(CHECKS) - {"calibration"}
+    usual = _FOR_STATE_SPACE if problem.sampled else set(CHECKS) - {"process", "calibration"}
     return [name for name in CHECKS if name in usual or name in asked]
 
 

@@ -18,8 +18,8 @@ def diagnose(
         list[str] | None,
         typer.Option(
             "--check",
-            help="jitter, residuals, priors, retrospective, hindcast, profiles, francis, aspm, prior-predictive or "
-            "calibration. Repeat for more. Default: all that suit the model, except calibration.",
+            help="jitter, residuals, process, priors, retrospective, hindcast, profiles, francis, aspm, "
+            "prior-predictive or calibration. Repeat for more. Default: all that suit the model, except calibration.",
         ),
     ] = None,
     peels: Annotated[int | None, typer.Option(help="Years to peel back. Default: 5.")] = None,

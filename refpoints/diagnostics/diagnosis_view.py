@@ -30,6 +30,12 @@ _SECTIONS = {
         partial(fit_plots.residuals, component=None),
         "Residuals over their assumed SD. 95% should be in the band.",
     ),
+    "process": _Section(
+        "Process errors",
+        "process",
+        plots.process,
+        "The change in log biomass that catch and production leave unexplained.",
+    ),
     "priors": _Section(
         "Priors and posteriors",
         "prior and posterior",
@@ -86,6 +92,7 @@ def describe(result: Result, page: Page) -> None:
     failed, skipped = (", ".join(verdicts["check"][verdicts["outcome"] == word]) for word in ("fails", "skipped"))
     page.title(f"{result.settings['stock']}: diagnostics")
     lead = f"The model fails these checks: {failed}." if failed else "The model fails no check."
+    lead = lead if verdicts["outcome"].isin(("passes", "fails")).any() else "No check could test this model."
     page.lead(lead + f" Skipped: {skipped}." * bool(skipped))
     page.paragraph(how_fitted(result))
     page.table(verdicts)

@@ -41,6 +41,14 @@ def _two_histograms(panel: Axes, both: list[FloatArray], labels: tuple[str, str]
     panel.set_yticks([])
 
 
+def process(result: Result) -> Figure:
+    figure, (axes,) = fit_plots.panels(1)
+    fit_plots.band(axes, result.tables["process errors"])
+    axes.axhline(0, color=style.INK, linewidth=0.8)
+    fit_plots.by_year(axes, "Process error (SDs)")
+    return figure
+
+
 def priors(result: Result) -> Figure:
     prior, posterior = result.arrays["prior_draws"], result.arrays["posterior_draws"]
     figure, axes = fit_plots.panels(len(prior), columns=3, height=1.9)

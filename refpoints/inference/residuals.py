@@ -9,6 +9,7 @@ from refpoints.core.arrays import FloatArray
 
 SIGNIFICANT = 0.05
 _FAR_TOO_WIDE = 2.0
+_FEWEST_ERRORS = 10
 
 
 def runs_test(residuals: FloatArray) -> tuple[int, float]:
@@ -29,6 +30,22 @@ def runs_test(residuals: FloatArray) -> tuple[int, float]:
         )
 
     return runs, sum(map(orders, range(2, runs + 1))) / math.comb(above + below, above)
+
+
+def process_runs(errors: FloatArray) -> dict[str, float]:
+    """The runs test of process errors, by draw and year with NaN in the years to leave out. Empty if they are too few.
+
+    The errors' medians are smoothed, and would show runs under a model that is right. One draw of them is not, so each
+    is tested, and the figures are medians over the draws.
+    """
+    errors = errors[:, ~np.isnan(errors[0])]
+    if errors.shape[1] < _FEWEST_ERRORS:
+        return {}
+    runs, p = np.transpose([runs_test(own) for own in errors])
+    p = np.where(np.isnan(p), 0.5 ** (errors.shape[1] - 1), p)
+    lag = (errors[:, 1:] * errors[:, :-1]).sum(axis=1) / (errors**2).sum(axis=1)
+    medians = {"runs": runs, "p": p, "autocorrelation": lag}
+    return {"years": errors.shape[1], **{name: float(np.median(values)) for name, values in medians.items()}}
 
 
 def residual_table(fitted: pd.DataFrame) -> pd.DataFrame:

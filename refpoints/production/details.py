@@ -12,6 +12,10 @@ from refpoints.production import dynamics
 from refpoints.production.settings import FLAT_IN_Q
 from refpoints.production.specification import ProductionSpecification
 
+RUNS_WARNING = (
+    "The process errors run on in one direction (runs test, p = {p:.2g}), so something that the model lacks is moving "
+    "the indices, such as unreported catch or a change in catchability. Projections will not carry it on."
+)
 _SHARES = [0.025, 0.1, 0.5, 0.9, 0.975]
 _CURVE_DRAWS = 1000
 _RECENT = 5
@@ -28,7 +32,7 @@ def arrays(model: ProductionSpecification, state: Mapping[str, FloatArray]) -> d
             {"production": (("quantile", "depletion"), curve)}, {"quantile": _SHARES, "depletion": depletion}
         )
     }
-    if model.layout.removals.estimated.any() or model.structure.catch_error or model.structure.effort_fleets:
+    if model.structure.catch_error or model.structure.effort_fleets:
         found["recorded_catch"] = xr.Dataset({"catch": ("year", model.series.catch)}, {"year": model.years})
     if model.structure.process != "none":
         errors = np.quantile(state["process_error"], _SHARES, axis=0)
@@ -38,12 +42,18 @@ def arrays(model: ProductionSpecification, state: Mapping[str, FloatArray]) -> d
     return found
 
 
-def prior_table(model: ProductionSpecification) -> pd.DataFrame:
+def prior_tables(model: ProductionSpecification) -> dict[str, pd.DataFrame]:
     rows = [(name, f"fixed at {p}" if isinstance(p, Fixed) else str(p)) for name, p in model.priors.items()]
     rows += [
         (f"q[{name}]", "flat in q" if kind == FLAT_IN_Q else "flat in log q") for name, kind in model.flat_q.items()
     ]
-    return pd.DataFrame(rows + _implied(model), columns=["parameter", "prior"])
+    tables = {"priors": pd.DataFrame(rows + _implied(model), columns=["parameter", "prior"])}
+    stated = [
+        (own.quantity, own.year, *own.prior.quantile([0.1, 0.5, 0.9])) for own in model.layout.status if own.stated
+    ]
+    if stated:
+        tables["status priors"] = pd.DataFrame(stated, columns=["quantity", "year", "lower", "estimate", "upper"])
+    return tables
 
 
 def _implied(model: ProductionSpecification) -> list[tuple[str, str]]:

@@ -36,7 +36,7 @@ def run(
     if structure.effort_fleets:
         f = np.transpose([values[f"effort_f[{name}]"] for name in structure.effort_fleets])
         data = layout.effort.data(model.fitted_years) | {"bias": np.array(bias)}
-        harvest = effort.harvest(np, f, values["effort_sd"][:, None], effort_errors, data)
+        harvest[:] = effort.harvest(np, f, values["effort_sd"][:, None], effort_errors, data)
     curve = values if "n" in values else {**values, "n": dynamics.smooth_shape_for(np, values["bmsy_over_k"])}
     x, depletion, supplied = values["initial_depletion"], np.empty((size, years)), np.ones(size, bool)
     for year in range(years):

@@ -57,20 +57,21 @@ def quantities(structure: ProductionStructure, theta: jax.Array, data: Arrays) -
 
 def state(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> Arrays:
     """Everything that a parameter vector implies."""
-    return _solve(structure, theta, data, forecast=True)
-
-
-def pointwise(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> Arrays:
-    """The log likelihood of each log index value, and the standardised process errors that the indices inform."""
-    found = state(structure, theta, data)
-    misfit = _normal((data["log_index"] - jnp.log(found["expected"])) / found["sd"]) + jnp.log(found["sd"])
-    terms = {"log_likelihood": jnp.where(data["used"], -misfit, jnp.nan).ravel()}
+    found = _solve(structure, theta, data, forecast=True)
     if structure.process != "none":
+        # Outside the indices' span the errors are draws from their prior, and would only dilute a test.
         seen = data["used"].any(axis=0)
         within = ((jnp.cumsum(seen) > 0) & (jnp.cumsum(seen[::-1])[::-1] > 0))[: data["catch"].size]
         errors = found["process_error"] / found["process_sd"]
-        terms["process"] = jnp.where(within & data.get("process_years", True), errors, jnp.nan)
-    return terms
+        found["tested_errors"] = jnp.where(within & data.get("process_years", True), errors, jnp.nan)
+    return found
+
+
+def pointwise(structure: ProductionStructure, theta: jax.Array, data: Arrays) -> Arrays:
+    found = state(structure, theta, data)
+    misfit = _normal((data["log_index"] - jnp.log(found["expected"])) / found["sd"]) + jnp.log(found["sd"])
+    terms = {"log_likelihood": jnp.where(data["used"], -misfit, jnp.nan).ravel()}
+    return terms | ({"process": found["tested_errors"]} if "tested_errors" in found else {})
 
 
 def _normal(z: jax.Array) -> jax.Array:
@@ -108,7 +109,7 @@ def _solve(structure: ProductionStructure, theta: jax.Array, data: Arrays, *, fo
     catch, harvest = found["catch"], jnp.zeros_like(found["catch"])
     if structure.effort_fleets:
         fleets_f = jnp.array([found[f"effort_f[{name}]"] for name in structure.effort_fleets])
-        harvest = effort.harvest(jnp, fleets_f, found["effort_sd"], effort_errors, data)
+        harvest = jnp.asarray(effort.harvest(jnp, fleets_f, found["effort_sd"], effort_errors, data))
     sd = found["process_sd"] * data.get("process_years", jnp.ones_like(catch))
     offset = data["bias"] * sd**2
 
@@ -161,7 +162,7 @@ def _implied_priors(structure: ProductionStructure, found: Arrays, data: Arrays)
     # The floor keeps the gradient finite in years that have no catch, and so no prior on F.
     yearly = dynamics.status(found["depletion"], found["K"], jnp.maximum(found["catch"], 1e-100), points)
     if "status_at" in data:
-        terms["status priors"] = -status_priors.status_weight(jnp, yearly, data)
+        terms["status priors"] = -jnp.asarray(status_priors.status_weight(jnp, yearly, data))
     if "f_used" in data:
         # The density of log F is also that of the log catch, given the biomass.
         log_f = jnp.log(yearly["F"] / found.get("F_scale", 1.0))

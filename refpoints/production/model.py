@@ -21,6 +21,8 @@ from refpoints.core.types import Content, Record
 from refpoints.inference.evaluation import evaluate
 from refpoints.inference.model import Policy, Problem
 from refpoints.inference.quantities import BIOMASS, QuantityNames
+from refpoints.inference.residuals import SIGNIFICANT, process_runs
+from refpoints.inference.solution import thinned
 from refpoints.production import densities, details, forward, futures, likelihood, weighted_prior
 from refpoints.production.accounts import accounts_of
 from refpoints.production.arrays import arrays
@@ -125,7 +127,15 @@ class ProductionModel(ProductionSpecification):
 
     def details(self, thetas: FloatArray) -> tuple[dict[str, xr.Dataset], dict[str, pd.DataFrame], list[str]]:
         state = self.states(thetas)
-        return details.arrays(self, state), {"priors": details.prior_table(self)}, list(details.warnings(self, state))
+        tables, warnings = details.prior_tables(self), list(details.warnings(self, state))
+        if (
+            len(thetas) > 1
+            and "tested_errors" in state
+            and (test := process_runs(thinned(state["tested_errors"], 200)))
+        ):
+            tables["process runs test"] = pd.DataFrame([test])
+            warnings += [details.RUNS_WARNING.format(p=test["p"])] * (test["p"] < SIGNIFICANT)
+        return details.arrays(self, state), tables, warnings
 
     def changed(self, changes: Content, folder: Path = Path()) -> "ProductionModel":
         return self.change(self, changes, folder)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -143,7 +143,8 @@ def _shared(
     """A setting's value for each group of indices, from whichever of them has one."""
     found: dict[str, Distribution | str | None] = {}
     for group, members in groups.items():
-        own: list[Distribution | str] = [one for one in by_index(value, members, known, place).values() if one]
+        given: Mapping[str, Any] = by_index(value, members, known, place)
+        own = [one for one in given.values() if one]
         if len(set(own)) > 1:
             raise InputError(f"{place}: {' and '.join(members)} share one value, but are given different ones.")
         found[group] = next(iter(own), None)

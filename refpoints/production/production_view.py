@@ -14,10 +14,12 @@ from refpoints.reporting.page import Page
 
 
 def plot(result: Result, kind: str = "trajectories") -> Figure:
-    """`kind` is "trajectories", "indices", "residuals", "production", "kobe" or "majuro"."""
+    """`kind` is "trajectories", "indices", "residuals", "production", "process", "kobe" or "majuro"."""
     plots = {"trajectories": _trajectories, "production": _production, "kobe": fit_plots.kobe}
     plots |= {"majuro": fit_plots.majuro}
-    if "fitted" in result.tables:
+    if "process_error" in result.arrays:
+        plots["process"] = _process
+    if "index" in _components(result):
         plots |= {"indices": fit_plots.index_fits, "residuals": fit_plots.residuals}
     return fit_plots.chosen(result, kind, plots)
 
@@ -37,20 +39,31 @@ def describe(result: Result, page: Page) -> None:
     table = status_table(result).drop(columns=["stock", "method", "mean"])
     page.table(table, "Reference points and the last year. F_lim holds the stock at B_lim, and F_crash removes it.")
     page.heading("Production")
-    page.figure(
-        _production(result), "production", "Surplus production beside the catch, and the process errors. Bands are 80%."
-    )
-    if "fitted" in result.tables:
+    page.figure(_production(result), "production", "Surplus production with its 80% interval, beside the catch.")
+    if "process_error" in result.arrays:
+        caption = "The change in log biomass that catch and production leave unexplained, with its 80% interval."
+        for test in result.tables.get("process runs test", pd.DataFrame()).to_dict("records"):
+            caption += f" Runs test over the {test['years']} years of the indices: p = {test['p']:.2g}. Under 0.05, "
+            caption += "they are not random."
+        page.figure(_process(result), "process", caption)
+    caption = f"Observations with their assumed 95% errors, and the expected value with its {interval} interval."
+    if "index" in _components(result):
         page.heading("Fit to the indices")
-        caption = f"Observations with their assumed 95% errors, and the expected index with its {interval} interval."
         page.figure(fit_plots.index_fits(result), "indices", caption)
         page.figure(fit_plots.residuals(result), "residuals", "Log residuals over their SD. 95% should be in the band.")
+    if "effort" in _components(result):
+        page.heading("Effort in the years of known catch")
+        page.figure(fit_plots.index_fits(result, "effort", "Effort"), "effort", caption)
     page.heading("Priors and convergence")
     page.table(result.tables["priors"], "The priors and fixed values, as fitted.")
     if "convergence" in result.tables:
         table = result.tables["convergence"].round({"rhat": 3, "bulk_ess": 0, "tail_ess": 0})
         table.columns = pd.Index(["quantity", "R-hat", "bulk ESS", "tail ESS"])
         page.table(table, "Rank-normalised R-hat and effective sample sizes. Series are judged in their last year.")
+
+
+def _components(result: Result) -> set[str]:
+    return set(result.tables["fitted"]["component"]) if "fitted" in result.tables else set()
 
 
 def _unit(result: Result) -> str:
@@ -60,11 +73,22 @@ def _unit(result: Result) -> str:
 def _trajectories(result: Result) -> Figure:
     labels = {"catch": f"Catch ({_unit(result)})", "B": f"Biomass ({_unit(result)})"}
     labels |= {name: style.symbol(name) for name in ("B/K", "B/B_msy")}
-    return fit_plots.trajectories(result, labels | {"F": "F (per year)", "F/F_msy": style.symbol("F/F_msy")})
+    labels |= {"F": "F (per year)", "F/F_msy": style.symbol("F/F_msy")}
+    figure = fit_plots.trajectories(result, labels)
+    axes = dict(zip(labels, figure.axes, strict=False))
+    if "recorded_catch" in result.arrays:
+        recorded = result.arrays["recorded_catch"]["catch"]
+        axes["catch"].plot(recorded["year"], recorded, "o", color=style.INK, markersize=2.5, label="Recorded")
+        axes["catch"].legend(frameon=False)
+    for quantity, own in result.tables.get("status priors", pd.DataFrame({"quantity": []})).groupby("quantity"):
+        reach = [own["estimate"] - own["lower"], own["upper"] - own["estimate"]]
+        axes[quantity].errorbar(own["year"], own["estimate"], reach, fmt="s", color=style.VERMILION, label="Prior, 80%")
+        axes[quantity].legend(frameon=False)
+    return figure
 
 
 def _production(result: Result) -> Figure:
-    figure, axes = fit_plots.panels(1 + ("process_error" in result.arrays), height=3.4)
+    figure, axes = fit_plots.panels(1, height=3.2)
     _spread(axes[0], result.arrays["production_curve"]["production"], "depletion", "Surplus production")
     depletion, catch = (rows_of(result, name)["estimate"].to_numpy() for name in ("B/K", "catch"))
     axes[0].plot(depletion, catch, color=style.INK, linewidth=0.8, marker="o", markersize=2.5, label="Catch")
@@ -72,10 +96,14 @@ def _production(result: Result) -> Figure:
     axes[0].set(xlabel="B/K", ylabel=f"Per year ({_unit(result)})", xlim=(0, None), ylim=(0, None))
     fit_plots.plain_numbers(axes[0])
     axes[0].legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
-    for panel in axes[1:]:
-        _spread(panel, result.arrays["process_error"]["error"], "year", "")
-        panel.axhline(0, color=style.INK, linewidth=0.8)
-        fit_plots.by_year(panel, "Process error (log scale)")
+    return figure
+
+
+def _process(result: Result) -> Figure:
+    figure, (axes,) = fit_plots.panels(1, height=2.6)
+    _spread(axes, result.arrays["process_error"]["error"], "year", "")
+    axes.axhline(0, color=style.INK, linewidth=0.8)
+    fit_plots.by_year(axes, "Process error (log scale)")
     return figure
 
 

@@ -30,8 +30,6 @@ class Removals:
     shift: FloatArray
     loading: FloatArray
     uncertain_years: IntArray
-    estimated: BoolArray
-    """The years in which some catch is missing."""
     plain: bool
     """Whether `catch_sd` says all that there is to say."""
     notes: tuple[str, ...]
@@ -49,7 +47,7 @@ def removals(
     if not guessed.any() and not cvs and settings.catch_cv is None:
         sd, count = settings.catch_sd, years.size * (settings.catch_sd > 0)
         shift, loading = np.full(years.size, -bias * sd**2), sd * np.eye(years.size, count)
-        return Removals(recorded, shift, loading, years[:count], guessed.any(axis=0), True, tuple(notes))
+        return Removals(recorded, shift, loading, years[:count], True, tuple(notes))
     parts = [(amounts, np.diag(sd**2)) for amounts, sd in _recorded_parts(series, cvs, settings, name, notes)]
     apart = np.abs(np.subtract.outer(years, years))
     parts += [(amounts, settings.missing_catch_sd**2 * _CORRELATION**apart) for amounts in guessed if amounts.any()]
@@ -60,7 +58,7 @@ def removals(
     uncertain = np.diag(covariance) > 1e-12
     loading = np.zeros((years.size, uncertain.sum()))
     loading[uncertain] = np.linalg.cholesky(covariance[np.ix_(uncertain, uncertain)])
-    return Removals(centre, shift, loading, years[uncertain], guessed.any(axis=0), False, tuple(notes))
+    return Removals(centre, shift, loading, years[uncertain], False, tuple(notes))
 
 
 def _as_one_lognormal(

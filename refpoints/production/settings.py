@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from refpoints.core.distributions import Distribution, LogNormal, Uncertain, as_distribution
+from refpoints.core.distributions import Distribution, LogNormal, Uncertain, as_distribution, is_distribution
 from refpoints.core.errors import suggest
 from refpoints.core.settings import InputTable, RowChoice, Settings, table_source
 
@@ -31,7 +31,6 @@ _ESTIMATED_PROCESS_SD = LogNormal(median=0.05, log_sd=0.4)
 ESTIMATED_OBSERVATION_SD = LogNormal(median=0.15, log_sd=0.7)
 
 
-_DISTRIBUTION_KEYS = frozenset({"mean", "median", "sd", "log_sd", "cv", "range", "low", "high"})
 _Meaning = TypeVar("_Meaning")
 
 
@@ -87,8 +86,7 @@ def _by_index(one: Callable[[object], object]) -> PlainValidator:
 
 
 def _is_table(value: object) -> TypeGuard[Mapping[object, object]]:
-    """Of values by name, as against a distribution, which may have lost its `dist`."""
-    return isinstance(value, Mapping) and "dist" not in value and not _DISTRIBUTION_KEYS.issuperset(value or [""])
+    return isinstance(value, Mapping) and not is_distribution(value)
 
 
 def _number(low: float, high: float, mend: str) -> Callable[[object], float]:
@@ -132,7 +130,7 @@ def _groups(value: object) -> object:
     groups = [groups] if all(isinstance(name, str) for name in groups) else groups
     if not all(isinstance(group, list | tuple) and all(isinstance(name, str) for name in group) for group in groups):
         raise ValueError('give groups of indices by name, as [["A", "B"], ["C", "D"]], or true for all in one.')
-    return tuple(map(tuple, groups))
+    return tuple(tuple(group or ()) for group in groups)
 
 
 def _process_from(value: object) -> int | str:

@@ -47,7 +47,7 @@ def sharing(series: Series, settings: ProductionSettings, known: Sequence[str], 
                     f'{place}: a break in {following or first} leaves "{label}" a period with no value, since it runs '
                     f"from {seen[0]} to {seen[-1]}. Give the first year of each new catchability."
                 )
-            at[np.ix_(rows, period)] = len(catchabilities)
+            at[np.ix_(np.array(rows), np.flatnonzero(period))] = len(catchabilities)
             catchabilities[f"{label} from {first}" if first else label] = members
         elapsed[rows] = years - seen[0]
     return Sharing(catchabilities, at, variances, elapsed)

@@ -187,7 +187,7 @@ class _CellReader:
         percent = "%" in (part.role.heading.unit_label, part.column.heading.unit_label)
         merged = table.merged.get(column, ()) if self.kind == "catch" else ()
         for year, rows in part.rows.items():
-            values, problem, time = [], "", 0.0
+            values, problem, time = list[float](), "", 0.0
             for row in rows:
                 try:
                     value = (

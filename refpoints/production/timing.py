@@ -24,9 +24,9 @@ def timed(series: Series, settings: ProductionSettings, known: Sequence[str], na
         timing[row] += observed[row] * (time or 0) * (not timing[row].any())
     series = replace(series, timing=timing, notes=tuple(notes))
     if timing.any() and series.index_years.size == series.years.size:
-        index, se, timing = (
-            np.pad(values, ((0, 0), (0, 1)), constant_values=fill)
-            for values, fill in ((series.index, np.nan), (series.se, 0.0), (timing, 0.0))
+        values, se, timing = (
+            np.pad(own, ((0, 0), (0, 1)), constant_values=fill)
+            for own, fill in ((series.index, np.nan), (series.se, 0.0), (timing, 0.0))
         )
-        return replace(series, index=index, se=se, timing=timing)
+        return replace(series, index=values, se=se, timing=timing)
     return series

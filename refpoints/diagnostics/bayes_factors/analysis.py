@@ -1,4 +1,4 @@
-"""Bayes factors between fits to the same observations (ISC 2014, §4.9), by bridge sampling."""
+"""Fits to the same observations, compared by Bayes factors (ISC 2014, §4.9) and by cross-validation."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,6 +12,7 @@ from refpoints.core.errors import InputError
 from refpoints.core.files import file_name
 from refpoints.core.result import Result
 from refpoints.core.summary import summary_frame
+from refpoints.diagnostics.bayes_factors import cross_validation
 from refpoints.inference.convergence import mean_ess
 from refpoints.inference.evaluation import objectives
 from refpoints.inference.model import Problem
@@ -21,10 +22,18 @@ from refpoints.inference.sources import FitSource, load_fit, load_model, paramet
 _PROPOSALS = 20_000
 _DECISIVE = math.log(100)
 _IMPRECISE = 0.3
+_ROWS = {
+    "log_evidence": ("log evidence", "its MC error"),
+    "log_bayes_factor": ("log Bayes factor", "MC error"),
+    "bayes_factor": ("Bayes factor", "relative"),
+    "elpd_loo": ("elpd", "its SE"),
+    "elpd_difference": ("difference", "SE"),
+    "max_pareto_k": ("highest Pareto k", ""),
+}
 
 
 def compare(fits: Sequence[FitSource] | Mapping[str, FitSource], *, seed: int = defaults.SEED) -> Result:
-    """The Bayes factor of each fit against the first, by bridge sampling.
+    """Each fit against the first, by its Bayes factor and by leave-one-out cross-validation (PSIS-LOO).
 
     Args:
         fits: Production models sampled on the same indices, as results or saved files. A mapping names them.
@@ -32,7 +41,8 @@ def compare(fits: Sequence[FitSource] | Mapping[str, FitSource], *, seed: int = 
 
     Returns:
         The log evidence and the Bayes factor of each fit, with Monte Carlo errors as `sd`. `tables["Bayes factors"]`
-        adds a verdict.
+        adds a verdict. `elpd_loo` is how well the fit predicts each index value from the others, and
+        `tables["cross-validation"]` has its verdict and reliability.
 
     Examples:
         >>> import refpoints
@@ -44,35 +54,49 @@ def compare(fits: Sequence[FitSource] | Mapping[str, FitSource], *, seed: int = 
         ['reference', 'highly unlikely']
 
     References:
-        ISC (2014), §4.9. Meng & Wong (1996).
+        ISC (2014), §4.9. Meng & Wong (1996). Vehtari, Gelman & Gabry (2017).
     """
     named = _named(fits)
     runs = {name: load_fit(fit) for name, fit in named.items()}
     models = {name: load_model(run) for name, run in runs.items()}
-    _check_comparable(runs, {name: model.problem() for name, model in models.items()})
+    problems = {name: model.problem() for name, model in models.items()}
+    _check_comparable(runs, problems)
+    thetas = {name: parameter_draws(runs[name], model) for name, model in models.items()}
+    reference = next(iter(problems.values()))
+    obstacles = {name: _obstacle(problem, reference) for name, problem in problems.items()}
     found = [
-        log_evidence(model.problem(), parameter_draws(runs[name], model), stream(seed, "bridge", place))
-        for place, (name, model) in enumerate(models.items())
+        (np.nan, np.nan) if obstacles[name] else log_evidence(problem, thetas[name], stream(seed, "bridge", place))
+        for place, (name, problem) in enumerate(problems.items())
     ]
     table = _table(list(runs), *np.transpose(found))
-    columns = {"log_evidence": ("log evidence", "its MC error"), "log_bayes_factor": ("log Bayes factor", "MC error")}
+    values = {name: cross_validation.left_out(runs[name], problems[name], thetas[name]) for name in runs}
+    loo = cross_validation.loo_table(values)
     rows = [
         {"stock": models[row["run"]].stock, "method": row["run"], "quantity": quantity}
-        | {"estimate": row[value], "sd": row[error]}
-        for row in table.assign(relative=table["Bayes factor"] * table["MC error"]).to_dict("records")
-        for quantity, (value, error) in (columns | {"bayes_factor": ("Bayes factor", "relative")}).items()
+        | {"estimate": row[value], "sd": row.get(error)}
+        for row in table.assign(relative=table["Bayes factor"] * table["MC error"])
+        .merge(loo, on="run")
+        .to_dict("records")
+        for quantity, (value, error) in _ROWS.items()
+        if not np.isnan(row[value])
     ]
     warnings = [f'The fit "{name}" did not converge.' for name, run in runs.items() if not run.converged]
+    warnings += [
+        f'"{name}" has no Bayes factor, since it differs from the reference in {why}. Use the cross-validation.'
+        for name, why in obstacles.items()
+        if why
+    ]
     warnings += [
         f'The evidence of "{name}" is imprecise, and its error may be understated. Fit it with more --draws.'
         for name, (_, error) in zip(runs, found, strict=True)
         if error > _IMPRECISE
     ]
+    by_value = pd.concat(values, names=["run"]).reset_index(level="run").reset_index(drop=True)
     return Result(
         analysis="comparison",
         rows=summary_frame(rows),
-        tables={"Bayes factors": table},
-        warnings=tuple(warnings),
+        tables={"Bayes factors": table, "cross-validation": loo, "left out": by_value},
+        warnings=(*warnings, *cross_validation.warnings(values)),
         inputs={"fits": list(runs)},
         settings={"proposals": _PROPOSALS},
         seed=seed,
@@ -144,16 +168,26 @@ def _check_comparable(runs: dict[str, Result], problems: dict[str, Problem]) -> 
                 f'"{name}" and "{first}" are fitted to different index values, so they have no Bayes factor. '
                 "Fit both to the same indices and years."
             )
-        if problems[name].improper != problems[first].improper:
+        if problems[name].improper != problems[first].improper and _qs(run) == _qs(runs[first]):
             raise InputError(
                 f'"{name}" and "{first}" differ in a flat prior on q, whose arbitrary constant would decide the Bayes '
                 "factor. Give both the same flat prior, or both a proper one."
             )
 
 
+def _qs(run: Result) -> set[str]:
+    return {name for name in run.tables["priors"]["parameter"] if name.startswith("q[")}
+
+
+def _obstacle(problem: Problem, reference: Problem) -> str:
+    """What would give their Bayes factor an arbitrary constant."""
+    if problem.improper != reference.improper:
+        return "which catchabilities it has, and the prior of each is flat"
+    return "; ".join(sorted(set(problem.evidence_given) ^ set(reference.evidence_given)))
+
+
 def _observations(run: Result) -> FloatArray:
-    fitted = run.tables["fitted"]
-    return np.array(sorted(fitted.loc[fitted["used"], ["year", "observed"]].to_numpy().tolist()))
+    return np.array(sorted(cross_validation.index_values(run)[["year", "observed"]].to_numpy().tolist()))
 
 
 def _table(names: list[str], evidence: FloatArray, error: FloatArray) -> pd.DataFrame:
@@ -167,6 +201,8 @@ def _table(names: list[str], evidence: FloatArray, error: FloatArray) -> pd.Data
 
 
 def _verdict(factor: float, error: float) -> str:
+    if math.isnan(factor):
+        return "no Bayes factor"
     if abs(factor) < max(2 * error, math.log(3)):
         return "no clear difference"
     if abs(factor) < _DECISIVE:

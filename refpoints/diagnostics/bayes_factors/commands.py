@@ -18,8 +18,10 @@ def compare(
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """Bayes factors between production models fitted to the same indices."""
+    """Compare production models fitted to the same indices, by Bayes factors and cross-validation."""
     from refpoints.diagnostics.bayes_factors.analysis import compare
 
     result = compare(fits, seed=seed)
-    emit(result, format, out, shown=result.tables["Bayes factors"])
+    from refpoints.diagnostics.bayes_factors.comparison_view import side_by_side
+
+    emit(result, format, out, shown=side_by_side(result))
