@@ -24,7 +24,7 @@ _RECENT = 5
 def arrays(model: ProductionSpecification, state: Mapping[str, FloatArray]) -> dict[str, xr.Dataset]:
     depletion = np.linspace(1e-6, 1, 101)
     every = max(len(state["r"]) // _CURVE_DRAWS, 1)
-    own = {name: state[name][::every, None] for name in ("r", "K", "n", "depensation") if name in state}
+    own = {name: state[name][::every, None] for name in dynamics.PARAMETERS if name in state}
     growth = dynamics.survival_of(model.structure.shape, depletion, own, 0 * depletion) - 1
     curve = np.quantile(own["K"] * depletion * growth, _SHARES, axis=0)
     found = {

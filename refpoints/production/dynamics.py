@@ -14,6 +14,8 @@ from refpoints.production.curves import Values
 LEAST_SURVIVAL = 0.02
 """A catch that leaves less than this share of the year's starting biomass counts as one the stock cannot supply."""
 LEAST_DEPLETION = 1e-9
+PARAMETERS = ("r", "K", "n", "depensation")
+"""Those of the curve. Most models lack the last."""
 PEAK_RANGE = (0.05, 0.95)
 """The values of B_MSY/K that a model may take."""
 

@@ -22,8 +22,8 @@ def project(
     model: ProductionSpecification, state: _Values, policy: Policy, years: int, rng: np.random.Generator
 ) -> xr.Dataset:
     shape, bias = model.structure.shape, model.settings.bias_correction / 2
-    r, k, n, sd = (state[name][:, None] for name in ("r", "K", "n", "process_sd"))
-    points = dynamics.reference_points(np, shape, r, k, n)
+    curve = {name: state[name][:, None] for name in dynamics.PARAMETERS if name in state}
+    k, sd, points = curve["K"], state["process_sd"][:, None], dynamics.points_of(np, shape, curve)
     x, catch = state["depletion"][:, -1:], state["catch"][:, -1:]
     management = policy.management or Management()
     planned = management.catches(years, policy.value if policy.kind == "catch" else None)
@@ -31,10 +31,13 @@ def project(
     target, limit = policy.value * (points["F_msy"] if policy.kind == "F_msy" else 1.0), catch
     depletion, catches, met = [], [], []
     for year, fleets in enumerate(planned):
-        survived = np.maximum(dynamics.survival(shape, x, r, n, catch / k), dynamics.LEAST_SURVIVAL)
+        survived = np.maximum(dynamics.survival_of(shape, x, curve, catch / k), dynamics.LEAST_SURVIVAL)
         x = np.maximum(
             x * survived * np.exp(sd * rng.standard_normal(x.shape) - bias * sd**2), dynamics.LEAST_DEPLETION
         )
+        if year == 0 and "next_depletion" in state:
+            # An index has seen this biomass, so it is fitted and not forecast.
+            x = state["next_depletion"][:, None]
         biomass, order = x * k, YearOrders(*(own[:, year, None] for own in orders))
         if fleets:
             limit = np.full_like(x, sum(own.in_unit(model.series.catch_unit) for own in fleets.values()))

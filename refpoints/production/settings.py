@@ -69,7 +69,7 @@ def _catchability(value: object) -> Distribution | str:
 
 
 def _peak(value: object) -> Distribution | Fowler:
-    if isinstance(value, Mapping) and "dist" not in value:
+    if _is_table(value):
         return Fowler.parse(value, name="Fowler's relation")
     return _uncertain(value, {})
 
