@@ -75,7 +75,8 @@ def fleet_effort(series: Series, cells: Sequence[Cell], with_prior: Sequence[str
     check_cells(cells, "effort")
     columns = list(dict.fromkeys(cell.series for cell in cells))
     catches = {partner(fleet, columns, len(series.catches)): fleet for fleet in series.catches}
-    if len(columns) == len(series.catches) == 1 and not partner(columns[0], list(with_prior), 2):
+    if len(columns) == len(series.catches) == 1 and partner("", [*series.catches], 1) and not with_prior:
+        # A lone column of catch, headed only "catch", is of whichever fleet the effort is.
         catches = {columns[0]: series.catches[0]}
     nothing, notes = np.full(series.years.size, np.nan), []
     found: dict[str, tuple[str, FloatArray, FloatArray]] = {}
