@@ -36,6 +36,7 @@ nav:
           - records.md
       - Assessments:
           - production.md
+          - production-options.md
           - age-structured.md
           - diagnostics.md
           - calibration.md

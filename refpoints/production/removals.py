@@ -67,7 +67,7 @@ def _as_one_lognormal(
     """The mean and covariance of log(total/centre), from each part's amounts and the covariance of their logs.
 
     Only the total moves the stock, so a lognormal with its mean and covariance saves a parameter for every fleet and
-    year (Fenton 1960).
+    year.
     """
     mean, covariance = np.zeros(centre.size), np.zeros((centre.size, centre.size))
     for amounts, own in parts:

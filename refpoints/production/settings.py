@@ -85,7 +85,7 @@ def _by_index(one: Callable[[object], object]) -> PlainValidator:
     return PlainValidator(validate)
 
 
-def _is_table(value: object) -> TypeGuard[Mapping[object, object]]:
+def _is_table(value: object) -> TypeGuard[Mapping[str, object]]:
     return isinstance(value, Mapping) and not is_distribution(value)
 
 
@@ -164,11 +164,17 @@ class Priors(Settings):
     early_catch: Uncertain | None = None
     q: Annotated[ByIndex, _by_index(_catchability)] = FLAT_IN_LOG_Q
     effort_f: _ByName | None = None
+    """By fleet, its F at the highest effort whose catch is unknown. Needed if under 3 years have both."""
     depletion: _ByYear | None = None
+    """A prior on B/K: one for the last year, or a table of them by year."""
     b_over_bmsy: _ByYear | None = None
+    """A prior on B/B_MSY, in the same forms."""
     f_over_fmsy: _ByYear | None = None
+    """A prior on F/F_MSY, in the same forms."""
     F: _ByYear | None = None
+    """One distribution that every year's F is drawn from, or a table of priors by year."""
     F_scale: Uncertain | None = None
+    """Every year's F is this times a draw from `F`, which is by default half-normal with an SD of 1."""
 
     @property
     def f_every_year(self) -> bool:
@@ -221,7 +227,9 @@ class ProductionSettings(Selection):
     se: InputTable | None = None
     cv: InputTable | None = None
     effort: InputTable | None = None
+    """A table of effort by year and fleet. It gives a fleet's F where its catch is unknown."""
     catch_cv: Annotated[_Numbers | Path | pd.DataFrame, PlainValidator(_catch_cv)] | None = None
+    """The CV of the catch: a number, a number for each fleet, or a table by year and fleet."""
     sheets: dict[Literal["catch", "index", "se", "cv", "effort", "catch_cv"], str] = Field(default_factory=dict)
     shape: Annotated[str, PlainValidator(_shape)] = "schaefer"
     r_is_intrinsic: bool = False
@@ -231,19 +239,32 @@ class ProductionSettings(Selection):
     process_sd: Annotated[Distribution, PlainValidator(_process_sd)] | None = None
     observation_sd: Annotated[ByIndex, _by_index(_observation_sd)] | None = None
     fixed_observation_sd: Annotated[_Numbers, _by_index(_CV)] | None = None
+    """A known error of the log index, added to the others as a square. One value, or one for each index."""
     share_observation_sd: _Groups = False
+    """Groups of indices that have one `observation_sd`, or true for all."""
     share_q: _Groups = False
+    """Groups of indices that have one catchability, or true for all."""
     q_break: Annotated[tuple[int, ...] | dict[str, tuple[int, ...]], _by_index(_years)] = ()
+    """The first year of each new catchability, for all indices or by index."""
     q_creep: _ByName | None = None
+    """The yearly rise in catchability, as 0.02 for 2%: a number or a prior, for all indices or by index."""
     index_timing: Annotated[_Numbers, _by_index(_number(0, 1, "Write the middle of the year as 0.5."))] | None = None
+    """When in the year an index is observed, as 0.5 for the middle. By default, the start."""
     index_after_catch: StrictBool | None = None
+    """Whether to fit index values of the year after the last catch. By default yes, unless `last_year` is set."""
     catch_sd: float = Field(0.0, ge=0, le=1)
     empty_catch: Literal["auto", "zero", "unknown"] = "auto"
+    """Whether a fleet's empty cell is 0 or an unknown catch. "auto" judges by where it lies in the fleet's record."""
     missing_catch_sd: float = Field(0.5, gt=0, le=2)
+    """The log SD of the prior of a missing catch."""
     effort_sd: Uncertain | None = None
+    """The log SD of F about what effort implies. By default lognormal, with median 0.3 and log SD 0.5."""
     process_from: Annotated[int | str, PlainValidator(_process_from)] | None = None
+    """The first year with process error, or "first index". By default, the first year."""
     depensation: Uncertain | None = None
+    """The B/K below which production falls in proportion. By default, none."""
     depletion_bounds: tuple[NonNegativeFloat, PositiveFloat] | None = None
+    """Soft bounds on B/K in every year, such as [0.02, 1.3]."""
     bias_correction: StrictBool = False
     parameterisation: Literal["auto", "centred", "non-centred"] = "auto"
     priors: Priors

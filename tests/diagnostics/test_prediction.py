@@ -24,16 +24,18 @@ def compared():
 def test_each_value_left_out_has_its_closed_form(compared):
     others = (LOGS.sum() - LOGS) / 19
     for run, sd in (("right", 0.2), ("wide", 1.0)):
-        found = compared.tables["left out"].query("run == @run")["elpd"].to_numpy()
+        found = compared.tables["left out"].query(f"run == {run!r}")["elpd"].to_numpy()
         assert found == pytest.approx(stats.norm.logpdf(LOGS, others, sd * np.sqrt(20 / 19)), abs=0.04)
     assert compared.tables["cross-validation"]["verdict"].tolist()[:2] == ["reference", "predicts worse"]
 
 
 def test_a_value_that_alone_sets_its_q_is_unreliable_and_there_is_no_bayes_factor(compared, tmp_path):
-    assert compared.tables["left out"].query("not reliable")[["run", "year"]].to_numpy().tolist() == [["last apart", 2020]]
+    assert compared.tables["left out"].query("not reliable")[["run", "year"]].to_numpy().tolist() == [
+        ["last apart", 2020]
+    ]
     assert compared.tables["cross-validation"]["verdict"].iloc[2].endswith("but unreliable")
     assert compared.tables["Bayes factors"]["verdict"].iloc[2] == "no Bayes factor"
-    compared.to_html(tmp_path / "report.html")
+    refpoints.write_report(compared, tmp_path)
     assert "Pareto k" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 

@@ -1,7 +1,6 @@
 """Shared errors, changes in q, the time of an index, depensation, and priors on status and F."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,8 +10,8 @@ from scipy import integrate, stats
 import refpoints
 from refpoints.core.errors import InputError
 from refpoints.inference.evaluation import objectives
-from refpoints.production import dynamics
 from refpoints.inference.model import Policy
+from refpoints.production import dynamics
 from refpoints.production.production_loader import loader
 
 CATCH = np.array([50.0, 80, 30, 120, 60])
@@ -45,7 +44,9 @@ def everything(tiny):
 
 def log_posterior(value):
     """Written out from the manual, with each flat log q integrated numerically."""
-    r, k, sd, scale = (np.exp(value[f"log_{name}"]) for name in ("r", "K", "observation_sd[cpue_a + cpue_b]", "F_scale"))
+    r, k, sd, scale = (
+        np.exp(value[f"log_{name}"]) for name in ("r", "K", "observation_sd[cpue_a + cpue_b]", "F_scale")
+    )
     total = stats.norm.logpdf(np.log([r, k, sd, scale]), np.log([0.3, 500, 0.1, 0.2]), [0.4, 0.6, 0.5, 0.3]).sum()
     total += sum(stats.norm.logpdf(own) for name, own in value.items() if "error" in name)
     catch = CATCH * np.exp([0.2 * value[f"catch_error[{year}]"] for year in range(2001, 2006)])
@@ -174,7 +175,9 @@ def test_jabbas_swordfish_from_its_own_files(reference_data):
     """Scenario 3 of SWO_SA_prime_v1.1.R in jabbamodel/JABBA."""
     folder = reference_data / "production" / "swordfish_satl"
     content = {"model": "production", "shape": "pella-tomlinson", "bmsy_over_k": 0.4}
-    content |= {kind: folder / f"{stem}SWO_SA.csv" for kind, stem in (("catch", "Catch"), ("index", "cpue"), ("se", "se"))}
+    content |= {
+        kind: folder / f"{stem}SWO_SA.csv" for kind, stem in (("catch", "Catch"), ("index", "cpue"), ("se", "se"))
+    }
     content |= {
         "use_indices": ["BRA_LL2", "SPA_LL1", "SPA_LL2", "JPN_LL1", "JPN_LL2", "URU_LL", "SA_LL"],
         "process_sd": lognormal(0.0534, 0.266),
