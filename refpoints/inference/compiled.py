@@ -25,9 +25,13 @@ from refpoints.core.version import __version__
 
 jax.config.update("jax_enable_x64", True)
 
+# Our arrays are so small that handing work to other threads nearly doubles the cost of a gradient. So compiled code
+# runs in the thread that calls it. XLA reads all of these settings when it first runs.
+jax.config.update("jax_cpu_enable_async_dispatch", False)
+os.environ.setdefault("PJRT_NPROC", "1")
+
 # The first option makes a whole loop one kernel, which runs in about half the time. The others halve the time to
-# compile. XLA reads them when it first runs, and ignores any that it does not know. Dispatch stays asynchronous:
-# without that, chains on separate threads would wait for each other.
+# compile. XLA ignores any that it does not know.
 _XLA_OPTIONS = (
     "xla_cpu_small_while_loop_byte_threshold=100000000",
     "xla_cpu_disable_new_fusion_emitters",
@@ -36,6 +40,9 @@ _XLA_OPTIONS = (
 )
 if "xla_backend_extra_options" not in (_flags := os.environ.get("XLA_FLAGS", "")):
     os.environ["XLA_FLAGS"] = f"{_flags} --xla_backend_extra_options={','.join(_XLA_OPTIONS)}".strip()
+
+_COMPILER_OPTIONS: dict[str, str | bool] = {"xla_disable_hlo_passes": "tree_reduction_rewriter"}
+"""That pass splits every sum of over 32 terms in two, which pays only for long arrays."""
 
 _Output = TypeVar("_Output")
 _MAX_STORED = 300
@@ -91,7 +98,8 @@ def _environment() -> str:
     with suppress(OSError, StopIteration), Path("/proc/cpuinfo").open(encoding="ascii", errors="replace") as lines:
         processor = next(line for line in lines if line.startswith(("flags", "Features")))
     libraries = [version(name) for name in ("jax", "jaxlib", "numpyro")]
-    return " ".join([__version__, platform.machine(), processor, os.environ.get("XLA_FLAGS", ""), *libraries])
+    flags = f"{os.environ.get('XLA_FLAGS', '')} {_COMPILER_OPTIONS}"
+    return " ".join([__version__, platform.machine(), processor, flags, *libraries])
 
 
 def _read(path: Path) -> Compiled | None:
@@ -113,7 +121,7 @@ def _read(path: Path) -> Compiled | None:
 def _compile(function: Callable[..., object], example: tuple[object, ...], path: Path) -> Compiled:
     global _compilations
     _compilations += 1
-    executable = jax.jit(function).lower(*example).compile()
+    executable = jax.jit(function).lower(*example).compile(_COMPILER_OPTIONS)
     if jax.config.values["jax_compilation_cache_dir"]:
         # What JAX takes from its own cache serialises without its machine code, and would fail in a later run.
         return executable

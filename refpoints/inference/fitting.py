@@ -155,7 +155,8 @@ def as_result(solution: Solution, *, seed: int, interval: float, files: Mapping[
 
 
 def method_settings(method: Method) -> dict[str, object]:
-    sampling = {key: value for key, value in asdict(method.sampling).items() if key != "workers" and method.has_draws}
+    sampling = asdict(method.sampling) if method.has_draws else {}
+    sampling = {key: value for key, value in sampling.items() if key not in ("workers", "pooled")}
     return {"method": method.kind, "starts": method.starts, "hessian": method.hessian, **sampling}
 
 

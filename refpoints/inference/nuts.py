@@ -80,6 +80,8 @@ class Kernel:
         self._constants = jax.device_put((self.bounds, problem.data))
         example = self._arguments(Position(problem.start, 0.0, problem.start), np.eye(problem.start.size), 1, 0, 0, 0)
         self._run = compiled(_steps, (problem.components, problem.structure), *example)
+        # JAX keeps other threads waiting through a function's first call, so that call takes no steps.
+        self._run(*example)
 
     def advance(
         self, position: Position, basis: FloatArray, step_size: float, count: int, accept: float, seed: int

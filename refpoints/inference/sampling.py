@@ -3,7 +3,7 @@
 import math
 import os
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -28,6 +28,8 @@ LEAST_ESS = 400
 MAX_DIVERGENT = 0.01
 """The share of divergent transitions above which a run has not converged."""
 
+_POOLED_RHAT, _POOLED_LENGTH = 1.05, 4
+"""A pooled run goes on until its R-hat is under the first, up to the second times its length."""
 _RETUNE_DIVERGENT = 0.001
 _CAREFUL = (0.95, 0.99)
 _STATS = ("diverging", "energy", "n_steps", "acceptance_rate")
@@ -48,6 +50,8 @@ class SamplerSettings:
     """Whether to begin again with smaller steps if transitions diverge."""
     workers: int | None = None
     """How many chains run at once. It does not change the result. The default is one for each core."""
+    pooled: bool = field(default=False, repr=False)
+    """Whether it is one of a pool, and so goes on past `max_draws` while its chains disagree."""
 
     @classmethod
     def of(cls, problem: Problem, **given: float | None) -> Self:
@@ -91,7 +95,7 @@ def sample(
     progress: Progress = silent,
 ) -> Posterior:
     """NUTS from `start`, or the problem's own. The inverse of the `hessian` there is the first mass matrix."""
-    length, longest = (math.ceil(draws / options.chains) for draws in (options.draws, options.max_draws))
+    length = math.ceil(options.draws / options.chains)
     tally = _Tally(progress)
     with one_thread(), ThreadPoolExecutor(min(options.workers or os.cpu_count() or 1, options.chains)) as pool:
         tally.expect("Compiling", 0)
@@ -103,8 +107,7 @@ def sample(
         thetas = _thetas(problem, chains, record)
         quantities = _by_chain(problem, thetas)
         table = convergence_table(quantities)
-        while (length := record["point"].shape[1]) < longest and (shortfall := _shortfall(table, options)) > 1:
-            steps = min(math.ceil(length * np.clip(1.2 * shortfall - 1, 0.5, 2)), longest - length)
+        while steps := _further(table, options, length := record["point"].shape[1]):
             tally.expect("Sampling further", steps)
             more = chains.run(steps)
             thetas = np.concatenate([thetas, _thetas(problem, chains, more)], axis=1)
@@ -180,10 +183,16 @@ def _extremes(table: pd.DataFrame) -> tuple[float, float]:
     return float(table["rhat"].max()), float(table[["bulk_ess", "tail_ess"]].min(axis=None))
 
 
-def _shortfall(table: pd.DataFrame, options: SamplerSettings) -> float:
-    """About how many times as many draws the targets need."""
-    rhat, ess = _extremes(table)
-    return max(options.min_ess / max(ess, 1), (rhat - 1) / (options.max_rhat - 1))
+def _further(table: pd.DataFrame, options: SamplerSettings, length: int) -> int:
+    """How many more steps each chain should take, after `length` of them."""
+    (rhat, ess), longest = _extremes(table), math.ceil(options.max_draws / options.chains)
+    # About how many times as many draws the targets need.
+    shortfall = max(options.min_ess / max(ess, 1), (rhat - 1) / (options.max_rhat - 1))
+    if options.pooled and length >= longest:
+        shortfall, longest = (rhat - 1) / (_POOLED_RHAT - 1), _POOLED_LENGTH * longest
+    if not shortfall > 1:
+        return 0
+    return max(min(math.ceil(length * np.clip(1.2 * shortfall - 1, 0.5, 2)), longest - length), 0)
 
 
 def _diagnostics(table: pd.DataFrame, stats: dict[str, FloatArray]) -> Record:

@@ -70,7 +70,7 @@ class FitBatch:
         address, cores = self._venue.scheduler, self._venue.workers or tasks.local_cores()
         processes = min(cores, len(pending))
         threads = 1 if address else cores // processes
-        with tasks.cluster_pool(address) if address else tasks.local_pool(processes, threads > 1) as pool:
+        with tasks.cluster_pool(address) if address else tasks.local_pool(processes) as pool:
 
             def show() -> None:
                 stage = "Fitting" if pool.slots() else "Waiting for workers"

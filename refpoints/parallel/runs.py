@@ -48,7 +48,10 @@ class Run:
 @one_thread()
 def fit_job(job: Job, seed: int, threads: int) -> Run:
     """`threads` is how many chains run at once, which does not change the run."""
-    model, method = job.model, replace(job.method, sampling=replace(job.method.sampling, workers=threads))
+    model, method = (
+        job.model,
+        replace(job.method, sampling=replace(job.method.sampling, workers=threads, pooled=job.short)),
+    )
     try:
         solution = solve(model, method, seed=seed)
         if method.kind == "optimum" and method.starts == 1 and not _is_sound(solution):
@@ -88,6 +91,8 @@ def compile_job(job: Job) -> None:
     if job.method.kind == "optimum":
         Objective(problem).quantities(problem.start)
     else:
+        if sampler.around is not None:
+            sampler.around(problem.start)
         Kernel(sampler)
         Objective(sampler)(sampler.start)
         evaluate(sampler.quantities, sampler, sampler.start[None])

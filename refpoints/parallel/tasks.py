@@ -94,8 +94,7 @@ def check_place(workers: int | None, scheduler: str | None) -> None:
 
 
 @contextmanager
-def local_pool(workers: int, threaded: bool) -> Iterator[Pool]:
-    """`threaded` says whether a task runs threads of its own."""
+def local_pool(workers: int) -> Iterator[Pool]:
     if workers == 1:
         yield _Local(None, 1)
         return
@@ -103,7 +102,7 @@ def local_pool(workers: int, threaded: bool) -> Iterator[Pool]:
     import loky
 
     threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
-    start = partial(_start_worker, os.getpid(), threaded)
+    start = partial(_start_worker, os.getpid())
     executor = loky.ProcessPoolExecutor(workers, initializer=start, env=threads)
     finished = False
     try:
@@ -205,9 +204,7 @@ def _remote_task(digest: str, task: bytes) -> bytes:
     return pickle.dumps(function(*arguments))
 
 
-def _start_worker(parent: int, threaded: bool) -> None:
-    import jax
-
+def _start_worker(parent: int) -> None:
     def leave_with_parent() -> None:
         while os.getppid() == parent:
             time.sleep(1)
@@ -216,7 +213,5 @@ def _start_worker(parent: int, threaded: bool) -> None:
     # Ctrl-C is the parent's to handle. Where Dask is installed, xarray would spend a second importing it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
-    # Handing each call to another thread nearly doubles the cost of a gradient, and only serves side-by-side chains.
-    jax.config.update("jax_cpu_enable_async_dispatch", threaded)
     if os.name == "posix":
         threading.Thread(target=leave_with_parent, daemon=True).start()

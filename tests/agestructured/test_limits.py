@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from refpoints.agestructured.engine import curves, fishing, priors
+from refpoints.agestructured.engine import curves, fishing, hybrid, priors
 from refpoints.agestructured.engine.recruitment import Relation
 from refpoints.agestructured.settings.parameter import ParameterSetting
 
@@ -22,7 +22,7 @@ def test_no_more_pups_survive_than_were_born():
 def test_f_takes_the_catch_until_it_nears_the_highest_allowed(model, f):
     options, one = replace(model.assembled[1].fishing, max_f=4.0, iterations=400), np.ones((1, 1))
     catch = 1000 * f / (f + 0.2) * -np.expm1(-f - 0.2)
-    found = fishing.hybrid_f(options, np.array([catch]), np.array([1000.0]), np.array([0.2]), one, one)
+    found = hybrid.hybrid_f(options, np.array([catch]), np.array([1000.0]), np.array([0.2]), one, one)
     assert float(found[0]) == pytest.approx(f if f < 3.8 else 4, rel=1e-4)
 
 

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from refpoints.agestructured.plateaus import Plateaus
+from refpoints.inference.model import Problem
 from tests.differences import jacobian, log_volume
 
 
@@ -36,6 +38,30 @@ def test_measuring_r0_from_its_ridge_has_the_right_jacobian(model, unfold, follo
         assert -unfold(point, ridge)[1] == pytest.approx(volume, abs=1e-6)
     slopes = np.delete(jacobian(lambda at: unfold(at, ridge)[0][slot], point), slot)
     assert slopes.any() == followed
+
+
+def test_shortening_plateaus_has_the_right_jacobian(model, unfold):
+    problem = model.problem()
+    easier, marked = problem.for_sampling.around(problem.start), np.arange(problem.start.size) >= problem.start.size - 2
+    plateaus = Plateaus(marked, problem.start, np.where(marked, 0.3, 1))
+    ridge, point = replace(easier.data, plateaus=plateaus), np.where(marked, -1.5, easier.start)
+    theta, penalty = unfold(point, ridge)
+    assert plateaus.shorten(np.asarray(theta))[marked] == pytest.approx(-1.5)
+    volume = log_volume(lambda at: unfold(at, ridge)[0], point) - np.log((10 - 2) * 0.3**2)
+    assert -penalty == pytest.approx(volume, abs=1e-6)
+
+
+def bowl(structure, theta, sd):
+    return {"bowl": ((theta / sd) ** 2).sum() / 2}
+
+
+def test_a_plateau_is_scaled_by_its_standard_error_or_else_its_bounds():
+    names = tuple(f"fleets.LL.selectivity.{key}" for key in ("peak", "log_descending", "end_logit.blocks[1]"))
+    bounds = np.full(3, 60.0)
+    problem = Problem((), np.array([2, 0.5, np.inf]), bowl, bowl, names, np.zeros(3), -bounds, bounds)
+    plateaus = Plateaus.around(problem, problem.start)
+    assert plateaus.marked.tolist() == [False, True, True]
+    assert plateaus.scale[1:] == pytest.approx([0.5, stats.uniform(-60, 120).std()], rel=1e-3)
 
 
 @pytest.fixture(scope="module")

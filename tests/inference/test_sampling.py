@@ -135,6 +135,12 @@ def test_chains_at_different_optima_are_reported():
     assert any("different optima" in warning for warning in found.warnings)
 
 
+def test_one_of_a_pool_goes_on_only_while_its_chains_disagree():
+    for problem, draws in ((unbounded(two_wells, 1), 3200), (KNOWN, 800)):
+        options = replace(SamplerSettings.of(problem, draws=800, chains=8, min_ess=5000), pooled=True)
+        assert sample(problem, options, seed=1).diagnostics["draws"] == draws
+
+
 def test_divergences_bring_smaller_steps_and_then_advice():
     problem = unbounded(cliff, 2)
     found = sample(problem, SamplerSettings.of(problem, draws=400), seed=1)

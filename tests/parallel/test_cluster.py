@@ -130,13 +130,13 @@ def test_a_place_that_makes_no_sense_is_refused(workers, scheduler):
 
 
 def test_a_killed_local_worker_is_reported():
-    with pytest.raises(InputError, match="worker process was killed"), tasks.local_pool(2, False) as pool:
+    with pytest.raises(InputError, match="worker process was killed"), tasks.local_pool(2) as pool:
         list(tasks.run_tasks(pool, os._exit, [("dies", (1,))]))
 
 
 def test_tasks_are_taken_only_as_they_are_needed():
     endless = ((number, (number,)) for number in range(10**12))
-    with tasks.local_pool(1, False) as pool:
+    with tasks.local_pool(1) as pool:
         outcomes = tasks.run_tasks(pool, (6).__floordiv__, endless)
         assert "ZeroDivisionError" in next(outcomes)[1].reason
         assert [next(outcomes), next(outcomes), next(endless)] == [(1, 6), (2, 3), (3, (3,))]

@@ -9,6 +9,7 @@ from refpoints.inference.fitting import missing_points
 from refpoints.inference.model import Policy
 from refpoints.inference.objective import Objective
 from refpoints.inference.sources import load_model
+from tests.differences import jacobian
 
 RAMP = {"years": [1999, 2005, 2010, 2020], "most": 0.3}
 
@@ -70,6 +71,8 @@ def test_following_the_ridge_keeps_the_posterior_and_the_trend(model):
     # The density changes by the slope of the map, and by a constant.
     offsets = [Objective(sampler)(point)[0] - surface(own)[0] for point, own in zip(points, thetas, strict=True)]
     assert np.ptp(offsets + np.log((above - below)[:, slot])) < 1e-6
+    gradient = jacobian(lambda at: Objective(sampler)(at)[0], points[1])
+    assert Objective(sampler)(points[1])[1] == pytest.approx(gradient, rel=1e-3, abs=1e-4 * np.abs(gradient).max())
     unmoved = np.where(step > 0, theta, thetas)
     followed, held = ([surface.quantities(one)["biomass"][-1] for one in some] for some in (thetas, unmoved))
     assert np.std(followed) < np.std(held) / 5

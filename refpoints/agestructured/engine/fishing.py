@@ -2,7 +2,6 @@
 
 from dataclasses import field
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 
@@ -106,36 +105,6 @@ def patterns_of(fishing: Fishing, partition: str) -> Array:
 def mean_survival(z: Array) -> Array:
     """The mean share alive over a year of total mortality `z`. Times F and numbers, it is Baranov's catch."""
     return (1 - jnp.exp(-z)) / z
-
-
-def hybrid_f(
-    fishing: Fishing,
-    catch: Array,
-    numbers: Array,
-    mortality: Array,
-    selected: Array,
-    yields: Array,
-    reported: Array | None = None,
-) -> Array:
-    """Each fishery's F: Pope's approximation, tuned a fixed number of times toward Baranov's catch.
-
-    Sex and age are one axis here. `yields` is selectivity in the unit of each fishery's catch. Methot & Wetzel (2013).
-    """
-    fished: Array = catch > 0
-    rate = catch / (yields @ (numbers * jnp.exp(-mortality / 2)) + 0.1 * catch + ~fished)
-    f: Array = fished * -jnp.log(1 - _capped(rate, 0.95, 0.95))
-    yields = yields if reported is None else yields * reported[:, None]
-    for _ in range(fishing.iterations - 1):
-        on_class = f @ selected
-        taken = (f @ yields * numbers * mean_survival(mortality + on_class)).sum()
-        z = mortality + on_class * (catch.sum() / (taken + 1e-4))
-        f = catch / (yields @ (numbers * mean_survival(z)) + 1e-4)
-        f = fished * _capped(f, 0.95 * fishing.max_f, fishing.max_f)
-    return f
-
-
-def _capped(value: Array, joint: Scalar, cap: Scalar) -> Array:
-    return cap + (value - cap) * jax.nn.sigmoid(30 * (joint - value))
 
 
 def catch_penalties(fishing: Fishing, expected: Array) -> Array:

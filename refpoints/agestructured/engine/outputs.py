@@ -69,7 +69,10 @@ def _fits(now: State, data: Data) -> Fits:
 
 
 def components(structure: AgeStructure, theta: Array, data: Data) -> dict[str, Array]:
-    now = state(theta, data)
+    return components_of(state(theta, data), data)
+
+
+def components_of(now: State, data: Data) -> dict[str, Array]:
     fits = _fits(now, data)
     penalties = parameters.penalties(data.parameters, now.values)
     penalties |= recruitment.penalties(data.recruitment, now.draw, now.stock.mortality, data.weights["log_sd"])

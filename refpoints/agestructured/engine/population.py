@@ -1,7 +1,6 @@
 """Numbers at age: in equilibrium, and from year to year."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Self
 
 import jax
@@ -9,7 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from refpoints.agestructured.engine.arrays import Scalar, pytree
-from refpoints.agestructured.engine.fishing import Fishing, hybrid_f, mean_survival
+from refpoints.agestructured.engine.fishing import Fishing, mean_survival
+from refpoints.agestructured.engine.hybrid import by_class, hybrid_f
 from refpoints.agestructured.engine.recruitment import Draw, Recruitment, Relation
 from refpoints.agestructured.engine.reproduction import SizeSchedules
 from refpoints.core.arrays import Array
@@ -126,22 +126,21 @@ def history(
     selected, yields, _ = fishery_selectivity(fishing, at_age)
     initial_f = values[fishing.initial_slots]
     equilibrium, first = starting_numbers(recruitment, draw, stock, (initial_f[:, None, None] * selected[0]).sum(0))
-    by_class = [rows.reshape(*rows.shape[:2], -1) for rows in (selected, yields)]
+    flat = [rows.reshape(*rows.shape[:2], -1) for rows in (selected, yields)]
 
-    # Working a year out again on the way back is quicker than storing its every intermediate value.
-    @partial(jax.checkpoint, prevent_cse=False)
     def year(numbers: Array, inputs: tuple[Array, ...]) -> tuple[Array, tuple[Array, ...]]:
         catch, multiplier, mortality, reported, *own = inputs
         now = stock.under(mortality)
-        on_class, taken = own or (rows[0] for rows in by_class)
+        on_class, taken = own or (rows[0] for rows in flat)
         numbers, spawners = now.with_recruits(numbers, multiplier)
         f = hybrid_f(fishing, catch, numbers.ravel(), now.mortality.ravel(), on_class, taken, reported)
-        z = now.mortality + (f @ on_class).reshape(numbers.shape)
+        z = now.mortality + by_class(f, on_class).reshape(numbers.shape)
         return survivors(numbers, z), (numbers, spawners, f, z)
 
     varying = (stock.yearly_mortality, None if fishing.reported is None else values[fishing.reported[1:]])
-    inputs: tuple = (fishing.catch[1:], yearly_multipliers(draw), *varying, *(by_class if len(selected) > 1 else ()))
-    final, (numbers, spawners, f, z) = jax.lax.scan(year, first, inputs)
+    inputs: tuple = (fishing.catch[1:], yearly_multipliers(draw), *varying, *(flat if len(selected) > 1 else ()))
+    final, yearly = jax.lax.scan(year, first, inputs)
+    numbers, spawners, f, z = yearly
     return History(numbers, spawners, f, z, final, equilibrium, initial_f)
 
 
