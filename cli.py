@@ -1,5 +1,7 @@
 """The `refpoints` command."""
 
+import atexit
+import gc
 import io
 import sys
 from types import MappingProxyType
@@ -76,6 +78,10 @@ def main(arguments: list[str] | None = None) -> None:
         # Windows gives redirected output a code page that lacks most of the world's names.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if arguments is None:
+        # Importing and compiling make many objects and little garbage. Looking for it takes a sixth of a short command.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     if arguments is None and not any(word.startswith("--scheduler") for word in sys.argv):
         # Where Dask is installed, xarray imports it for any array at all, which takes longer than most commands.
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]

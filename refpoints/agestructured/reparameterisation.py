@@ -81,7 +81,8 @@ def _sampler(problem: Problem, slot: int, plateaus: Plateaus) -> Problem:
 
 def _around(problem: Problem, slot: int, theta: FloatArray) -> Problem:
     sampler = _sampler(replace(problem, start=theta), slot, Plateaus.around(problem, theta))
-    trend, slopes = jax.device_get(compiled(_survey, (problem.structure,), theta, problem.data)(theta, problem.data))
+    survey = compiled(_survey, (problem.structure,), theta, problem.data, seldom=True)
+    trend, slopes = jax.device_get(survey(theta, problem.data))
     ridge = replace(sampler.data, trend=trend, slopes=slopes, followed=slopes[slot] > _STEEP * trend)
     sampler = replace(sampler, data=ridge)
     ends = np.array([evaluate(parameters, sampler, sampler.start[None])["theta"][0, slot], theta[slot]])

@@ -92,4 +92,4 @@ class AgeSpecification:
         return self._run(outputs.observed, np.asarray(theta, float), self.assembled[1])
 
     def _run(self, function: Callable[..., _Output], *arguments: object) -> _Output:
-        return jax.device_get(compiled(function, (self.assembled[0],), *arguments)(*arguments))
+        return jax.device_get(compiled(function, (self.assembled[0],), *arguments, seldom=True)(*arguments))

@@ -13,7 +13,7 @@ from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import jax
 from jax.experimental import serialize_executable
@@ -41,8 +41,10 @@ _XLA_OPTIONS = (
 if "xla_backend_extra_options" not in (_flags := os.environ.get("XLA_FLAGS", "")):
     os.environ["XLA_FLAGS"] = f"{_flags} --xla_backend_extra_options={','.join(_XLA_OPTIONS)}".strip()
 
-_COMPILER_OPTIONS: dict[str, str | bool] = {"xla_disable_hlo_passes": "tree_reduction_rewriter"}
+_OFTEN: dict[str, str | int] = {"xla_disable_hlo_passes": "tree_reduction_rewriter"}
 """That pass splits every sum of over 32 terms in two, which pays only for long arrays."""
+_SELDOM = _OFTEN | {"xla_backend_optimization_level": 0}
+"""This compiles in under half the time, and runs two to four times as long."""
 
 _Output = TypeVar("_Output")
 _MAX_STORED = 300
@@ -56,20 +58,27 @@ def compilations() -> int:
 
 
 def compiled(
-    function: Callable[..., _Output], static: tuple[Hashable, ...], *example: object
+    function: Callable[..., _Output], static: tuple[Hashable, ...], *example: object, seldom: bool = False
 ) -> Callable[..., _Output]:
     """`function(*static, *arguments)`, compiled for arguments with the shapes and types of `example`.
 
     `function`, and any function in `static`, must be defined at the top of a module: a closure could hide a value.
+    `seldom` is for what a fit calls a few hundred times at most.
     """
     leaves, tree = jax.tree.flatten(example)
-    parts = [*map(_identity, (function, *static)), str(tree), *(str(jax.typeof(leaf)) for leaf in leaves)]
+    parts = [*map(_identity, (function, *static)), str(tree), *map(_kind, leaves)]
     parts += [_source(item.__module__) for item in (function, *static) if callable(item)]
-    key = hashlib.sha256("\0".join([*parts, _environment()]).encode()).hexdigest()[:40]
+    options = _SELDOM if seldom else _OFTEN
+    key = hashlib.sha256("\0".join([*parts, str(options), _environment()]).encode()).hexdigest()[:40]
     if key not in _loaded:
         path = cache_folder() / f"{key}.xla"
-        _loaded[key] = _read(path) or _compile(partial(function, *static), example, path)
+        _loaded[key] = _read(path) or _compile(partial(function, *static), example, options, path)
     return _loaded[key]
+
+
+def _kind(leaf: Any) -> str:
+    """The type and shape of an argument. `jax.typeof` would take longer than most of the calls that follow."""
+    return f"{leaf.dtype.str}{leaf.shape}" if hasattr(leaf, "dtype") else type(leaf).__name__
 
 
 def _identity(value: object) -> str:
@@ -98,8 +107,7 @@ def _environment() -> str:
     with suppress(OSError, StopIteration), Path("/proc/cpuinfo").open(encoding="ascii", errors="replace") as lines:
         processor = next(line for line in lines if line.startswith(("flags", "Features")))
     libraries = [version(name) for name in ("jax", "jaxlib", "numpyro")]
-    flags = f"{os.environ.get('XLA_FLAGS', '')} {_COMPILER_OPTIONS}"
-    return " ".join([__version__, platform.machine(), processor, flags, *libraries])
+    return " ".join([__version__, platform.machine(), processor, os.environ.get("XLA_FLAGS", ""), *libraries])
 
 
 def _read(path: Path) -> Compiled | None:
@@ -118,10 +126,12 @@ def _read(path: Path) -> Compiled | None:
     return executable
 
 
-def _compile(function: Callable[..., object], example: tuple[object, ...], path: Path) -> Compiled:
+def _compile(
+    function: Callable[..., object], example: tuple[object, ...], options: dict[str, str | int], path: Path
+) -> Compiled:
     global _compilations
     _compilations += 1
-    executable = jax.jit(function).lower(*example).compile(_COMPILER_OPTIONS)
+    executable = jax.jit(function).lower(*example).compile(options)
     if jax.config.values["jax_compilation_cache_dir"]:
         # What JAX takes from its own cache serialises without its machine code, and would fail in a later run.
         return executable

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -60,7 +61,8 @@ class _Packing:
 def _call(
     function: ModelFunction, structure: Hashable, packing: _Packing, theta: jax.Array, packed: Arrays
 ) -> Mapping[str, Array]:
-    return function(structure, theta, packing.unpack(packed))
+    # JAX sorts the keys of a plain dict.
+    return OrderedDict(function(structure, theta, packing.unpack(packed)))
 
 
 def _gradient_and_components(
@@ -97,6 +99,11 @@ class Objective:
         ((names, both),) = self._gradient(theta, self._data).items()
         return dict(zip(names, np.asarray(both)[theta.size :].tolist(), strict=True))
 
+    def components_alone(self, theta: FloatArray) -> dict[str, float]:
+        """The same, where no gradient will be needed. It compiles in a fifth of the time."""
+        parts = self._compiled(_call, self.problem.components, seldom=True)(theta, self._data)
+        return {name: float(value) for name, value in parts.items()}
+
     def quantities(self, theta: FloatArray) -> dict[str, FloatArray]:
         return {name: np.asarray(value) for name, value in self._quantities(theta, self._data).items()}
 
@@ -112,7 +119,10 @@ class Objective:
 
     @cached_property
     def _quantities(self) -> ModelFunction:
-        return self._compiled(_call, self.problem.quantities)
+        return self._compiled(_call, self.problem.quantities, seldom=True)
 
-    def _compiled(self, wrapper: Callable[..., _Output], function: ModelFunction) -> Callable[..., _Output]:
-        return compiled(wrapper, (function, self.problem.structure, self._packing), self.problem.start, self._data)
+    def _compiled(
+        self, wrapper: Callable[..., _Output], function: ModelFunction, *, seldom: bool = False
+    ) -> Callable[..., _Output]:
+        static = (function, self.problem.structure, self._packing)
+        return compiled(wrapper, static, self.problem.start, self._data, seldom=seldom)

@@ -96,7 +96,8 @@ def solve(model: Model, method: Method, *, seed: int, progress: Progress = silen
 
 
 def _at(model: Model, method: Method, surface: Objective, theta: FloatArray, found: Record) -> Solution:
-    problem, components = surface.problem, surface.components(theta)
+    problem = surface.problem
+    components = (surface.components_alone if method.kind == "given" else surface.components)(theta)
     quantities = {"objective": np.array(sum(components.values())), **surface.quantities(theta)}
     parameters = {"name": problem.names, "estimate": theta, "sd": found.pop("sd", np.nan)}
     tables = {

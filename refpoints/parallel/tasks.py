@@ -3,6 +3,7 @@
 A cluster's scheduler imports this module to read the tasks, so it imports nothing heavy.
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -213,5 +214,7 @@ def _start_worker(parent: int) -> None:
     # Ctrl-C is the parent's to handle. Where Dask is installed, xarray would spend a second importing it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+    # Importing and compiling make many objects and little garbage.
+    gc.set_threshold(200_000)
     if os.name == "posix":
         threading.Thread(target=leave_with_parent, daemon=True).start()

@@ -28,7 +28,7 @@ def edited(reference_data, tmp_path):
 
 
 def objective(model):
-    return Objective(model.problem())(model.problem().start)[0]
+    return sum(Objective(model.problem()).components_alone(model.problem().start).values())
 
 
 def renamed(par):

@@ -28,7 +28,7 @@ def test_at_the_parameters_of_stock_synthesis_after_conversion(recorded, name, t
     model = load_model(convert(folder, tmp_path / "toml", at=folder / "ss3.par")[0])
     assert model.files() == loader.folder(folder, at=folder / "ss3.par").files()
     surface, theta, constants = Objective(model.problem()), model.problem().start, model.settings.left_out
-    components, quantities = surface.components(theta), surface.quantities(theta)
+    components, quantities = surface.components_alone(theta), surface.quantities(theta)
     assert sum(components.values()) + sum(constants.values()) == pytest.approx(theirs.pop("objective"), abs=1e-5)
     for component, value in theirs.pop("components").items():
         assert components.get(component, 0) + constants.get(component, 0) == pytest.approx(value, abs=1e-4), component
