@@ -51,14 +51,14 @@ def measure(name: str, executable: Path | None) -> None:
     if executable:
         fit, with_hessian = ss3_seconds(executable, folder, "-nohess"), ss3_seconds(executable, folder)
     peer, basis = (with_hessian, "") if with_hessian else (fit, " without its Hessian")
-    for run, target in (("first run", "2×"), ("cached", "8×")):
-        cost = command("fit", folder, "--starts", 1, "--format", "json", allow=(0, 3))
+    for run, target in (("first run", "8×"), ("cached", "20×")):
+        cost = command("fit", folder, "--format", "json", allow=(0, 3))
         objective = json.loads(cost.output)["diagnostics"]["objective"]
         measured = f"{cost.cpu:.1f} s, {peer / cost.cpu:.1f}× SS3's speed{basis}; {cost.megabytes:.0f} MB"
-        show(f"{name}: one start and the Hessian, {run}", f"{measured}; objective {objective:.3f}", target * whitetip)
+        show(f"{name}: default settings, {run}", f"{measured}; objective {objective:.3f}", target * whitetip)
     seconds = gradient_seconds(folder)
     ratio = f", {SS3_WHITETIP_GRADIENT / seconds:.0f}× SS3's speed" * whitetip
-    show(f"{name}: one gradient", f"{1000 * seconds:.2f} ms{ratio}", "50×" * whitetip)
+    show(f"{name}: one gradient", f"{1000 * seconds:.2f} ms{ratio}", "180×" * whitetip)
 
 
 def main() -> None:

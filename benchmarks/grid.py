@@ -1,6 +1,6 @@
 """Grids, an MCMC ensemble and a calibration, against Stock Synthesis's CPU time for one fit of the same model.
 
-    python benchmarks/grid.py [grid] [silky] [ensemble] [calibration] [--keep DIR] [--ss3-seconds 52]
+    python benchmarks/grid.py [grid] [silky] [ensemble] [cluster] [calibration] [--keep DIR] [--ss3-seconds 52]
 
 With --keep, finished runs and results stay in DIR, and a benchmark that was stopped resumes. Its times then cover only
 the runs that were left, and it says how many those were.
@@ -9,7 +9,12 @@ the runs that were left, and it says how many those were.
 import argparse
 import json
 import math
+import os
+import signal
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -55,12 +60,22 @@ ENSEMBLE = {
     "draws": 800,
     "chains": 2,
     "recent": [2022, 2023],
+    "discards": {"post_release_mortality": 0.15, "released_alive": 0},
     "axis": [
         {"name": "beta", "key": "recruitment.beta", "values": [1, 2, 4], "reference": 2},
         {"name": "length weight", "key": "compositions.length.weight", "values": [0.1, 1, 10], "reference": 1},
         {"name": "growth", "level": [{"name": "Joung"}, {"name": "Seki", "set": SEKI}]},
+        {
+            "name": "discards",
+            "key": "discards.released_alive",
+            "values": [0, "released.csv"],
+            "names": ["public catches", "invented: more released"],
+            "reference": "public catches",
+        },
     ],
 }
+# Invented, since the paper's second catch series is not public: from 2013, a further 30% of the catch is released alive.
+RELEASED = "year,share\n" + "".join(f"{year},{0.3 * (year >= 2013)}\n" for year in range(1995, 2024))
 
 
 def measured(folder: Path, name: str, *arguments: object) -> tuple[Cost, refpoints.Result]:
@@ -71,10 +86,15 @@ def measured(folder: Path, name: str, *arguments: object) -> tuple[Cost, refpoin
     return cost, refpoints.load(out)
 
 
-def whitetip(folder: Path, name: str, settings: dict) -> tuple[Cost, refpoints.Result]:
+def whitetip_file(folder: Path, name: str, settings: dict) -> Path:
     file = folder / f"{name}.toml"
     file.write_text(to_toml({"model": str(reference_data() / "ss3" / "whitetip_2025"), **settings}), encoding="utf-8")
-    return measured(folder, name, "grid", file)
+    (folder / "released.csv").write_text(RELEASED, encoding="utf-8")
+    return file
+
+
+def whitetip(folder: Path, name: str, settings: dict) -> tuple[Cost, refpoints.Result]:
+    return measured(folder, name, "grid", whitetip_file(folder, name, settings))
 
 
 def spent(cost: Cost, result: refpoints.Result) -> str:
@@ -91,7 +111,7 @@ def grid(folder: Path, ss3: float) -> None:
     show("Whitetip grid, 65 runs", spent(small, few))
     show("Whitetip grid, 648 runs", spent(large, many))
     each = large.cpu / max(many.inputs["work"]["fitted"], 1)
-    show("A run, against a Stock Synthesis fit", f"{each:.2f} CPU s, 1/{ss3 / each:.0f}", "1/50")
+    show("A run, against a Stock Synthesis fit", f"{each:.2f} CPU s, 1/{ss3 / each:.0f}", "1/150")
     counts = (result.inputs["work"]["compilations"] for result in (few, many))
     show("Functions that the workers compile, 65 and 648 runs", " and ".join(map(str, counts)), "the same")
     show("Peak memory of a process, 65 and 648 runs", f"{small.megabytes:,.0f} and {large.megabytes:,.0f} MB", "flat")
@@ -104,12 +124,35 @@ def silky(folder: Path, ss3: float) -> None:
 
 def ensemble(folder: Path, ss3: float) -> None:
     cost, result = whitetip(folder, "ensemble", ENSEMBLE)
-    show("Whitetip MCMC ensemble, 18 models", spent(cost, result))
+    found = result.diagnostics
+    show("Whitetip MCMC ensemble, 36 models", f"{spent(cost, result)}, {cost.megabytes:,.0f} MB")
     show("The same, in Stock Synthesis fits", f"{cost.cpu / ss3:.1f} by CPU, {cost.wall / ss3:.1f} by the clock", "30")
-    for equilibrium in ("stock_synthesis", "exact"):
-        for name, values in final_year(result, equilibrium).items():
-            figures = "{1:.3f} ({0:.3f}, {2:.3f})".format(*np.nanquantile(values, [0.05, 0.5, 0.95]))
-            show(f"{name} in 2023, {equilibrium} equilibrium: median (5%, 95%)", figures)
+    show("Largest R-hat", f"{found['max_rhat']:.3f}", "under 1.05")
+    show("Effective sample size, least and pooled", f"{found['min_ess']:.0f} and {found['pooled_ess']:,.0f}")
+    runs, weight = result.tables["runs"], result.draws["weight"]
+    for catches, own in runs.groupby("discards")["run"]:
+        part = replace(result, draws=result.draws.assign_coords(weight=weight * result.draws["run"].isin(own)))
+        for equilibrium in ("stock_synthesis", "exact"):
+            for name, values in final_year(part, equilibrium).items():
+                figures = "{1:.3f} ({0:.3f}, {2:.3f})".format(*np.nanquantile(values, [0.05, 0.5, 0.95]))
+                show(f"{name} in 2023, {catches}, {equilibrium} equilibrium: median (5%, 95%)", figures)
+
+
+def cluster(folder: Path, ss3: float) -> None:
+    """The ensemble again, on two Dask workers on this machine. One is killed in the middle of a run."""
+    from distributed import Client, LocalCluster
+
+    file, store = whitetip_file(folder, "ensemble", ENSEMBLE), folder / "cluster"
+    here = refpoints.grid(file, store=folder / "ensemble" / "runs")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1, "memory_limit": 0}
+    with LocalCluster(n_workers=2, **options) as nodes, Client(nodes) as client, ThreadPoolExecutor(1) as thread:
+        there = thread.submit(refpoints.grid, file, scheduler=nodes.scheduler_address, store=store)
+        while len(list(store.glob("*.npz"))) < 2 and not there.done():
+            time.sleep(1)
+        if killed := [worker for worker, tasks in client.processing().items() if tasks][:1]:
+            os.kill(client.run(os.getpid, workers=killed)[killed[0]], signal.SIGKILL)
+        same = there.result().draws.identical(here.draws) and there.result().rows.equals(here.rows)
+    show(f"36 models on Dask, {len(killed)} worker killed", "identical" if same else "DIFFERENT", "identical")
 
 
 def final_year(result: refpoints.Result, equilibrium: str) -> dict[str, np.ndarray]:
@@ -135,7 +178,7 @@ def calibration(folder: Path, ss3: float) -> None:
         show(f"Calibration {' '.join(options)}", f"{verdict} Least p {least:.2g}. {spent(cost, result)}", target)
 
 
-BENCHMARKS = {function.__name__: function for function in (grid, silky, ensemble, calibration)}
+BENCHMARKS = {function.__name__: function for function in (grid, silky, ensemble, cluster, calibration)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)

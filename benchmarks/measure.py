@@ -28,13 +28,13 @@ def reference_data() -> Path:
     return folder
 
 
-def process(*arguments: object, env: dict[str, str] | None = None, allow: tuple[int, ...] = (0,)) -> Cost:
+def process(
+    *arguments: object, env: dict[str, str] | None = None, allow: tuple[int, ...] = (0,), python: str = sys.executable
+) -> Cost:
     """Seconds and peak memory of one Python process, from start to exit."""
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
         start = time.perf_counter()
-        child = subprocess.Popen(
-            [sys.executable, *map(str, arguments)], stdout=out, stderr=err, env=os.environ | (env or {})
-        )
+        child = subprocess.Popen([python, *map(str, arguments)], stdout=out, stderr=err, env=os.environ | (env or {}))
         _, status, usage = os.wait4(child.pid, 0)
         wall = time.perf_counter() - start
         child.returncode = os.waitstatus_to_exitcode(status)

@@ -10,9 +10,8 @@ from measure import command, process, reference_data, show
 JABBA = {"albacore": 6.6, "hake": 23.7, "blue-shark": 1.6, "whitetip": 1.0}
 RETROSPECTIVE = """
 import sys
-from refpoints.workflow.compiled import compilations
-from refpoints.workflow.diagnosis import diagnose
-from refpoints.workflow.fitting import fit
+from refpoints import diagnose, fit
+from refpoints.inference.compiled import compilations
 diagnose(sys.argv[1], checks="retrospective", peels=10) if sys.argv[2] == "peels" else fit(sys.argv[1])
 print(compilations())
 """

@@ -41,7 +41,7 @@ _XLA_OPTIONS = (
 if "xla_backend_extra_options" not in (_flags := os.environ.get("XLA_FLAGS", "")):
     os.environ["XLA_FLAGS"] = f"{_flags} --xla_backend_extra_options={','.join(_XLA_OPTIONS)}".strip()
 
-_OFTEN: dict[str, str | int] = {"xla_disable_hlo_passes": "tree_reduction_rewriter"}
+_OFTEN: dict[str, Any] = {"xla_disable_hlo_passes": "tree_reduction_rewriter"}
 """That pass splits every sum of over 32 terms in two, which pays only for long arrays."""
 _SELDOM = _OFTEN | {"xla_backend_optimization_level": 0}
 """This compiles in under half the time, and runs two to four times as long."""
@@ -127,7 +127,7 @@ def _read(path: Path) -> Compiled | None:
 
 
 def _compile(
-    function: Callable[..., object], example: tuple[object, ...], options: dict[str, str | int], path: Path
+    function: Callable[..., object], example: tuple[object, ...], options: dict[str, Any], path: Path
 ) -> Compiled:
     global _compilations
     _compilations += 1

@@ -145,7 +145,11 @@ def resample(
 
 
 def _rows_of_each(choice: IntArray, count: int) -> list[IntArray]:
-    return np.split(np.argsort(choice, kind="stable"), np.cumsum(np.bincount(choice, minlength=count))[:-1])
+    # NumPy sorts small integers by counting them, which is several times as quick.
+    return np.split(
+        np.argsort(choice.astype(np.min_scalar_type(count)), kind="stable"),
+        np.cumsum(np.bincount(choice, minlength=count))[:-1],
+    )
 
 
 def _order(value: Value) -> tuple[str, float, float, str, str, bool]:
