@@ -74,7 +74,7 @@ ENSEMBLE = {
         },
     ],
 }
-# Invented, since the paper's second catch series is not public: from 2013, a further 30% of the catch is released alive.
+# The paper's second catch series is not public. In this invented one, 30% more is released alive from 2013.
 RELEASED = "year,share\n" + "".join(f"{year},{0.3 * (year >= 2013)}\n" for year in range(1995, 2024))
 
 
