@@ -97,12 +97,12 @@ def _guessed(
     _refuse_blanks(years, blank, total, name)
     if guessed.any():
         fleets = [
-            f'"{fleet}" in {spans(years[own > 0])}'
+            f'"{fleet}" in ' * (len(series.catches) > 1) + spans(years[own > 0])
             for fleet, own in zip(series.catches, guessed, strict=True)
             if own.any()
         ]
         notes.append(
-            f"There is no catch for {listed(fleets, '; ')}. It is estimated, from a prior that is centred on the years "
+            f"The catch is missing for {listed(fleets, '; ')}. It is estimated, from a prior that is centred on the years "
             f"beside it with a log SD of {settings.missing_catch_sd:g}, and makes {guessed.sum() / total.sum():.1%} of "
             "all the catch. Write 0 where none was taken."
         )

@@ -68,7 +68,13 @@ def test_an_index_whose_catchability_creeps_is_flagged(production_file):
 
 def test_the_report_has_a_figure_for_each_check(checked, tmp_path):
     refpoints.write_report(checked[0], tmp_path)
-    assert {path.stem for path in tmp_path.glob("*.png")} == {"residuals", "priors", "retrospective", "hindcast"}
+    assert {path.stem for path in tmp_path.glob("*.png")} == {
+        "residuals",
+        "process",
+        "priors",
+        "retrospective",
+        "hindcast",
+    }
     assert refpoints.load(tmp_path).plot(check="hindcast").axes
 
 
