@@ -9,12 +9,17 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import chdir
+from functools import cache
 from pathlib import Path
 
+import pandas as pd
 from matplotlib.figure import Figure
 from PIL import Image
 
 import refpoints
+import safe
+import species
+from safe import easi_fish_view
 
 FOLDER = Path(__file__).resolve().parent / "figures"
 WIDTH_PIXELS = 1200
@@ -37,8 +42,101 @@ def example(name: str) -> Path:
 
 
 @figure
+def life_history() -> Figure:
+    return refpoints.estimate("OCS").plot()
+
+
+@figure
+def relatives() -> Figure:
+    return species.predict_traits(pd.DataFrame({"stock": ["Carcharhinus leucas"], "max_length": [366]})).plot()
+
+
+@figure
+def steepness() -> Figure:
+    return refpoints.steepness(example("steepness") / "blue-shark.toml").plot()
+
+
+@figure
+def safe_() -> Figure:
+    return safe.fishing_mortality(example("safe") / "safe.toml").plot()
+
+
+@figure
+def easi_fish() -> Figure:
+    return easi_fish_view.plot(safe.fishing_mortality(example("atlantic") / "safe.toml", method="both", draws=500))
+
+
+@figure
+def screening() -> Figure:
+    return species.screen(example("safe") / "screen.toml").plot()
+
+
+@figure
 def catch_curve() -> Figure:
     return refpoints.catch_curve(example("catch-curve") / "ages.csv").plot()
+
+
+@figure
+def lengths() -> Figure:
+    folder = example("lengths")
+    return refpoints.lengths(folder / "lengths.csv", stock=folder / "shark.csv", length_type="TL", draws=500).plot()
+
+
+@figure
+def catch_only() -> Figure:
+    depletion = {"dist": "uniform", "low": 0.2, "high": 0.6}
+    catch = example("catch-only") / "catch.csv"
+    return refpoints.catch_only(catch, stock="OCS", depletion=depletion, draws=2000).plot()
+
+
+@figure
+def index_proxy() -> Figure:
+    return refpoints.index_proxy(example("index-proxy") / "series.csv", reference=(2000, 2011), stock="OCS").plot()
+
+
+@figure
+def cpue() -> Figure:
+    return refpoints.cpue(example("observers") / "cpue.toml").plot()
+
+
+@figure
+def records() -> Figure:
+    return refpoints.reconstruct(example("observers") / "reconstruct.toml").plot()
+
+
+@cache
+def production_fit() -> refpoints.Result:
+    return refpoints.fit(example("production") / "model.toml")
+
+
+@figure
+def production() -> Figure:
+    return production_fit().plot()
+
+
+@figure
+def projections() -> Figure:
+    return refpoints.project(production_fit(), catch=[0, 200, 400], interim_catch=[600], start_year=2026).plot()
+
+
+@figure
+def diagnostics() -> Figure:
+    return refpoints.diagnose(example("production") / "model.toml", checks=["retrospective"], peels=3).plot()
+
+
+@figure
+def age_structured() -> Figure:
+    return refpoints.fit(example("whitetip") / "age.toml").plot(kind="yield")
+
+
+@figure
+def grids() -> Figure:
+    return refpoints.grid(example("grid") / "grid.toml", workers=1).plot(kind="axes")
+
+
+@figure
+def calibration() -> Figure:
+    return refpoints.calibrate(example("production") / "model.toml", simulations=20, workers=1).plot()
 
 
 # Tutorials
