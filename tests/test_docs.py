@@ -11,15 +11,21 @@ import safe
 import species
 
 DOCS = Path(__file__).parents[1] / "docs"
-BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-PAGES = [page for page in sorted(DOCS.glob("*.md")) if BLOCK.search(page.read_text(encoding="utf-8"))]
+BLOCK = re.compile(r'^```(sh|python|\w+ title="[^"]+")\n(.*?)^```', re.MULTILINE | re.DOTALL)
+PAGES = {page: page.read_text(encoding="utf-8") for page in sorted(DOCS.rglob("*.md"))}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(PAGES[page])], ids=lambda page: page.stem)
 def test_a_page_runs_from_top_to_bottom(page, run, tmp_path, monkeypatch):
+    """A block with a title is a file that the reader is told to save."""
     monkeypatch.chdir(tmp_path)
+    # Starting worker processes would cost more than these small runs do.
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
     names = {}
-    for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+    for language, code in BLOCK.findall(PAGES[page]):
+        if "title=" in language:
+            Path(language.split('"')[1]).write_text(code, encoding="utf-8")
+            continue
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
             continue

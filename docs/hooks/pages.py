@@ -29,7 +29,9 @@ def on_page_markdown(markdown: str, page, **_) -> str:
 
 
 def on_page_content(content: str, **_) -> str:
-    captioned = _PICTURE.sub(r'<figure><a href="\2"><img alt="\1" src="\2"></a><figcaption>\1</figcaption></figure>', content)
+    captioned = _PICTURE.sub(
+        r'<figure><a href="\2"><img alt="\1" src="\2"></a><figcaption>\1</figcaption></figure>', content
+    )
     return _EQUATION.sub(_as_mathml, captioned)
 
 

@@ -110,5 +110,7 @@ def _in_words(kind: object, titles: dict[type, str]) -> str:
     if origin in (tuple, list):
         size = "" if origin is list or ... in get_args(kind) else f" of {len(parts)}"
         each = " or ".join(words)
-        return f"a list of tables ({each})" if each.startswith("see") else f"a list{size}" + f", each {each}" * bool(each)
+        return (
+            f"a list of tables ({each})" if each.startswith("see") else f"a list{size}" + f", each {each}" * bool(each)
+        )
     return "; or ".join(words) if origin else _WORDS.get(kind, "")
