@@ -51,6 +51,7 @@ plugins:
         python:
           paths: [.]
           options:
+            extensions: [docs/hooks/default_values.py]
             docstring_section_style: list
             heading_level: 3
             show_root_heading: true
@@ -103,8 +104,10 @@ nav:
           - reference/settings-steepness.md
           - reference/settings-safe.md
           - reference/settings-records.md
+          - reference/settings-production.md
           - reference/settings-age.md
           - reference/settings-grid.md
+          - reference/settings-rules.md
       - Files:
           - inputs.md
           - safe-inputs.md

@@ -1,5 +1,6 @@
-"""The commands and code that the manual shows do run."""
+"""The manual's commands and code do run, and its references are whole."""
 
+import importlib
 import re
 import shlex
 from pathlib import Path
@@ -9,6 +10,11 @@ import pytest
 import refpoints
 import safe
 import species
+from docs.hooks import citations, settings_reference
+from docs.hooks.tables import plain
+from refpoints.core import registry
+from refpoints.core.settings import Settings
+from refpoints.core.settings_keys import keys_of
 
 DOCS = Path(__file__).parents[1] / "docs"
 BLOCK = re.compile(r'^```(sh|python|\w+ title="[^"]+")\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -44,3 +50,42 @@ def test_the_listed_api_is_what_the_packages_export(package):
     listed = re.findall(rf"^\| `{package.__name__}\.(\w+)[`(]", (DOCS / "python.md").read_text("utf-8"), re.MULTILINE)
     assert sorted(listed) == sorted(package.__all__)
     assert all(getattr(package, name) for name in listed)
+
+
+@pytest.fixture(scope="module")
+def settings_classes():
+    """The product's own, without those that are private to a file."""
+    paths = [path for path in registry.source_files() if re.search(r"(?m)^class \w+\(", path.read_text("utf-8"))]
+    modules = [importlib.import_module(registry.module_name(path)) for path in paths]
+    found = {item for module in modules for item in vars(module).values() if isinstance(item, type)}
+    return [one for one in found if Settings in one.__mro__ and not one.__name__.startswith("_")]
+
+
+def test_every_settings_key_has_a_meaning(settings_classes):
+    keys = [key for one in settings_classes for key in keys_of(one)]
+    assert {"closed_months", "log_r0", "process_sd"} <= {key.name for key in keys}
+    assert sorted({f"{key.owner.__name__}.{key.name}" for key in keys if not key.meaning}) == []
+
+
+def test_every_settings_key_is_in_the_reference(settings_classes):
+    written = "".join(
+        settings_reference.filled(text) for page, text in PAGES.items() if page.parent.name == "reference"
+    )
+    # A fixed value is written as a bare number, and has no table.
+    keys = [key for one in settings_classes if one.__name__ != "Fixed" for key in keys_of(one)]
+    row = "| `{}` | {}".format
+    assert sorted({key.name for key in keys if row(key.name, plain(key.meaning)) not in written}) == []
+
+
+def test_every_citation_is_in_the_bibliography():
+    texts = [text for page, text in PAGES.items() if page.name != "bibliography.md"]
+    cited = [found for text in texts for found in citations.CITATION.finditer(text) if found["others"]]
+    assert "then-2015" in map(citations.key, cited)
+    assert {found[0] for found in cited if citations.key(found) not in citations.entries()} == set()
+
+
+def test_every_figure_is_shown_and_can_be_redrawn():
+    from docs import figures
+
+    shown = {name for text in PAGES.values() for name in re.findall(r"figures/([\w-]+)\.png", text)}
+    assert shown == set(figures.FIGURES) == {path.stem for path in figures.FOLDER.iterdir()}

@@ -13,6 +13,8 @@ sys.path.insert(0, str(Path(__file__).parents[2]))
 from docs.hooks import api_reference, citations, command_reference, settings_reference
 
 _PICTURE = re.compile(r'<p><img alt="([^"]+)" src="([^"]+)" ?/?></p>')
+_FIGURE = r'<figure><a href="\2"><img alt="\1" src="\2"></a><figcaption>\1</figcaption></figure>'
+_FLAG = re.compile(r"<code>(--[\w-]+)</code>")
 _EQUATION = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
 
 
@@ -29,16 +31,24 @@ def on_page_markdown(markdown: str, page, **_) -> str:
 
 
 def on_page_content(content: str, **_) -> str:
-    captioned = _PICTURE.sub(
-        r'<figure><a href="\2"><img alt="\1" src="\2"></a><figcaption>\1</figcaption></figure>', content
-    )
-    return _EQUATION.sub(_as_mathml, captioned)
+    content = _PICTURE.sub(_FIGURE, content)
+    content = _FLAG.sub(r'<code class="flag">\1</code>', content)
+    return _EQUATION.sub(_typeset, content)
 
 
-def _as_mathml(found: re.Match[str]) -> str:
+def _typeset(found: re.Match[str]) -> str:
+    """Equations side by side are set one at a time, so that a narrow screen can put them on two lines."""
+    latex = html.unescape(found[2])
+    if found[1] == "span":
+        return _as_mathml(latex, "inline")
+    parts = (_as_mathml(part, "block") for part in latex.split(r"\qquad"))
+    return f'<div class="equation">{"".join(parts)}</div>'
+
+
+def _as_mathml(latex: str, display: str) -> str:
     """Browsers draw MathML themselves, so the site needs no script or font for it."""
-    is_block = found[1] == "div"
-    mathml = convert(html.unescape(found[2]).strip(), display="block" if is_block else "inline")
+    spaced = re.sub(r"(?<=[\w}]) \\ln\b", r"\\, \\ln", latex.strip()).replace(r"\ln ", r"\ln\, ")
+    mathml = convert(spaced, display=display)
     if unknown := re.search(r">(\\[A-Za-z]+)<", mathml):
-        raise ValueError(f"{unknown[1]} cannot be typeset, in {found[2]}")
-    return f'<div class="equation">{mathml}</div>' if is_block else mathml
+        raise ValueError(f"{unknown[1]} cannot be typeset, in {latex}")
+    return mathml

@@ -38,6 +38,7 @@ class Fowler(Settings):
     """B_MSY/K from the prior median of r and this generation time, in years."""
 
     generation_time: PositiveFloat
+    """The generation time, in years."""
 
 
 def _uncertain(value: object, words: Mapping[str, _Meaning]) -> Distribution | _Meaning:
@@ -156,13 +157,23 @@ _Names: TypeAlias = Annotated[
 
 
 class Priors(Settings):
+    """Each is a distribution, which estimates the parameter, or a number, which fixes it."""
+
     r: Uncertain
+    """The growth rate of the production curve, per year. `{ from_stock = "OCS" }` takes it from a life history."""
     K: Uncertain
+    """The unfished biomass, in the unit of the catch."""
     initial_depletion: Uncertain | None = None
+    """B/K in the first year, before that year's process error. Left out, it is 1."""
     n: Uncertain | None = None
+    """The shape n, if it is not given at the top of the file."""
     bmsy_over_k: _Peak | None = None
+    """B_MSY/K, if it is not given at the top of the file."""
     early_catch: Uncertain | None = None
+    """The mean yearly catch from `first_year` to the first recorded year."""
     q: Annotated[ByIndex, _by_index(_catchability)] = FLAT_IN_LOG_Q
+    """Catchability: one prior, or one for each index. The default is flat in log q. `{ dist = "uniform" }` with no
+    bounds is flat in q, which pulls K down once for each index."""
     effort_f: _ByName | None = None
     """By fleet, its F at the highest effort whose catch is unknown. Needed if under 3 years have both."""
     depletion: _ByYear | None = None
@@ -189,8 +200,11 @@ class PriorFilter(Settings):
     """The range of B/K in the last year that is thought possible. The defaults are Neubauer & Large's (2025)."""
 
     low: float = Field(0.0005, ge=0)
+    """The lowest depletion that is kept."""
     high: float = 0.6
+    """The highest depletion that is kept."""
     draws: int = Field(10_000, ge=100, le=100_000)
+    """How many stocks are drawn from the priors."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -203,12 +217,20 @@ class Selection(Settings):
     """Which series and years of the tables are used."""
 
     use_catches: _Names | None = None
+    """The series of catch to add up. Left out, the table's headings decide."""
     use_indices: _Names | None = None
+    """The indices to fit. Left out, the table's headings decide."""
     first_year: int | None = None
+    """The first year. Left out, it is that of the catch. An earlier one needs `early_catch`."""
     last_year: int | None = None
+    """The last year. Left out, it is that of the catch."""
     catch_multiplier: PositiveFloat = 1.0
+    """A factor on every recorded catch."""
     unit: str = ""
+    """The unit of the catch, as a label. If the catch's headings name another weight, the catch is converted to this
+    one."""
     where: RowChoice = Field(default_factory=dict)
+    """The rows to use, by column: `{ Stock = "north" }`."""
 
     estimates_catch: ClassVar[bool] = False
     """Whether the analysis can do without the catch of some years."""
@@ -220,24 +242,42 @@ class Selection(Settings):
 
 
 class ProductionSettings(Selection):
+    """A surplus-production model."""
+
     model: str = "production"
+    """The kind of model."""
     stock: str = "stock"
+    """The stock's name in results."""
     catch: InputTable | None = None
+    """The table of catch by year."""
     index: InputTable | None = None
+    """The table of abundance indices. Without it, the run is prior-only."""
     se: InputTable | None = None
+    """A table of the standard errors of the log indices."""
     cv: InputTable | None = None
+    """A table of the indices' CVs, in place of `se`. Each is taken as an SE of √ln(1 + CV²)."""
     effort: InputTable | None = None
     """A table of effort by year and fleet. It gives a fleet's F where its catch is unknown."""
     catch_cv: Annotated[_Numbers | Path | pd.DataFrame, PlainValidator(_catch_cv)] | None = None
     """The CV of the catch: a number, a number for each fleet, or a table by year and fleet."""
     sheets: dict[Literal["catch", "index", "se", "cv", "effort", "catch_cv"], str] = Field(default_factory=dict)
+    """The sheet of each table that is in a workbook: `{ catch = "Catch", index = "CPUE" }`."""
     shape: Annotated[str, PlainValidator(_shape)] = "schaefer"
+    """The production curve: `schaefer`, `fox`, `pella-tomlinson` or `fletcher-schaefer`. The last two need `n` or
+    `bmsy_over_k`."""
     r_is_intrinsic: bool = False
     """Whether the prior of r is of the growth rate of a small stock, and is to be converted to this shape's r."""
     n: Uncertain | None = None
+    """The curve's shape n, where 2 gives Schaefer's curve."""
     bmsy_over_k: _Peak | None = None
+    """B_MSY/K, from 0.05 to 0.95, in place of `n`. `{ generation_time = 7 }` takes it from Fowler's relation."""
     process_sd: Annotated[Distribution, PlainValidator(_process_sd)] | None = None
+    """The SD of the process error in log biomass. Left out, it is 0.05, and 0 turns it off. `"estimated"` is a
+    lognormal with median 0.05 and log SD 0.4."""
     observation_sd: Annotated[ByIndex, _by_index(_observation_sd)] | None = None
+    """An error of the log index, added to the others as a square. One value, or one for each index: `{ logbook = 0.1,
+    observer = "estimated" }`. It may also be `"reweighted"`. Left out, it is 0 for an index that has other errors, and
+    otherwise `"estimated"`."""
     fixed_observation_sd: Annotated[_Numbers, _by_index(_CV)] | None = None
     """A known error of the log index, added to the others as a square. One value, or one for each index."""
     share_observation_sd: _Groups = False
@@ -253,6 +293,7 @@ class ProductionSettings(Selection):
     index_after_catch: StrictBool | None = None
     """Whether to fit index values of the year after the last catch. By default yes, unless `last_year` is set."""
     catch_sd: float = Field(0.0, ge=0, le=1)
+    """The log SD of the error in each year's total catch."""
     empty_catch: Literal["auto", "zero", "unknown"] = "auto"
     """Whether a fleet's empty cell is 0 or an unknown catch. "auto" judges by where it lies in the fleet's record."""
     missing_catch_sd: float = Field(0.5, gt=0, le=2)
@@ -266,9 +307,14 @@ class ProductionSettings(Selection):
     depletion_bounds: tuple[NonNegativeFloat, PositiveFloat] | None = None
     """Soft bounds on B/K in every year, such as [0.02, 1.3]."""
     bias_correction: StrictBool = False
+    """Whether SD²/2 is subtracted from the log errors of process, observation and catch, so that each has a mean of
+    1."""
     parameterisation: Literal["auto", "centred", "non-centred"] = "auto"
+    """How the sampler sees the process errors. It changes the speed, and not the posterior."""
     priors: Priors
+    """The priors of the parameters."""
     prior_filter: PriorFilter | None = None
+    """Replaces the priors by ones that give a plausible last depletion. An empty table uses the defaults."""
 
     estimates_catch: ClassVar[bool] = True
 

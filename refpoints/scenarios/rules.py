@@ -17,19 +17,36 @@ _Size: TypeAlias = Annotated[float, Field(ge=0, le=5)]
 
 
 class RuleSettings(Settings):
+    """A rule that takes F from the size of the stock that the manager sees."""
+
     name: Annotated[str, Field(min_length=1, max_length=60)]
+    """Its name in results."""
     f_msy: Annotated[float, Field(ge=0, le=10)] | None = None
+    """F on a healthy stock, as a multiple of F_MSY. Give this or `f`."""
     f: NonNegativeFloat | None = None
+    """F on a healthy stock, as a value."""
     trigger: _Size | None = None
+    """The size of stock below which F falls, in a straight line. Left out, it is the `limit`."""
     limit: _Size = 0
+    """The size at which F reaches its floor."""
     floor: _Share = 0
+    """The share of the healthy F that goes on at the limit and below it, such as bycatch."""
     relative_to: Literal["msy", "unfished"] = "msy"
+    """Whether sizes are shares of B_MSY, or of the unfished stock."""
     max_change: _Share | None = None
+    """The largest change from one catch limit to the next, such as 0.15. The first is measured from the catch of the
+    year before. Left out, there is no cap."""
     max_increase: Annotated[float, Field(ge=0, le=3)] | None = None
+    """The largest rise, in place of `max_change`."""
     max_decrease: _Share | None = None
+    """The largest fall, in place of `max_change`."""
     cap_above: _Size | None = None
+    """The cap holds only while the stock is seen at this size or more. Left out, it is the `limit`."""
     fractile: Annotated[float, Field(gt=0, lt=1)] = 0.5
+    """The catch limit is this fractile of the catch, given the assessment error. At 0.35, F is above the rule's aim in
+    35% of years."""
     every: Annotated[int, Field(ge=1, le=20)] = 1
+    """Years between decisions."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -63,7 +80,10 @@ class RuleSettings(Settings):
 
 
 class RulesFile(Settings):
+    """Harvest control rules to compare."""
+
     rule: Annotated[list[RuleSettings], Field(min_length=1, max_length=50)]
+    """A table for each rule."""
 
 
 def read_rules(source: RuleSource | None, errors: ManagementErrors) -> list[RuleSettings]:
