@@ -4,6 +4,7 @@ A file is found by its name, in whichever subject's folder it is. So nothing lis
 
 - `ANALYSIS_view.py` has `plot(result)` and `describe(result, page)` for `Result(analysis="ANALYSIS")`;
 - `KIND_loader.py` has the `loader` of a file that says `model = "KIND"`;
+- `KIND_template.py` has the `text()` of a commented settings file;
 - `commands.py` has a typer `app`, whose commands join the command line.
 """
 

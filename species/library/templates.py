@@ -54,7 +54,7 @@ def write_template(path: PathLike) -> Path:
         'mine.csv'
     """
     path = Path(path)
-    writers = {".toml": _toml, ".csv": _csv}
+    writers = {".toml": stock_file, ".csv": _csv}
     if path.suffix.lower() not in writers:
         raise InputError(f"{path}: end the name in .toml for a stock file, or in .csv for a spreadsheet.")
     if path.exists():
@@ -67,7 +67,7 @@ def _meaning(name: str) -> str:
     return f"{parameter.meaning} ({parameter.unit})" if parameter.unit else parameter.meaning
 
 
-def _toml() -> str:
+def stock_file() -> str:
     given = _MADE_UP | {"age_maturity": [8, 10]}
     lines = (f"{name} = {given[name]}" if name in given else f"# {name} =" for name in PARAMETERS)
     values = "\n".join(f"{line:30}# {_meaning(name)}" for line, name in zip(lines, PARAMETERS, strict=True))
