@@ -11,8 +11,9 @@ import typer
 
 from refpoints import InputError, __version__
 from refpoints.core import registry
-from refpoints.reporting.help import ExplainedCommand, ExplainedGroup
+from refpoints.reporting.help import ExplainedGroup
 from refpoints.reporting.options import BAD_INPUT, tell
+from refpoints.reporting.running import RecordedCommand
 
 _START = """\
 How much fishing can this shark stock take, and is it getting more?
@@ -45,7 +46,7 @@ class _Tasks(ExplainedGroup):
 
 def _explained(part: typer.Typer) -> typer.Typer:
     for command in part.registered_commands:
-        command.cls = ExplainedCommand
+        command.cls = RecordedCommand
     for group in part.registered_groups:
         group.cls = ExplainedGroup
         _explained(group.typer_instance or typer.Typer())

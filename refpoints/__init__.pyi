@@ -20,6 +20,7 @@ from .fisherydata.gear_efficiency.analysis import gear_efficiency as gear_effici
 from .fisherydata.reconstruct.analysis import reconstruct as reconstruct
 from .inference.fitting import fit as fit
 from .inference.sources import load_model as load_model
+from .reporting.figures import write_figures as write_figures
 from .reporting.folder import write_report as write_report
 from .riskbased.categories import risk as risk
 from .riskbased.estimation import estimate as estimate

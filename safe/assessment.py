@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from refpoints.core import defaults
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.summary import figures, summarise, summary_frame
@@ -28,6 +29,7 @@ from safe.study import Grounds, check_size, effort_table, read_grounds
 from safe.year_round import YearRound
 
 
+@reproducible
 def fishing_mortality(
     settings: SettingsSource,
     *,

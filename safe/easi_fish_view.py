@@ -6,8 +6,9 @@ from matplotlib.ticker import MaxNLocator
 
 from refpoints.core.result import Result
 from refpoints.reporting import style
+from refpoints.reporting.estimates import intervals
 from refpoints.reporting.page import Page
-from refpoints.reporting.wording import with_interval
+from refpoints.reporting.wording import in_words, with_interval
 from safe.fishery_settings import EASI_QUANTITY, TOTAL
 from safe.overview import EASI_BASIS
 
@@ -58,4 +59,14 @@ def describe_method(result: Result, page: Page) -> None:
     page.table(
         result.tables["EASI-Fish"],
         "The median of each term. In each class of length, F is −ln(1 − their product), with that length's contact.",
+    )
+
+
+def methods(result: Result) -> str:
+    fisheries = in_words([fishery["name"] for fishery in result.inputs["fishery"]])
+    return (
+        f"F was estimated by EASI-Fish (Griffiths et al. 2019) for: {fisheries}. For each class of length, it comes "
+        "from the product of the fishery's overlap with the range, season, availability, encounter, contact and "
+        "mortality. A fishery's F is the mean over the classes, and the total is the sum over fisheries. "
+        f"{intervals(result)}"
     )

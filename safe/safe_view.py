@@ -9,9 +9,11 @@ from matplotlib.ticker import MaxNLocator
 from refpoints.core.result import Result
 from refpoints.core.types import Record
 from refpoints.reporting import style
+from refpoints.reporting.estimates import intervals
 from refpoints.reporting.page import Page
-from refpoints.reporting.wording import chance, rounded
+from refpoints.reporting.wording import chance, in_words, rounded
 from refpoints.riskbased.categories import PROBABILITIES
+from refpoints.riskbased.methods_text import risk_methods
 from refpoints.riskbased.verdicts import describe_limits
 from safe import drawing, easi_fish_view
 from safe.fishery_settings import TOTAL
@@ -224,3 +226,14 @@ def _tornado(swings: pd.DataFrame) -> Figure:
     panel.set(xlabel="Total F (per year)", ylim=(len(swings) - 0.4, -0.6))
     panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
     return figure
+
+
+def methods(result: Result) -> str:
+    fisheries = in_words([fishery["name"] for fishery in result.inputs["fishery"]])
+    beside = "EASI-Fish (Griffiths et al. 2019) was run beside it." * (result.inputs.get("method") == "both")
+    lengths = "F was worked out by length." * ("F by length" in result.tables)
+    return (
+        f"F was estimated by SAFE, from the overlap of the species' range with the effort of: {fisheries}. "
+        f"{_MODELS[result.diagnostics['model']]}. The gears' figures are in the table of assumptions. {lengths} "
+        f"{beside} {risk_methods(result)} {intervals(result)}"
+    )

@@ -8,10 +8,11 @@ from matplotlib.figure import Figure
 from refpoints.agestructured import composition_plots, discard_plots, plots, value_plots
 from refpoints.core.result import Result
 from refpoints.inference import fit_plots
-from refpoints.inference.fit_text import how_fitted, status_sentence, status_table, verification_table
+from refpoints.inference.fit_text import fitting_methods, how_fitted, status_sentence, status_table, verification_table
 from refpoints.reporting import style
 from refpoints.reporting.estimates import rows_of
 from refpoints.reporting.page import Page
+from refpoints.reporting.wording import in_words
 
 _F_MEANINGS = {
     "summed apical": "the sum of the fleets' apical F",
@@ -22,6 +23,10 @@ _VALUE_FITS = {
     "discards": "Discards, dead and alive, with their assumed 95% errors. The line is what the model expects.",
     "mean_sizes": "Each sample's mean with its assumed 95% error. The line is what the model expects.",
     "sizes_at_age": "The last 24 samples, with 95% errors and expected means. If sexed, males are blue.",
+}
+_RELATIONS = {
+    "beverton_holt": "a Beverton-Holt relation",
+    "survival": "the survival-based relation of Taylor et al. (2013)",
 }
 
 
@@ -144,3 +149,21 @@ def _trajectories(result: Result) -> Figure:
     labels |= {"F": "F (per year)", "F/F_msy": style.symbol("F/F_msy"), "SPR": "Spawning potential ratio"}
     labels["M_by_year"] = "Female M (per year)"
     return fit_plots.trajectories(result, labels | {"SB/SB_unfished": "SB over SB with no fishing"})
+
+
+def methods(result: Result) -> str:
+    settings = result.inputs["model"]["settings"]
+    form = settings["recruitment"].get("form", "beverton_holt")
+    relation = _RELATIONS.get(form, f"a {form.replace('_', ' ').title()} relation")
+    varying = ", with yearly deviations" if settings["recruitment"].get("deviations") else ""
+    fitted = result.tables.get("fitted")
+    kinds = [] if fitted is None else list(dict.fromkeys(fitted.loc[fitted["used"].astype(bool), "component"]))
+    kinds += [name.removeprefix("fit_to_") for name in result.tables if name.startswith("fit_to_")]
+    data = in_words([kind.replace("_", " ") for kind in dict.fromkeys(["catch", *kinds])])
+    return (
+        "The stock was assessed with an age-structured model, whose equations follow Stock Synthesis (Methot & Wetzel "
+        f"2013). It ran from {settings['first_year']} to {settings['last_year']}, with ages 0 to "
+        f"{settings['max_age']}, {'one sex' if settings.get('sexes') == 1 else 'two sexes'}, and the fleets or surveys "
+        f"{in_words(list(settings['fleets']))}. Recruitment followed {relation}{varying}. The data were: {data}. F is "
+        f"{_F_MEANINGS[str(result.f_basis)]}. {fitting_methods(result)}"
+    )

@@ -9,6 +9,8 @@ RECORD_DRAWS = 1000
 INTERVAL = 0.8
 RISK = 0.2
 MAX_DRAWS = 1_000_000
+FIGURE_WIDTH = 17.0
+"""In cm: the width of the text on an A4 page."""
 
 LEFT_OUT = "left_out"
 """The key of a result's diagnostics that holds the cause for each stock that a batch did not answer for."""

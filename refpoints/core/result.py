@@ -14,6 +14,7 @@ import pandas as pd
 import xarray as xr
 
 from refpoints.core import registry
+from refpoints.core.calls import current_call, note_loaded
 from refpoints.core.errors import InputError
 from refpoints.core.files import RESULT_FILE, PathLike, write_file
 from refpoints.core.storage import decode, encode, plain
@@ -35,7 +36,8 @@ class Result:
     """Draws, their summary, and a record of how they were made.
 
     Read `converged` and `warnings` before trusting `summary()`. `draws` holds each quantity's draws, and `tables` and
-    `arrays` hold further results by name. `inputs`, `settings`, `seed` and `version` say how it was made.
+    `arrays` hold further results by name. `call`, `inputs`, `settings`, `seed` and `version` say how it was
+    made.
     """
 
     analysis: str
@@ -57,6 +59,8 @@ class Result:
     converged: bool = True
     f_basis: FBasis | None = None
     version: str = __version__
+    call: str = field(default_factory=current_call)
+    """The command or the Python call that made it."""
 
     def summary(self, interval: float | None = None) -> pd.DataFrame:
         """A row for each stock, method, quantity and year.
@@ -167,7 +171,10 @@ def load(path: PathLike) -> Result:
         >>> refpoints.load(saved).analysis
         'reference_points'
     """
+    given = str(path)
     path = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
     if not path.is_file():
         raise InputError(f"{path}: there is no such file.")
-    return Result(**decode(path))
+    result = Result(**decode(path))
+    note_loaded(given, result.call)
+    return result

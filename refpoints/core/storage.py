@@ -42,7 +42,7 @@ def encode(fields: Record) -> bytes:
         group: {str(name): str(name).replace("/", "_over_") for name in arrays.variables if "/" in str(name)}
         for group, arrays in groups.items()
     }
-    record = {name: fields[name] for name in (*_RECORDED, "notes")} | {
+    record = {name: fields[name] for name in (*_RECORDED, "notes", "call")} | {
         "rows": _table_record(fields["rows"]),
         "tables": {name: _table_record(table) for name, table in fields["tables"].items()},
         "groups": renamed,
@@ -73,6 +73,7 @@ def decode(path: Path) -> Record:
         return {name: record[name] for name in _RECORDED} | {
             "warnings": tuple(record["warnings"]),
             "notes": tuple(record.get("notes", ())),
+            "call": str(record.get("call", "")),
             "rows": _table(record["rows"]),
             "tables": {name: _table(table) for name, table in record["tables"].items()},
             "draws": groups.pop(_WEIGHTED, draws.isel(chain=0, drop=True) if record.get("chain_added") else draws),

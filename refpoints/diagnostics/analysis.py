@@ -6,6 +6,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from refpoints.core import defaults
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError, check_between, suggest
 from refpoints.core.files import file_name
 from refpoints.core.result import Result
@@ -53,6 +54,7 @@ _FOR_STATE_SPACE = ("residuals", "process", "priors", "retrospective", "hindcast
 """The usual checks of a model whose states are integrated over, and whose optimum says little."""
 
 
+@reproducible
 def diagnose(
     model: ModelSource,
     *,

@@ -13,6 +13,7 @@ from refpoints.diagnostics.calibration import calibration_view
 from refpoints.inference import fit_plots
 from refpoints.inference.fit_text import how_fitted
 from refpoints.reporting.page import Page
+from refpoints.reporting.wording import in_words
 
 
 class _Section(NamedTuple):
@@ -107,3 +108,23 @@ def describe(result: Result, page: Page) -> None:
         else:
             page.figure(section.draw(result), check, section.caption)
             page.table(result.tables[section.table])
+
+
+def methods(result: Result) -> str:
+    settings, verdicts = result.settings, result.tables["verdicts"]
+    words = {
+        "jitter": f"{settings['jitters']} jittered starts",
+        "residuals": "runs tests of the residuals",
+        "process": "a runs test of the process errors",
+        "priors": "a comparison of priors and posteriors",
+        "retrospective": f"a retrospective analysis of up to {settings['peels']} years",
+        "hindcast": "hindcasts of the observations",
+        "profiles": "likelihood profiles",
+        "francis": "the weights of Francis (2011) for compositions",
+        "aspm": "an age-structured production model",
+        "prior-predictive": "draws from the priors alone",
+        "calibration": "simulation-based calibration (Talts et al. 2018)",
+    }
+    checks = [words.get(check, check) for check in verdicts.loc[verdicts["outcome"] != "skipped", "check"]]
+    how = "sampled by MCMC" if settings["method"] == "mcmc" else "fitted at its optimum"
+    return f"The model was {how}, and checked after Neubauer & Large (2025), by: {in_words(checks) or 'no check'}."

@@ -6,6 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from refpoints.core import defaults
+from refpoints.core.calls import reproducible
 from refpoints.core.files import PathLike, file_name
 from refpoints.core.result import Result
 from refpoints.core.summary import summarise, summary_frame
@@ -19,6 +20,7 @@ from refpoints.inference.status import StatusRatios
 from refpoints.parallel.batches import Venue, batch_progress
 
 
+@reproducible
 def grid(
     settings: SettingsSource,
     *,

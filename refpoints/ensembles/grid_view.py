@@ -17,6 +17,7 @@ from refpoints.inference.quantities import FATES
 from refpoints.reporting import style
 from refpoints.reporting.estimates import rows_of
 from refpoints.reporting.page import Page
+from refpoints.reporting.wording import in_words
 
 _BOX = {"whislo": "2.5%", "q1": "25%", "med": "median", "q3": "75%", "whishi": "97.5%"}
 
@@ -152,3 +153,22 @@ def _box_panel(axes: Axes, rows: pd.DataFrame) -> None:
     axes.set_yticks(range(len(rows)), [name + " (failed)" * (not own) for name, own in zip(labels, found, strict=True)])
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.grid(False, axis="y")
+
+
+def methods(result: Result) -> str:
+    settings, found = result.settings, result.diagnostics
+    axes = in_words([f"{name} ({len(levels)} levels)" for name, levels in settings["axes"].items()])
+    design = "every combination of" if settings["design"] == "factorial" else "a reference run, and single changes in"
+    kind = {"age": "age-structured"}.get(result.inputs["kind"], result.inputs["kind"])
+    if settings["method"] == "mcmc":
+        how = "sampled with the No-U-Turn Sampler (Hoffman & Gelman 2014), and their draws were pooled by weight"
+        source = "Neubauer & Large (2025)"
+    else:
+        how = "fitted at the maximum of their penalised likelihoods, and pooled by weight"
+        source = "Rice & Harley (2012)"
+    varied = f" It covered {design}: {axes}." * bool(axes)
+    return (
+        f"A grid of {found['runs']:,} {kind} models was run, after {source}.{varied} The models were {how}. Runs left "
+        f"out for failing: {len(found['failed_runs'])}, with {found['weight_lost']:.1%} of the weight. Status is for "
+        f"{status_period(result)}. Estimates are weighted medians, with {100 * settings['interval']:g}% intervals."
+    )

@@ -43,6 +43,7 @@ class Inquiry:
     drawn: dict[str, dict[tuple[str, int | None], FloatArray]] = field(default_factory=dict)
     removed: list[tuple[str, int, int]] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
+    sampled: bool = False
 
     def __post_init__(self) -> None:
         defaults.check_seed(self.seed)
@@ -102,6 +103,7 @@ class Inquiry:
         model = Glmm.fit(form, records)
         if mcmc and model.converged:
             model = model.by_nuts(self.rng("nuts"))
+            self.sampled = True
         design = model.parts[-1].design
         for node in (node for term in form.formula.terms if not term.random for node in term.variables):
             if node.kind == "name" and node not in design.levels and normalise(node.value) in _CODES:
@@ -153,7 +155,9 @@ class Inquiry:
             warnings=tuple(dict.fromkeys([*warnings, *notes])),
             notes=tuple(dict.fromkeys(notes)),
             inputs={"stock": self.settings.stock, "read": [reading.account() for reading in self.readings]},
-            settings=self.settings.model_dump(mode="json") | {"draws": self.draws, "interval": self.interval},
+            settings=self.settings.model_dump(mode="json")
+            | {"draws": self.draws, "interval": self.interval}
+            | ({"mcmc": True} if self.sampled else {}),
             seed=self.seed,
             converged=self.converged,
         )

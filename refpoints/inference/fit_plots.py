@@ -21,7 +21,6 @@ from refpoints.reporting.estimates import rows_of
 from refpoints.reporting.wording import chance
 
 _CLOUD = 1500
-_QUADRANTS = {"green": style.GREEN, "orange": style.ORANGE, "yellow": style.YELLOW, "red": style.VERMILION}
 FATE_STYLES = {
     "landed": ("Landed", style.BLUE),
     "dead_discards": ("Discarded dead", style.VERMILION),
@@ -133,7 +132,7 @@ def kobe(result: Result) -> Figure:
     """F/F_MSY against biomass over that at MSY, with each quadrant's share of the draws in the years of its status."""
     figure, axes, (width, height) = _phases(result, names_in(result).over_msy, 2.0)
     shares = _status(result).kobe() if result.draws else {}
-    for name, colour in _QUADRANTS.items():
+    for name, colour in style.KOBE_COLOURS.items():
         left, above = name in ("yellow", "red"), name in ("orange", "red")
         _shade(axes, (0, 1) if left else (1, width), (1, height) if above else (0, 1), colour)
         if shares:
@@ -149,15 +148,15 @@ def majuro(result: Result) -> Figure:
     depletion, over_msy = (rows_of(result, name)["estimate"].iloc[-1] for name in (names.depletion, names.over_msy))
     limit = LIMIT * depletion / over_msy
     figure, axes, (width, height) = _phases(result, names.depletion, 1.0)
-    _shade(axes, (0, limit), (0, height), style.VERMILION)
-    _shade(axes, (limit, width), (1, height), style.ORANGE)
+    _shade(axes, (0, limit), (0, height), style.KOBE_COLOURS["red"])
+    _shade(axes, (limit, width), (1, height), style.KOBE_COLOURS["orange"])
     axes.axvline(limit, color=style.INK, linestyle="--", linewidth=0.9)
     axes.annotate(f"Limit, {limit:.2f}", (limit, 0), (4, 4), textcoords="offset points", fontsize=9)
     return figure
 
 
 def _shade(axes: Axes, x: tuple[float, float], y: tuple[float, float], colour: str) -> None:
-    axes.fill_between(x, *y, color=colour, alpha=0.3, linewidth=0, zorder=0)
+    axes.fill_between(x, *y, color=colour, linewidth=0, zorder=0)
 
 
 def _status(result: Result) -> StatusRatios:

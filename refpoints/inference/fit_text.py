@@ -67,3 +67,22 @@ def status_years(result: Result) -> tuple[int, int]:
 
 def status_period(result: Result) -> str:
     return "–".join(dict.fromkeys(map(str, status_years(result))))
+
+
+def fitting_methods(result: Result) -> str:
+    """Sentences for a page's methods."""
+    method, found = result.settings["method"], result.diagnostics
+    interval = f"{100 * result.settings['interval']:g}%"
+    if method == "mcmc":
+        return (
+            f"The posterior was sampled with the No-U-Turn Sampler (Hoffman & Gelman 2014): {found['draws']:,} draws "
+            f"in {found['chains']} chains. The largest R-hat was {found['max_rhat']:.3f}, the smallest effective "
+            f"sample size {found['min_ess']:,.0f}, and {found['divergences']:,} transitions diverged. Estimates are "
+            f"medians, with {interval} credible intervals."
+        )
+    if method == "optimum":
+        errors = f", with {interval} intervals from its curvature" * bool(result.rows["lower"].notna().any())
+        return f"Estimates are those at the maximum of the penalised likelihood{errors}."
+    if method == "prior":
+        return f"No observation was fitted: the results are {found['draws']:,} draws from the priors."
+    return "The model was evaluated at given values of its parameters, and was not fitted."

@@ -11,6 +11,7 @@ import xarray as xr
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, IntArray
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.files import PathLike, file_name
 from refpoints.core.result import Result
@@ -25,6 +26,7 @@ from refpoints.inference.verification import verified
 from refpoints.reporting.progress import progress_bar
 
 
+@reproducible
 def fit(
     model: ModelSource,
     *,

@@ -7,10 +7,19 @@ from matplotlib.figure import Figure
 
 from refpoints.core.result import Result
 from refpoints.inference import fit_plots
-from refpoints.inference.fit_text import how_fitted, status_sentence, status_table
+from refpoints.inference.fit_text import fitting_methods, how_fitted, status_sentence, status_table
 from refpoints.reporting import style
 from refpoints.reporting.estimates import rows_of
 from refpoints.reporting.page import Page
+from refpoints.reporting.wording import in_words, keys_and_values
+
+_CURVES = {
+    "schaefer": "Schaefer (1954)",
+    "fox": "Fox (1970)",
+    "pellatomlinson": "Pella & Tomlinson (1969)",
+    "fletcherschaefer": "Fletcher and Schaefer, as in ISC (2014)",
+}
+_ALREADY_SAID = {"model", "stock", "unit", "catch", "index", "se", "cv", "effort", "sheets", "shape", "priors"}
 
 
 def plot(result: Result, kind: str = "trajectories") -> Figure:
@@ -111,3 +120,22 @@ def _spread(axes: Axes, values: xr.DataArray, along: str, label: str) -> None:
     low, middle, high = values.sel(quantile=[0.1, 0.5, 0.9])
     axes.fill_between(values[along], low, high, color=style.BLUE, alpha=0.2, linewidth=0)
     axes.plot(values[along], middle, color=style.BLUE, label=label)
+
+
+def methods(result: Result) -> str:
+    content, years = result.inputs["model"]["content"], result.rows["year"]
+    shape = str(content.get("shape", "schaefer"))
+    curve = _CURVES.get("".join(filter(str.isalpha, shape.lower())), shape)
+    fitted = result.tables.get("fitted", pd.DataFrame(columns=["component", "series", "used"]))
+    indices = list(dict.fromkeys(fitted.loc[(fitted["component"] == "index") & fitted["used"].astype(bool), "series"]))
+    priors = "; ".join(f"{name}, {prior}" for name, prior in result.tables["priors"].iloc[:, :2].to_numpy())
+    said = _ALREADY_SAID | {name.partition("[")[0] for name in result.tables["priors"].iloc[:, 0]}
+    others = keys_and_values({key: value for key, value in content.items() if key not in said})
+    return (
+        f"The stock was assessed from {years.min()} to {years.max()} with a surplus-production model, with the curve "
+        f"of {curve}. F is the year's catch over the biomass at its start. "
+        + f"The indices were: {in_words(indices)}. " * bool(indices)
+        + f"The priors and fixed values were: {priors}. "
+        + f"Other settings were: {others}. " * bool(others)
+        + fitting_methods(result)
+    )

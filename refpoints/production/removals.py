@@ -102,9 +102,9 @@ def _guessed(
             if own.any()
         ]
         notes.append(
-            f"The catch is missing for {listed(fleets, '; ')}. It is estimated, from a prior that is centred on the years "
-            f"beside it with a log SD of {settings.missing_catch_sd:g}, and makes {guessed.sum() / total.sum():.1%} of "
-            "all the catch. Write 0 where none was taken."
+            f"The catch is missing for {listed(fleets, '; ')}. It is estimated, from a prior that is centred on the "
+            f"years beside it with a log SD of {settings.missing_catch_sd:g}, and makes "
+            f"{guessed.sum() / total.sum():.1%} of all the catch. Write 0 where none was taken."
         )
     if zeros:
         mend = ' If they are unknown, set empty_catch = "unknown".' * (settings.empty_catch == "auto")

@@ -32,3 +32,8 @@ def by_method(rows: pd.DataFrame) -> pd.DataFrame:
 
 def titled(result: Result, text: str) -> str:
     return f"{text}: {result.inputs['stock']}" if result.inputs["stock"] else text
+
+
+def intervals(result: Result) -> str:
+    """A sentence for a page's methods."""
+    return f"The {100 * result.settings['interval']:g}% intervals come from {result.settings['draws']:,} draws."

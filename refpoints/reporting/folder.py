@@ -11,6 +11,7 @@ from refpoints.core.files import PAGE_FILE, RESULT_FILE, PathLike, write_files
 from refpoints.core.result import Result
 from refpoints.core.storage import encode
 from refpoints.core.tables.write import to_csv
+from refpoints.reporting.closing import close
 from refpoints.reporting.manifest import LIST_FILE, EarlierOutput
 from refpoints.reporting.page import Page, file_stem
 
@@ -36,7 +37,8 @@ def write_report(result: Result, folder: PathLike, *, parts: Mapping[str, Result
     for name, part in (parts or {}).items():
         with page.part():
             files |= {f"{file_stem(name)}/{file}": content for file, content in _describe(part, page).items()}
-    _close(result, page)
+    _add_warnings(result, page)
+    close(result, parts or {}, page)
     seed = "" if result.seed is None else f", seed {result.seed}"
     html = page.render(footer=f"shark-refpoints {result.version}{seed}. {RESULT_FILE} records the inputs and settings.")
     files[PAGE_FILE] = html.encode()
@@ -47,7 +49,7 @@ def write_report(result: Result, folder: PathLike, *, parts: Mapping[str, Result
     return Path(folder) / PAGE_FILE
 
 
-def _close(result: Result, page: Page) -> None:
+def _add_warnings(result: Result, page: Page) -> None:
     if "left out" in result.tables:
         page.heading("Left out")
         page.table(result.tables["left out"])

@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Self
 
@@ -50,8 +50,12 @@ class EarlierOutput:
         """The list once `files` are written."""
         outdated = self._outdated(files)
         digests = {name: digest for name, digest in self.digests.items() if name not in outdated}
-        digests |= {name: _digest(content) for name, content in files.items()}
-        return json.dumps({"format_version": 1, "analysis": analysis, "files": digests}, indent=1).encode()
+        return replace(self, analysis=analysis, digests=digests).extended(files)
+
+    def extended(self, files: Mapping[str, bytes]) -> bytes:
+        """The list once `files` are added to the same result."""
+        digests = {**self.digests, **{name: _digest(content) for name, content in files.items()}}
+        return json.dumps({"format_version": 1, "analysis": self.analysis, "files": digests}, indent=1).encode()
 
     def remove_outdated(self, files: Collection[str]) -> None:
         """An earlier run's table or figure would pass for part of the result that now lies beside it."""

@@ -14,6 +14,7 @@ from refpoints.core.defaults import LEFT_OUT
 from refpoints.core.errors import InputError
 from refpoints.reporting.help import DRAWS, OUTPUT
 from refpoints.reporting.manifest import EarlierOutput
+from refpoints.reporting.waiting import line_hidden
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,8 +96,9 @@ def _send(text: str, stream: TextIO | None) -> OSError | None:
     """Write to a stream that may be closed or full, and return what went wrong."""
     try:
         if stream is not None:
-            stream.write(text)
-            stream.flush()
+            with line_hidden():
+                stream.write(text)
+                stream.flush()
     except OSError as error:
         # Python flushes the stream again as it exits, and would fail there with a traceback.
         with suppress(OSError, ValueError):

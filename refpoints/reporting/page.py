@@ -4,7 +4,7 @@ import base64
 import hashlib
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from numbers import Real
 from typing import TYPE_CHECKING
@@ -15,6 +15,7 @@ from markupsafe import Markup, escape
 
 from refpoints.core.tables.write import display_column, plain_rows
 from refpoints.reporting import shading
+from refpoints.reporting.waiting import doing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,6 +34,16 @@ def file_stem(name: str) -> str:
 
 def _notation(text: object) -> Markup:
     return Markup(_SUBSCRIPTED.sub(r"\1<sub>\2</sub>", str(escape(text))))
+
+
+def _least_width(headings: Iterable[object], rows: Sequence[Sequence[str]]) -> int:
+    """Of a table, in ems, with its lines broken at every space. Print has no scrolling, so the type is set by this."""
+    letters = 0.0
+    for heading, *cells in zip(map(str, headings), *rows, strict=True):
+        # The page keeps short cells on one line, and may break a long one anywhere.
+        words = [word for cell in cells for word in ([cell] if len(cell) < 15 else cell.split())]
+        letters += max(1.1 * max(map(len, heading.split()), default=0), min(max(map(len, words), default=0), 30)) + 1.5
+    return max(round(0.6 * letters), 1)
 
 
 class Page:
@@ -86,6 +97,12 @@ class Page:
     def bullets(self, items: Iterable[str]) -> None:
         self._blocks.append({"kind": "bullets", "lines": list(items)})
 
+    def references(self, items: Iterable[str]) -> None:
+        self._blocks.append({"kind": "references", "lines": list(items)})
+
+    def code(self, text: str) -> None:
+        self._blocks.append({"kind": "code", "text": text})
+
     def table(self, frame: pd.DataFrame, caption: str = "", *, searchable: bool = False) -> None:
         """A table, without the columns that are empty throughout. A `searchable` one can also be sorted."""
         if len(frame) > (most := _MAX_ROWS_SEARCHED if searchable else _MAX_ROWS_SHOWN):
@@ -98,7 +115,7 @@ class Page:
         cells = list(zip(*(display_column(column) for column in zip(*rows, strict=True)), strict=True))
         self._blocks.append(
             {"kind": "table", "columns": list(frame.columns), "rows": cells, "numeric": numeric, "caption": caption}
-            | {"searchable": searchable}
+            | {"searchable": searchable, "least_width": _least_width(frame.columns, cells)}
         )
 
     def chances(self, frame: pd.DataFrame, caption: str, *, marked: str = "") -> None:
@@ -112,7 +129,7 @@ class Page:
         ]
         self._blocks.append(
             {"kind": "chances", "columns": list(frame.columns), "rows": rows, "caption": caption, "marked": marked}
-            | {"key": shading.key()}
+            | {"key": shading.key(), "least_width": 12 + 3 * (frame.shape[1] - 1)}
         )
 
     def table_of_stocks(self, frame: pd.DataFrame, caption: str = "") -> None:
@@ -121,16 +138,21 @@ class Page:
 
     def figure(self, figure: "Figure", name: str, caption: str) -> None:
         """Embed a figure, and keep it as `name`.png beside the page."""
-        buffer = io.BytesIO()
+        stem, buffer = self._new_stem(name), io.BytesIO()
+        doing(f"Drawing {stem}")
         figure.savefig(buffer, format="png", dpi=150, metadata={"Software": None})
+        self.files[f"{stem}.png"] = buffer.getvalue()
+        data, width = base64.b64encode(buffer.getvalue()).decode(), round(figure.get_figwidth() * 100)
+        self._blocks.append({"kind": "figure", "data": data, "caption": caption, "width": width})
+
+    def _new_stem(self, name: str) -> str:
         stem = unique = file_stem(name)
         number = 1
         while f"{unique}.png" in self.files:
             number += 1
             unique = f"{stem}-{number}"
-        self.files[f"{unique}.png"] = buffer.getvalue()
-        data, width = base64.b64encode(buffer.getvalue()).decode(), round(figure.get_figwidth() * 100)
-        self._blocks.append({"kind": "figure", "data": data, "caption": caption, "width": width})
+        self.files[f"{unique}.png"] = b""
+        return unique
 
     def render(self, footer: str = "") -> str:
         loader = jinja2.PackageLoader("refpoints.reporting")

@@ -11,7 +11,10 @@ from refpoints.reporting.lettering import LetteredFigure, shortened
 BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PURPLE, SKY, YELLOW = "#cc79a7", "#56b4e9", "#f0e442"
 INK, GREY = "#1b2631", "#8798a6"
-COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY, INK)
+# The seventh is paler than GREY, which looks the same as PURPLE with deuteranopia.
+COLOURS = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, "#c3c9cf", INK)
+KOBE_COLOURS = {"green": "#a5dcc6", "orange": "#fbbd5c", "yellow": "#fff9b0", "red": "#d9796c"}
+"""They differ in lightness too. Tints of the palette's orange and yellow cannot be told apart."""
 RISK_COLOURS = {"low": SKY, "medium": YELLOW, "high": ORANGE, "extreme": VERMILION}
 _LONGEST_LABEL = 60
 

@@ -49,3 +49,19 @@ def chance(probability: float) -> str:
 def listed(names: Sequence[str], most: int = 12) -> str:
     """Names with commas, and a count of those past `most`."""
     return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def in_words(items: Sequence[str]) -> str:
+    """As "a, b and c"."""
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def keys_and_values(values: Mapping[str, object]) -> str:
+    """Those that were given, as "low = 0.2, high = 0.6"."""
+
+    def text(value: object) -> str:
+        if isinstance(value, Mapping):
+            return f"({keys_and_values(value)})"
+        return f"{value:g}" if isinstance(value, float) else str(value)
+
+    return ", ".join(f"{key} = {text(value)}" for key, value in values.items() if value is not None)

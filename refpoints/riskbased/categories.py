@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, stream
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.core.summary import METHOD_DIMS, figures, summary_frame
@@ -38,6 +39,7 @@ def ratio_figures(f: FloatArray, point: FloatArray, interval: float) -> dict[str
     return dict(zip(("lower", "estimate", "upper"), np.quantile(ratio, shares, method="nearest").tolist(), strict=True))
 
 
+@reproducible
 def risk(
     current: Result | UncertainValue | ArrayLike,
     points: Result,

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from refpoints.core import defaults
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.summary import figures, summary_frame
 from refpoints.core.types import Record, SummaryRow, UncertainValue
+from refpoints.reporting.waiting import counted
 from refpoints.riskbased import categories, remarks
 from refpoints.riskbased.batches import with_left_out
 from refpoints.riskbased.checks import as_sex
@@ -33,6 +35,7 @@ from refpoints.riskbased.stocks import StockSource, read_stocks
 from refpoints.riskbased.verdicts import with_ages
 
 
+@reproducible
 def estimate(
     stocks: StockSource | Sequence[StockSource],
     *,
@@ -126,7 +129,7 @@ def estimate(
     histories = with_max_length(batch.each(), max_length, length_type)
     as_published = as_published or all(history.as_published for history in histories)
     found = _Estimates(Streams(seed, draws), DrawStore(len(histories), options, draws), interval, risk, bool(model))
-    for history in histories:
+    for history in counted(histories, "Stock"):
         with batch.attempt(history.code):
             history, own = with_own_options(replace(history, as_published=as_published), options, survival)
             if model:

@@ -9,6 +9,7 @@ from refpoints.core.result import Result
 from refpoints.reporting.page import Page
 from refpoints.reporting.wording import rounded, with_interval
 from refpoints.riskbased import plots
+from refpoints.riskbased.methods_text import life_history_methods
 from refpoints.riskbased.relatives.sections import describe_prediction
 from refpoints.riskbased.remarks import rest_on_relatives
 from refpoints.riskbased.risk_view import describe_categories
@@ -155,3 +156,8 @@ def _describe_inputs(result: Result, page: Page, stock: str) -> None:
     )
     columns = ["study", "region", "sex", "values", "status", "note"]
     page.table(by_study[columns].replace({"status": {"measured": ""}}), "Lengths are in cm, and times in years.")
+
+
+def methods(result: Result) -> str:
+    interval = f"{100 * result.settings['interval']:g}%"
+    return f"{life_history_methods(result)} Estimates are medians, with {interval} intervals."

@@ -11,6 +11,7 @@ from refpoints.reporting.page import Page
 from refpoints.reporting.style import RISK_COLOURS, literal, new_figure
 from refpoints.reporting.wording import method_label
 from refpoints.riskbased.categories import PROBABILITIES
+from refpoints.riskbased.methods_text import risk_methods
 from refpoints.riskbased.verdicts import describe_limits
 
 _MEANINGS = (
@@ -61,3 +62,11 @@ def describe(result: Result, page: Page) -> None:
         describe_categories(result, page)
         describe_limits(result, page)
         page.table(result.rows[result.rows["quantity"].str.fullmatch("F|F/.*")], "F (per year) and its ratios.")
+
+
+def methods(result: Result) -> str:
+    source = result.inputs["current"].replace("_", " ")
+    origin = "The current F was given" if source == "given" else f"The current F came from the {source} analysis"
+    return (
+        f"{origin}. {risk_methods(result)} The reference points were those of the method “{result.settings['method']}”."
+    )

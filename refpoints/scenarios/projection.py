@@ -8,6 +8,7 @@ import xarray as xr
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, stream
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.summary import summarise, summary_frame
@@ -30,6 +31,7 @@ _HORIZONS = (5, 10, 20)
 _GENERATION_DRAWS = 500
 
 
+@reproducible
 def project(
     fit: FitSource,
     *,

@@ -12,6 +12,7 @@ from refpoints.inference.fit_text import names_in
 from refpoints.inference.quantities import FATES
 from refpoints.reporting import shading, style
 from refpoints.reporting.page import Page
+from refpoints.reporting.wording import in_words, keys_and_values
 from refpoints.scenarios import advice_plots, kobe
 from refpoints.scenarios import projection_text as text
 
@@ -157,3 +158,28 @@ def _side_by_side(result: Result) -> Figure:
         fit_plots.by_year(panel)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
     return figure
+
+
+def methods(result: Result) -> str:
+    settings, goal = result.settings, result.diagnostics.get("goal")
+    policies = in_words([f"“{policy}”" for policy in result.tables["policies"]["policy"]])
+    named = ("assessment_cv", "assessment_autocorrelation", "implementation_cv", "overrun")
+    errors = keys_and_values({key: settings.get(key) or None for key in named})
+    start = "posterior" if result.inputs["fit"].get("method") == "mcmc" else "estimates"
+    sentences = [
+        f"The stock was projected to {result.rows['year'].max()} from the {start} of the fit, after ISC (2014), under "
+        f"these policies: {policies}. Every policy met the same {result.draws.sizes['draw']:,} futures."
+    ]
+    if settings.get("start_year"):
+        sentences.append(f"The policies began in {settings['start_year']}.")
+    sentences.append(f"Management had these errors: {errors}." if errors else "Management had no error.")
+    if goal:
+        sentences.append(
+            f"The highest constant catch was sought that meets the goal “{goal['event']}” with a "
+            f"{100 * goal['chance']:g}% chance, in {goal['year']} and every later year projected."
+        )
+    sentences.append(
+        "The Kobe II matrix gives the share of futures that meet each condition (Winker et al. 2018). Intervals are "
+        f"{100 * settings['interval']:g}%."
+    )
+    return " ".join(sentences)

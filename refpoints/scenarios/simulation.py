@@ -5,6 +5,7 @@ from pathlib import Path
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, stream
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.files import PathLike, write_new_files
 from refpoints.core.result import Result
@@ -20,6 +21,7 @@ TRUTHS = ("given", "optimum", "prior")
 _LABEL = "# The observations of this model are SIMULATED (seed {seed}). truth.csv holds the true values.\n"
 
 
+@reproducible
 def simulate(
     model: ModelSource,
     *,

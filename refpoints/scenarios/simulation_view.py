@@ -6,6 +6,9 @@ from refpoints.core.result import Result
 from refpoints.inference import fit_plots
 from refpoints.inference.fit_text import names_in, status_table
 from refpoints.reporting.page import Page
+from refpoints.reporting.wording import keys_and_values
+
+_TRUTHS = {"given": "the model's own values", "optimum": "the model's best fit", "prior": "a draw from the priors"}
 
 
 def plot(result: Result) -> Figure:
@@ -19,3 +22,11 @@ def describe(result: Result, page: Page) -> None:
     if (result.tables["fitted"]["component"] == "index").any():
         page.figure(fit_plots.index_fits(result), "indices", "The simulated indices, and their true values.")
     page.table(status_table(result).drop(columns=["stock", "method"]), "The true values.")
+
+
+def methods(result: Result) -> str:
+    changed = keys_and_values(result.settings["values"])
+    return (
+        "Observations were simulated from the model, in the years and with the errors of the real ones. The true "
+        f"parameters were {_TRUTHS[result.settings['truth']]}{f', with {changed}' * bool(changed)}."
+    )

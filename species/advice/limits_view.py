@@ -11,6 +11,7 @@ from refpoints.reporting.page import Page
 from refpoints.reporting.style import BLUE, GREEN, ORANGE, VERMILION, literal, new_figure, symbol
 from refpoints.reporting.wording import listed
 from refpoints.riskbased.limits import PRECAUTIONARY
+from refpoints.riskbased.methods_text import RELATIVES
 from refpoints.riskbased.verdicts import meanings
 from species.advice.limit_tables import BESIDE, NO_VALUE, TIERS, beside_part, limits_part, readable, status_part
 
@@ -94,3 +95,19 @@ def _finding(table: pd.DataFrame) -> str:
     return (
         f"{text} Current fishing has been measured against {known.sum():,} of these, and shows overfishing in {over}."
     )
+
+
+def methods(result: Result) -> str:
+    settings, tiers = result.settings, set(result.rows["tier"].dropna())
+    sentences = ["Limits were chosen by the tiers of Zhou et al. (2019)."]
+    if tiers & {1, 2}:
+        sentences.append("In tiers 1 and 2 the limit is the F_msy of an assessment, whose source is named beside it.")
+    if 3 in tiers:
+        drawn = "as published" if settings.get("as_published") else "with the error of each study and equation added"
+        sentences.append(
+            f"In tier 3 it is {settings['limit']} from life history by the method of that paper, {drawn}: the median "
+            f"of {settings['draws']:,} draws, with its {100 * settings['interval']:g}% interval."
+        )
+    if settings.get("fill_from_relatives"):
+        sentences.append(f"Any missing traits were predicted by {RELATIVES}.")
+    return " ".join(sentences)

@@ -7,11 +7,13 @@ from pathlib import Path
 import pandas as pd
 
 from refpoints.core import defaults
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.files import PathLike
 from refpoints.core.result import Result
 from refpoints.core.summary import summary_frame
 from refpoints.core.types import Record, SummaryRow, UncertainValue
+from refpoints.reporting.waiting import counted
 from refpoints.riskbased.batches import with_left_out
 from refpoints.riskbased.gear import SelectivitySpec
 from refpoints.riskbased.limits import limit_row
@@ -29,6 +31,7 @@ from species.library import catalogue
 _MOST_CAUTIONS = 3
 
 
+@reproducible
 def report(
     stock: StockSource,
     out: PathLike | None = None,
@@ -110,6 +113,7 @@ def report(
     return result
 
 
+@reproducible
 def table(
     stocks: StockSource | Sequence[StockSource] | None = None,
     *,
@@ -154,7 +158,7 @@ def table(
     run = ReportOptions(seed, draws, interval, risk, as_published, None, progress, model)
     gathered = _Gathered(limit_named(limit), run)
     batch = catalogue.as_stocks(catalogue.stocks() if stocks is None else stocks, model)
-    for stock in batch.each():
+    for stock in counted(batch.each(), "Stock"):
         with batch.attempt(stock.code):
             # Once the run is bound to stop, the other stocks are only checked: a fit can take minutes.
             findings = run_analyses(stock, gathered.run, {}, check_only=bool(batch.faults) and not keep_going)

@@ -5,7 +5,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from refpoints.reporting.style import BLUE, GREEN, GREY, INK, ORANGE, VERMILION, YELLOW, literal, new_figure, symbol
+from refpoints.reporting.style import (
+    BLUE,
+    GREY,
+    INK,
+    KOBE_COLOURS,
+    ORANGE,
+    literal,
+    new_figure,
+    symbol,
+)
 from refpoints.riskbased.stock import LIMIT_DEPLETION
 
 _UNUSABLE = ("did not converge", "suspect", "not accepted")
@@ -49,10 +58,10 @@ def published_phases(comparison: pd.DataFrame, exact: float | None) -> tuple[Fig
     line, least = (1, 2) if size == "SB/SB_msy" else (LIMIT_DEPLETION, 0.6)
     width, height = max(1.2 * rows[size].max(), least), max(1.15 * rows["F/F_msy"].max(), 2)
     figure, axes = new_figure(width=6, height=3.6)
-    colours = (YELLOW, VERMILION, GREEN, ORANGE) if size == "SB/SB_msy" else (VERMILION, VERMILION, "white", ORANGE)
+    colours = ("yellow", "red", "green", "orange") if size == "SB/SB_msy" else ("red", "red", "white", "orange")
     corners = ((x, y) for x in ((0, line), (line, width)) for y in ((0, 1), (1, height)))
     for (x, y), colour in zip(corners, colours, strict=True):
-        axes.fill_between(x, *y, color=colour, alpha=0.3, linewidth=0)
+        axes.fill_between(x, *y, color=KOBE_COLOURS.get(colour, colour), linewidth=0)
     points = [(row[size], row["F/F_msy"], row["method"].partition(":")[0]) for row in rows.to_dict("records")]
     points += [(points[0][0], exact, "with the exact formula")] if exact else []
     for position, (x, y, label) in enumerate(points):

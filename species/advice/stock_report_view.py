@@ -88,3 +88,7 @@ def _describe_methods(result: Result, page: Page) -> None:
     page.table(table, "The latest F (per year) and stock size by each method.")
     explained = comparison.reindex(columns=["method", "basis", "against", "source", "note"])
     page.table(explained, "What each F is, and what it is compared with.")
+
+
+def methods(result: Result) -> str:
+    return limits_view.methods(result)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.core.summary import summary_frame
@@ -20,6 +21,7 @@ from species.checking.tables import Checked, TableRequest
 KINDS = (*tables.READERS, *settings_files.READERS)
 
 
+@reproducible
 def check(
     source: TableSource,
     *,

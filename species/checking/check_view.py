@@ -111,3 +111,7 @@ def describe(result: Result, page: Page) -> None:
         page.heading("The data")
         page.figure(plot(result), "data", "The series that would be used, as they were read.")
         page.table(_totals(result), "Compare these figures with your own.")
+
+
+def methods(result: Result) -> str:
+    return "The file was read as an analysis would read it, and each problem was listed. Nothing was estimated."

@@ -1,12 +1,12 @@
 """The `species` commands."""
 
 import json
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from refpoints.reporting import options
 from refpoints.reporting.options import (
     Format,
     FormatOption,
@@ -25,9 +25,11 @@ def _print(frame: "pd.DataFrame", format: Format) -> None:
     from refpoints.core.tables.write import to_csv, to_text
 
     if format is Format.json:
-        print(json.dumps({"results": frame.to_dict("records"), "diagnostics": {}, "warnings": []}, indent=1))
+        options.show(
+            json.dumps({"results": frame.to_dict("records"), "diagnostics": {}, "warnings": []}, indent=1) + "\n"
+        )
     else:
-        sys.stdout.write(to_csv(frame) if format is Format.csv else to_text(frame))
+        options.show(to_csv(frame) if format is Format.csv else to_text(frame))
 
 
 @library.command("list")
@@ -84,4 +86,4 @@ def new(
     """
     from species.library.templates import write_template
 
-    print(write_template(file))
+    options.show(f"{write_template(file)}\n")

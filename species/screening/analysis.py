@@ -11,12 +11,14 @@ import xarray as xr
 
 from refpoints.core import defaults
 from refpoints.core.arrays import BoolArray, FloatArray
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.files import PathLike
 from refpoints.core.result import Result
 from refpoints.core.summary import LEAST, summary_frame
 from refpoints.core.tables import TableSource
 from refpoints.core.types import Record, SettingsSource, SummaryRow
+from refpoints.reporting.waiting import counted
 from refpoints.reporting.wording import listed
 from refpoints.riskbased.batches import Batch, with_left_out
 from refpoints.riskbased.categories import PROBABILITIES
@@ -45,6 +47,7 @@ _MAPS_KEPT = 18
 _BESIDE_RANK = (NO_GROWTH, "evidence", "predicted from", "published size")
 
 
+@reproducible
 def screen(
     settings: SettingsSource | TableSource,
     *,
@@ -113,7 +116,7 @@ def screen(
     shared = Screening(chosen.fishery, grounds, plans, _current(chosen, grounds), seed, draws, interval, risk, model)
     shared = replace(shared, length_type=chosen.length_type, with_easi_fish=chosen.method == "both")
     read = list(grounds.read)
-    for species, stock, history in found:
+    for species, stock, history in counted(found, "Species"):
         with batch.attempt(stock):
             occurrence = _occurrence(ranges, species, stock)
             batch.sound.append(screen_species(shared, species, stock, history, occurrence))

@@ -11,6 +11,7 @@ from refpoints.reporting.page import Page
 from refpoints.reporting.wording import with_interval
 from refpoints.riskbased import plots
 from refpoints.riskbased.limits import CRASH_CHANCE, NO_GROWTH
+from refpoints.riskbased.methods_text import life_history_methods
 from refpoints.riskbased.relatives.accounts import ON_M_ALONE
 from refpoints.riskbased.verdicts import meanings
 from species.screening.ranking import readable_ranking
@@ -94,3 +95,7 @@ def _by_order(known: pd.DataFrame) -> Figure:
     axes.set(xlabel=f"{style.symbol('F_lim')} (per year)", xlim=(0, None), ylim=(len(orders) - 0.4, -0.6))
     style.legend_above(figure)
     return figure
+
+
+def methods(result: Result) -> str:
+    return f"Species were ranked by their median F_lim, lowest first. {life_history_methods(result)}"

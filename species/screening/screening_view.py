@@ -11,9 +11,11 @@ from matplotlib.figure import Figure
 from refpoints.core.result import Result
 from refpoints.core.types import Record
 from refpoints.reporting import style
+from refpoints.reporting.estimates import intervals
 from refpoints.reporting.page import Page
-from refpoints.reporting.wording import chance, rounded
+from refpoints.reporting.wording import chance, in_words, rounded
 from refpoints.riskbased.categories import CATEGORIES, PROBABILITIES
+from refpoints.riskbased.methods_text import RELATIVES, risk_methods
 from refpoints.riskbased.verdicts import describe_limits
 from safe import drawing
 from safe.fishery_settings import EASI_QUANTITY, TOTAL
@@ -225,3 +227,17 @@ def _drivers(result: Result) -> pd.DataFrame:
     swing = (table["F at high end"] - table["F at low end"]).abs().fillna(0)
     # Where nothing is uncertain the first row wins, which is the footprint.
     return table.loc[swing.groupby(table["stock"], sort=False).idxmax()]
+
+
+def methods(result: Result) -> str:
+    fisheries, scenarios = ([own["name"] for own in result.inputs.get(key, ())] for key in ("fishery", "scenario"))
+    current = result.diagnostics["current_years"]
+    years = str(current[0]) if current[0] == current[-1] else f"{current[0]} to {current[-1]}, as a mean,"
+    return (
+        f"Each species' F in {years} was estimated by SAFE (Zhou et al. 2019), from the overlap of its range with the "
+        f"effort of: {in_words(fisheries)}. {risk_methods(result)} Species were ranked by F/F_lim. "
+        + f"Missing traits were predicted by {RELATIVES}. " * ("predicted" in result.tables)
+        + f"The scenarios were: {in_words(scenarios)}. " * bool(scenarios)
+        + "EASI-Fish (Griffiths et al. 2019) was run beside it. " * (result.inputs.get("method") == "both")
+        + intervals(result)
+    )

@@ -8,6 +8,7 @@ import xarray as xr
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.summary import figures, summary_frame
@@ -27,6 +28,7 @@ GIVEN, PREDICTED = "given", "predicted"
 _MAX_KEPT_BYTES = 128 * 2**20
 
 
+@reproducible
 def predict_traits(
     stocks: StockSource | Sequence[StockSource],
     *,

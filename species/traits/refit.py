@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 
+from refpoints.core.calls import reproducible
 from refpoints.core.files import PathLike
 from refpoints.core.result import Result
 from refpoints.core.summary import summary_frame
@@ -18,6 +19,7 @@ from species.traits.fitting import COVARIATES, TraitFit, fit_model
 _FEW_SPECIES = 30
 
 
+@reproducible
 def fit_traits(
     table: TableSource,
     out: PathLike | None = None,

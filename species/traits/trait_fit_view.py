@@ -8,6 +8,7 @@ from matplotlib.ticker import PercentFormatter
 from refpoints.core.result import Result
 from refpoints.reporting import style
 from refpoints.reporting.page import Page
+from refpoints.riskbased.methods_text import RELATIVES
 from refpoints.riskbased.relatives.model import MODEL_FILE, model_text
 
 
@@ -49,3 +50,10 @@ def describe(result: Result, page: Page) -> None:
     page.heading("Effects")
     caption = "The change in the log of each trait: with the habit named, or with one unit of ln depth or ln length."
     page.table(result.tables["effects"].round(2), caption)
+
+
+def methods(result: Result) -> str:
+    return (
+        f"The table of traits was fitted with {RELATIVES}. "
+        "Traits vary together among orders, families, genera, species and studies."
+    )

@@ -5,8 +5,10 @@ from matplotlib.figure import Figure
 
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
+from refpoints.reporting.estimates import intervals
 from refpoints.reporting.page import Page
 from refpoints.reporting.wording import with_interval
+from refpoints.riskbased.methods_text import RELATIVES
 from refpoints.riskbased.relatives.accounts import meaning, readable_traits, source_in_words
 from refpoints.riskbased.relatives.sections import among_relatives, describe_position
 from species.traits.analysis import PREDICTED
@@ -79,3 +81,11 @@ def _side_by_side(result: Result) -> pd.DataFrame:
     facts = pd.DataFrame.from_dict(result.diagnostics["relatives"], orient="index")
     shown = facts[["relatives", "length_type", "lays_eggs"]].join(table)
     return shown.rename(columns=lambda name: name.replace("_", " ")).reset_index(names="stock")
+
+
+def methods(result: Result) -> str:
+    sex = {"female": " of females", "male": " of males"}.get(result.settings["sex"], "")
+    return (
+        f"The traits{sex} were predicted by {RELATIVES}, from each species' relatives and any values given for it. "
+        f"{intervals(result)}"
+    )

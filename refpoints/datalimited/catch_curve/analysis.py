@@ -6,6 +6,7 @@ from scipy.special import ndtri, stdtrit
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.tables import TableSource, Where
@@ -29,6 +30,7 @@ _MISSING_FISH, _NOTED_SHARE, _CUT_SHARE = 15, 0.05, 0.25
 _MAX_YEAR_DRAWS = 4_000_000
 
 
+@reproducible
 def catch_curve(
     table: TableSource,
     *,

@@ -6,9 +6,18 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from refpoints.core.result import Result
 from refpoints.datalimited import plots as shared
-from refpoints.reporting.estimates import rows_of, stated, titled, when
+from refpoints.reporting.estimates import intervals, rows_of, stated, titled, when
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import INK, legend_above, new_figure
+from refpoints.reporting.wording import in_words, keys_and_values
+from refpoints.riskbased.methods_text import risk_methods
+
+_ESTIMATORS = {
+    "chapman_robson": "the method of Chapman & Robson (1960)",
+    "regression": "a regression of log numbers on age",
+    "weighted_regression": "a weighted regression",
+    "heincke": "Heincke's method",
+}
 
 
 def plot(result: Result) -> Figure:
@@ -47,3 +56,16 @@ def describe(result: Result, page: Page) -> None:
     samples = pd.DataFrame(result.diagnostics["samples"]).rename(columns=lambda name: name.replace("_", " "))
     page.table(samples.astype({"year": "Int64"}), "The fish used. Overdispersion is 1 for a simple random sample.")
     shared.finish(result, page)
+
+
+def methods(result: Result) -> str:
+    ran = set(result.rows["method"])
+    used = in_words([text for method, text in _ESTIMATORS.items() if method in ran])
+    ages = " or ".join(f"{age:g}" for age in sorted({sample["first_age"] for sample in result.diagnostics["samples"]}))
+    m = result.settings["m"]
+    source = "M from the stock's life history" if m is None else keys_and_values({"M": m})
+    fishing = f"F was Z less M, and never below 0, with {source}." * bool((result.rows["quantity"] == "F").any())
+    return (
+        f"Total mortality (Z) was estimated from the fall in numbers with age, from age {ages} on, by {used}, "
+        f"following Zhou et al. (2019). {fishing} {risk_methods(result)} {intervals(result)}"
+    )

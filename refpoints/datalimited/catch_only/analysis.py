@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from refpoints.core import defaults
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.tables import TableSource, Where
@@ -18,6 +19,7 @@ from refpoints.datalimited.series import Choice, read_catch, source_name
 from refpoints.riskbased.stocks import StockSource
 
 
+@reproducible
 def catch_only(
     table: TableSource,
     *,

@@ -6,6 +6,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from refpoints.core.defaults import LEFT_OUT
 from refpoints.core.result import Result
+from refpoints.datalimited.catch_only.catch_only_view import cited_methods, trajectories_kept
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import BLUE, INK, ORANGE, legend_above, literal, new_figure, symbol
 from refpoints.reporting.wording import chance, method_label
@@ -67,3 +68,11 @@ def describe(result: Result, page: Page) -> None:
     )
     page.heading("Assumptions")
     page.bullets(result.diagnostics["assumptions"])
+
+
+def methods(result: Result) -> str:
+    return (
+        f"Each stock's MSY and F were estimated from its catches by {cited_methods(result)}, with no process error. "
+        "The years and priors came from an ID file of CMSY (Froese et al. 2017), but CMSY itself was not run. "
+        + trajectories_kept(result)
+    )

@@ -14,7 +14,8 @@ from refpoints.datalimited.catch_only.estimation import main_method
 from refpoints.reporting.estimates import latest, rows_of, stated, titled
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import GREY, INK, legend_above, new_figure, symbol
-from refpoints.reporting.wording import chance, method_label
+from refpoints.reporting.wording import chance, keys_and_values, method_label
+from refpoints.riskbased.methods_text import risk_methods
 
 _MAX_POINTS = 1500
 
@@ -104,3 +105,26 @@ def describe(result: Result, page: Page) -> None:
             "The trajectories that each prior removed, and those of them that no other prior removed.",
         )
     shared.finish(result, page)
+
+
+def methods(result: Result) -> str:
+    settings = result.settings
+    given = keys_and_values(
+        {key: settings.get(key) for key in ("r", "initial_depletion", "depletion", "b_over_bmsy", "f_over_fmsy")}
+    )
+    priors = f"The priors given were: {given}." * bool(given)
+    return (
+        f"MSY and F were estimated from the catches and an assumed depletion, by {cited_methods(result)}. The "
+        f"production curve was {settings['curve'].replace('_', '-').title()}, with no process error. {priors} The "
+        f"table of priors has all that were used. {risk_methods(result)} {trajectories_kept(result)}"
+    )
+
+
+def cited_methods(result: Result) -> str:
+    cited = {"catch_msy": "Catch-MSY (after Martell & Froese 2013)", "ocom": "OCOM (after Zhou et al. 2017)"}
+    return " and ".join(text for method, text in cited.items() if (result.rows["method"] == method).any())
+
+
+def trajectories_kept(result: Result) -> str:
+    draws, interval = result.settings["draws"], 100 * result.settings["interval"]
+    return f"From {draws:,} draws of r, the trajectories that met the priors give the {interval:g}% intervals."

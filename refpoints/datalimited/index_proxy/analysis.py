@@ -9,6 +9,7 @@ import pandas as pd
 
 from refpoints.core import defaults
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.tables import TableSource, Where
@@ -29,6 +30,7 @@ _SHORT_PERIOD = 5
 _STABLE_CHANGE = 1.5
 
 
+@reproducible
 def index_proxy(
     table: TableSource,
     *,

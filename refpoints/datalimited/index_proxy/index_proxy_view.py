@@ -5,10 +5,11 @@ from matplotlib.ticker import MaxNLocator
 
 from refpoints.core.result import Result
 from refpoints.datalimited import plots as shared
-from refpoints.reporting.estimates import latest, rows_of, stated, titled
+from refpoints.reporting.estimates import intervals, latest, rows_of, stated, titled
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import INK, YELLOW, legend_above, new_figure, symbol
-from refpoints.reporting.wording import chance
+from refpoints.reporting.wording import chance, keys_and_values
+from refpoints.riskbased.methods_text import risk_methods
 
 
 def plot(result: Result) -> Figure:
@@ -40,3 +41,17 @@ def describe(result: Result, page: Page) -> None:
     caption = f"The index and the proxy over their means in the reference period, with {shared.interval_words(result)}."
     page.figure(plot(result), "index-proxy", caption)
     shared.finish(result, page)
+
+
+def methods(result: Result) -> str:
+    settings = result.settings
+    period = "all years" if settings["reference"] is None else "{} to {}".format(*settings["reference"])
+    error = "from the data" if settings["cv"] is None else f"with a CV of {settings['cv']:g}"
+    known = settings["reference_f"]
+    scale = "the stock's F_msm" if known is None else f"known ({keys_and_values({'F': known})})"
+    fishing = f"F in those years was taken to be {scale}." * bool((result.rows["quantity"] == "F").any())
+    return (
+        "Catch divided by CPUE was taken as proportional to F, following Zhou et al. (2019), and compared with its "
+        f"mean over {period}. The CPUE had a lognormal error, {error}. {fishing} {risk_methods(result)} "
+        f"{intervals(result)}"
+    )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.tables import TableSource, Where
@@ -48,6 +49,7 @@ _MAX_YEAR_DRAWS = 1_000_000
 _FEW_FISH = 100
 
 
+@reproducible
 def lengths(
     table: TableSource,
     *,

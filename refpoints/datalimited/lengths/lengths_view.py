@@ -8,9 +8,11 @@ from matplotlib.ticker import MaxNLocator
 
 from refpoints.core.result import Result
 from refpoints.datalimited import plots as shared
-from refpoints.reporting.estimates import rows_of, stated, titled, when
+from refpoints.reporting.estimates import intervals, rows_of, stated, titled, when
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import GREEN, GREY, INK, ORANGE, VERMILION, legend_above, literal, new_figure, symbol
+from refpoints.reporting.wording import in_words, keys_and_values
+from refpoints.riskbased.methods_text import risk_methods
 
 _MORTALITIES = {
     "F": "Fishing mortality, F (per year)",
@@ -26,6 +28,14 @@ _HISTORY = {
     "R/R0": "Recruitment over unfished",
 }
 _MAX_PANELS = 12
+_CITED = {
+    "beverton_holt": "the mean-length method of Beverton & Holt (1956)",
+    "length_converted": "a length-converted catch curve",
+    "lbspr": "LB-SPR (Hordyk et al. 2016)",
+    "lbb": "LBB (Froese et al. 2018)",
+    "caddy": "the limit of Caddy (2002)",
+    "lime": "LIME (Rudd & Thorson 2018)",
+}
 
 
 def _fit(axes: Axes, result: Result, year: int | None) -> None:
@@ -163,3 +173,22 @@ def describe(result: Result, page: Page) -> None:
     samples = pd.DataFrame(result.diagnostics["samples"]).rename(columns=lambda name: name.replace("_", " "))
     page.table(samples.astype({"year": "Int64"}), "The mean length (cm) is of the fish from the first length up.")
     shared.finish(result, page)
+
+
+def methods(result: Result) -> str:
+    settings, ran = result.settings, set(result.rows["method"])
+    used = in_words([text for method, text in _CITED.items() if method in ran])
+    given = keys_and_values({key: settings.get(key) for key in ("linf", "k", "m", "mk", "length_maturity")})
+    sources = [f"given ({given})"] * bool(given) + ["drawn from the stock's studies"] * bool(result.inputs["stock"])
+    sentences = [f"The lengths, in classes of {settings['bin_width']:g} cm, were analysed by {used}."]
+    sentences += [f"The life history was {', and otherwise '.join(sources)}."] * bool(sources)
+    if ran & {"beverton_holt", "length_converted", "caddy"}:
+        sentences.append(f"Where a method needs it, selection was complete from {settings['first_length']:g} cm.")
+    if "lime" in ran:
+        series = [name for name in ("catch", "index") if settings.get(name)]
+        sentences.append(f"LIME fitted all years together, to the {in_words(['lengths', *series])}.")
+    if ran - {"lime", "combined"}:
+        sentences.append(
+            f"{'The other methods' if 'lime' in ran else 'Each method'} took each year to be in equilibrium."
+        )
+    return " ".join([*sentences, risk_methods(result), intervals(result)])

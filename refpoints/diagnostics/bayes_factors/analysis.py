@@ -8,6 +8,7 @@ import pandas as pd
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, stream
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.files import file_name
 from refpoints.core.result import Result
@@ -32,6 +33,7 @@ _ROWS = {
 }
 
 
+@reproducible
 def compare(fits: Sequence[FitSource] | Mapping[str, FitSource], *, seed: int = defaults.SEED) -> Result:
     """Each fit against the first, by its Bayes factor and by leave-one-out cross-validation (PSIS-LOO).
 

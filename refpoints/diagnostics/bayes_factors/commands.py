@@ -13,12 +13,21 @@ app = typer.Typer()
 
 @app.command()
 def compare(
-    fits: Annotated[list[Path], typer.Argument(metavar="RESULT...", help="Saved fits, the reference run first.")],
+    fits: Annotated[
+        list[Path],
+        typer.Argument(metavar="RESULT...", help="Folders that `fit --out` wrote, with the reference run first."),
+    ],
     seed: SeedOption = defaults.SEED,
     format: FormatOption = Format.table,
     out: OutOption = None,
 ) -> None:
-    """Compare production models fitted to the same indices, by Bayes factors and cross-validation."""
+    """Compare production models fitted to the same indices.
+
+    It gives Bayes factors, and leave-one-out cross-validation.
+
+    Examples:
+        refpoints compare base-fit other-fit --out comparison
+    """
     from refpoints.diagnostics.bayes_factors.analysis import compare
 
     result = compare(fits, seed=seed)

@@ -61,3 +61,12 @@ def describe(result: Result, page: Page) -> None:
         caption = "Left: with two standard errors. Right: a cross marks a value whose estimate cannot be relied on."
         page.figure(_cross_validation(result), "cross-validation", caption)
         page.table(loo, "elpd is the sum of the log densities of each log index value, predicted from the others.")
+
+
+def methods(result: Result) -> str:
+    validated = "They were also compared by leave-one-out cross-validation of the index values (Vehtari et al. 2017)."
+    return (
+        f"The {len(result.tables['Bayes factors'])} production models were compared by Bayes factors, as in ISC "
+        "(2014). Each marginal likelihood was estimated by bridge sampling (Meng & Wong 1996), with "
+        f"{result.settings['proposals']:,} proposals. {validated * ('cross-validation' in result.tables)}"
+    )

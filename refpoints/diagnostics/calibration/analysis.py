@@ -12,6 +12,7 @@ import xarray as xr
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, IntArray, stream
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError, check_between
 from refpoints.core.files import PathLike, file_name
 from refpoints.core.result import Result
@@ -38,6 +39,7 @@ _SAMPLING = {"draws": 1000, "max_draws": 8000, "min_ess": LEAST_ESS, "max_rhat":
 _PRIOR_BATCH, _MOST_BATCHES = 500, 200
 
 
+@reproducible
 def calibrate(
     model: ModelSource,
     *,

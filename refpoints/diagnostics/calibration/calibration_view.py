@@ -10,6 +10,7 @@ from refpoints.core.result import Result
 from refpoints.inference import fit_plots
 from refpoints.reporting import style
 from refpoints.reporting.page import Page
+from refpoints.reporting.wording import keys_and_values
 
 
 def plot(result: Result, kind: str = "ranks") -> Figure:
@@ -85,3 +86,13 @@ def _priors(result: Result) -> Figure:
     figure.legend(*panels[0][0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
     figure.supylabel("Cumulative share", fontsize=10)
     return figure
+
+
+def methods(result: Result) -> str:
+    changed = keys_and_values(result.settings["fit_with"])
+    return (
+        "The model was tested by simulation-based calibration (Talts et al. 2018). Parameters were drawn from the "
+        f"priors {result.settings['simulations']:,} times, and data were simulated from each draw. Each data set was "
+        f"fitted{f' with {changed},' * bool(changed)} by the No-U-Turn Sampler (Hoffman & Gelman 2014). The ranks of "
+        "the true values among the posterior draws were tested against a uniform distribution."
+    )

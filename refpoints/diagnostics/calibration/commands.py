@@ -17,10 +17,16 @@ app = typer.Typer()
 @app.command()
 def calibrate(
     model: ModelArgument,
-    simulations: Annotated[int, typer.Option(help="How many data sets to simulate and fit.")] = 400,
+    simulations: Annotated[
+        int, typer.Option(metavar="N", help="How many data sets to simulate and fit, from 20 to 10,000.")
+    ] = 400,
     fit_with: Annotated[
         list[str] | None,
-        typer.Option("--fit-with", metavar="KEY=VALUE", help="Fit with another setting than the simulated one."),
+        typer.Option(
+            "--fit-with",
+            metavar="KEY=VALUE",
+            help="Fit with another setting than the simulated one, such as catch_multiplier=0.5. Repeat for more.",
+        ),
     ] = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
@@ -30,7 +36,14 @@ def calibrate(
     format: options.FormatOption = options.Format.table,
     out: options.OutOption = None,
 ) -> None:
-    """Test a model and its sampler for bias, on data simulated from its priors."""
+    """Test a model for bias, on data simulated from its priors.
+
+    Each data set is a whole fit by MCMC, so this takes long. If it is stopped, run it again to go on.
+
+    Examples:
+        refpoints example production
+        refpoints calibrate production/model.toml --simulations 40 --out calibration
+    """
     given = options.keywords(locals() | {"fit_with": dict(map(_setting, fit_with or []))})
     from refpoints.diagnostics.calibration.analysis import calibrate
 

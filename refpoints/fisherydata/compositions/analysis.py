@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.types import SettingsSource
@@ -64,6 +65,7 @@ class CompositionSettings(RecordSettings):
         return self
 
 
+@reproducible
 def compositions(
     settings: SettingsSource,
     *,

@@ -4,9 +4,11 @@ from matplotlib.figure import Figure
 
 from refpoints.core.result import Result
 from refpoints.fisherydata import plots
+from refpoints.fisherydata.methods_text import records_used
 from refpoints.reporting.estimates import rows_of, titled
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import COLOURS, legend_above, literal, new_figure
+from refpoints.reporting.wording import in_words
 
 _MOST_PANELS, _COLUMNS = 24, 4
 
@@ -43,3 +45,20 @@ def describe(result: Result, page: Page) -> None:
     plots.lines(size, rows_of(result, "effective_size"), "method", "estimate", "Effective sample size")
     page.figure(figure, "mean-length", f"The weighted mean of the sharks measured, {plots.band_words(result)}.")
     plots.finish(result, page)
+
+
+def methods(result: Result) -> str:
+    settings, covariates = result.settings, result.settings["standardise"]
+    sentences = [
+        f"Lengths were counted in {len(settings['bins'])} classes, after Neubauer & Large (2025).",
+        records_used(result),
+        f"Samples were weighted by “{settings['weight_by']}”." * bool(settings["weight_by"]),
+    ]
+    if covariates is not None:
+        effects = in_words(["year", *covariates])
+        sentences.append(f"A {settings['family']} model of the counts had random effects by class for {effects}.")
+    sentences.append(
+        f"The {result.diagnostics['used'].replace('_', ' ')} compositions are those given for the assessment. "
+        "Effective sample sizes follow Pennington et al. (2002)."
+    )
+    return " ".join(sentences)

@@ -8,6 +8,7 @@ import xarray as xr
 from scipy.special import ndtri
 
 from refpoints.core import defaults
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.core.tables import normalise
@@ -24,6 +25,7 @@ from refpoints.fisherydata.records import RecordTable, levels_of
 _MOST_FOR_STEPS = 200_000
 
 
+@reproducible
 def cpue(
     settings: SettingsSource,
     *,

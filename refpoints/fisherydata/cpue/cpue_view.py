@@ -9,9 +9,11 @@ from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.core.types import Record
 from refpoints.fisherydata import plots
-from refpoints.reporting.estimates import rows_of, titled
+from refpoints.fisherydata.methods_text import model_used, records_used
+from refpoints.reporting.estimates import intervals, rows_of, titled
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import BLUE, GREY, INK, new_figure
+from refpoints.reporting.wording import keys_and_values
 
 
 def _index(result: Result) -> Figure:
@@ -118,3 +120,12 @@ def describe(result: Result, page: Page) -> None:
         if len(result.tables.get(name, ())):
             page.table(result.tables[name], f"{name.capitalize()}.")
     plots.finish(result, page)
+
+
+def methods(result: Result) -> str:
+    held = keys_and_values(result.settings["reference"])
+    return (
+        f"Catch rates were standardised from {result.diagnostics['records']:,} records, after Neubauer & Large (2025). "
+        f"{records_used(result)} {model_used(result)} Each year's index is the mean predicted rate of one fixed set of "
+        f"records{f', with {held}' * bool(held)}, over the geometric mean of all years. {intervals(result)}"
+    )

@@ -6,6 +6,7 @@ from scipy import sparse
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError, suggest
 from refpoints.core.result import Result
 from refpoints.core.tables import normalise
@@ -21,6 +22,7 @@ _KEYS = ["species", "fleet", "year"]
 _MAX_VALUES = 50_000_000
 
 
+@reproducible
 def fate(
     settings: SettingsSource,
     *,

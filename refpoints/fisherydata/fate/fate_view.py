@@ -4,10 +4,11 @@ from matplotlib.figure import Figure
 
 from refpoints.core.result import Result
 from refpoints.fisherydata import plots
-from refpoints.reporting.estimates import rows_of, titled
+from refpoints.fisherydata.methods_text import how_fitted, records_used
+from refpoints.reporting.estimates import intervals, rows_of, titled
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import new_figure
-from refpoints.reporting.wording import listed
+from refpoints.reporting.wording import keys_and_values, listed
 
 
 def plot(result: Result) -> Figure:
@@ -30,3 +31,18 @@ def describe(result: Result, page: Page) -> None:
         page.table(latest, "The share that survive capture in each fleet's last year, as SAFE's setting.")
     page.table(result.tables["by species"], "Sharks recorded, and the model's share.", searchable=True)
     plots.finish(result, page)
+
+
+def methods(result: Result) -> str:
+    settings = result.settings
+    terms = f", with the terms “{settings['terms']}”" if settings["terms"] else ", by year and any fleet and species"
+    unknown = "counted as dead" if settings["unknown_fate"] == "dead" else "taken to be like the others"
+    dying = keys_and_values({"post-release mortality": settings["post_release_mortality"]})
+    return (
+        f"The chance that a shark is released alive was estimated with a model of fates ({settings['model']}){terms}, "
+        f"after Neubauer & Large (2025). {how_fitted(result)} {records_used(result)} Sharks of unknown fate were "
+        f"{unknown}. "
+        + "Those released dying were counted as dead. " * bool(settings["condition"])
+        + f"Deaths after release used {dying}. " * bool(dying)
+        + intervals(result)
+    )

@@ -9,6 +9,7 @@ from pydantic import Field
 from scipy.special import expit
 
 from refpoints.core import defaults
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.tables import normalise, roles
@@ -50,6 +51,7 @@ class GearEfficiencySettings(RecordSettings):
     5%."""
 
 
+@reproducible
 def gear_efficiency(
     settings: SettingsSource,
     *,

@@ -4,7 +4,8 @@ from matplotlib.figure import Figure
 
 from refpoints.core.result import Result
 from refpoints.fisherydata import plots
-from refpoints.reporting.estimates import rows_of, titled
+from refpoints.fisherydata.methods_text import records_used
+from refpoints.reporting.estimates import intervals, rows_of, titled
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import BLUE, INK, literal, new_figure
 from refpoints.reporting.wording import listed, with_interval
@@ -33,3 +34,14 @@ def describe(result: Result, page: Page) -> None:
     page.table(result.tables["gear efficiency"], "The last column is SAFE's setting.")
     page.paragraph("It assumes that a cell's sharks neither move nor are fished down between its sets.")
     plots.finish(result, page)
+
+
+def methods(result: Result) -> str:
+    settings = result.settings
+    detection = f"the terms “{settings['detection']}”" if settings["detection"] else "one value for each gear"
+    return (
+        "Gear efficiency was estimated from repeated sets in the same cells, by maximum likelihood, with an N-mixture "
+        f"model (Royle 2004; Zhou et al. 2019). {records_used(result)} The number in a cell was {settings['family']}, "
+        f"with the terms “{settings['abundance']}”, and at most {result.diagnostics['bound']:,}. Efficiency had "
+        f"{detection}. {intervals(result)}"
+    )

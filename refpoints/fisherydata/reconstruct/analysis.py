@@ -5,6 +5,7 @@ import pandas as pd
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray
+from refpoints.core.calls import reproducible
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
 from refpoints.core.types import SettingsSource
@@ -18,6 +19,7 @@ from refpoints.fisherydata.reconstruct.settings import ReconstructSettings
 _MAX_PREDICTIONS = 2_000_000_000
 
 
+@reproducible
 def reconstruct(
     settings: SettingsSource,
     *,

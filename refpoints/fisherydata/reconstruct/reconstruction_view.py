@@ -4,9 +4,11 @@ from matplotlib.figure import Figure
 
 from refpoints.core.result import Result
 from refpoints.fisherydata import plots
-from refpoints.reporting.estimates import rows_of, titled
+from refpoints.fisherydata.methods_text import model_used, records_used
+from refpoints.reporting.estimates import intervals, rows_of, titled
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import new_figure
+from refpoints.reporting.wording import in_words
 
 
 def plot(result: Result) -> Figure:
@@ -34,3 +36,14 @@ def describe(result: Result, page: Page) -> None:
     if "cross-validation" in result.tables:
         page.table(result.tables["cross-validation"], "Records predicted by fits that left them out.")
     plots.finish(result, page)
+
+
+def methods(result: Result) -> str:
+    filled = in_words(list(result.settings["impute"]))
+    return (
+        "Total catch was estimated by fitting the observed sets and predicting the fleets' whole effort, after "
+        f"Neubauer & Large (2025). {records_used(result)} {model_used(result)} "
+        + f"Gaps in {filled} were filled by boosted trees. " * bool(filled)
+        + "The calibrated model scales each year so that the observed sets get their observed total. "
+        + intervals(result)
+    )

@@ -11,6 +11,7 @@ import xarray as xr
 
 from refpoints.core import defaults
 from refpoints.core.arrays import FloatArray, stream
+from refpoints.core.calls import reproducible
 from refpoints.core.distributions import as_distribution
 from refpoints.core.errors import InputError
 from refpoints.core.result import Result
@@ -52,6 +53,7 @@ class _LifeHistory:
     notes: list[str]
 
 
+@reproducible
 def steepness(
     settings: SettingsSource | None = None,
     *,

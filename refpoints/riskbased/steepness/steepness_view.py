@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from refpoints.core.result import Result
-from refpoints.reporting.estimates import rows_of, stated, titled
+from refpoints.reporting.estimates import intervals, rows_of, stated, titled
 from refpoints.reporting.page import Page
 from refpoints.reporting.style import BLUE, GREEN, GREY, INK, ORANGE, VERMILION, legend_above, new_figure
-from refpoints.reporting.wording import chance
+from refpoints.reporting.wording import chance, keys_and_values
 
 _SPAWNERS = np.linspace(0, 1, 201)
 
@@ -76,3 +76,15 @@ def describe(result: Result, page: Page) -> None:
     page.table(result.rows.drop(columns="stock"))
     page.heading("Assumptions")
     page.bullets(result.diagnostics["assumptions"])
+
+
+def methods(result: Result) -> str:
+    survival = "the survival-based stock-recruit relation of Taylor et al. (2013)"
+    if "recruitment_age" not in result.settings:
+        return f"Steepness was converted to or from the parameters of {survival}. {intervals(result)}"
+    return (
+        "Steepness was worked out from the recruits that a female leaves in her life at low density, following Zhou et "
+        f"al. (2019). Recruitment was at age {result.settings['recruitment_age']}, and natural mortality was inversely "
+        f"proportional to length. It was found for the Beverton-Holt and Ricker relations, and for {survival}, with "
+        f"{keys_and_values({'β': result.settings['beta']})}. {intervals(result)}"
+    )
