@@ -5,6 +5,7 @@ To add a figure, write a function under `@figure` that returns a matplotlib figu
 """
 
 import io
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
@@ -23,10 +24,11 @@ from safe import easi_fish_view
 
 FOLDER = Path(__file__).resolve().parent / "figures"
 WIDTH_PIXELS = 1200
-FIGURES: dict[str, Callable[[], Figure]] = {}
+Drawing = Callable[[], Figure | Image.Image]
+FIGURES: dict[str, Drawing] = {}
 
 
-def figure(draw: Callable[[], Figure]) -> Callable[[], Figure]:
+def figure(draw: Drawing) -> Drawing:
     FIGURES[draw.__name__.strip("_").replace("_", "-")] = draw
     return draw
 
@@ -36,6 +38,16 @@ def example(name: str) -> Path:
     if not Path(name).exists():
         refpoints.copy_example(name, name)
     return Path(name)
+
+
+@figure
+def report() -> Image.Image:
+    """The top of a page, as Chromium shows it."""
+    species.report("OCS", out="report")
+    browser = ["chromium", "--headless", "--no-sandbox", "--disable-background-networking", "--user-data-dir=profile"]
+    view = ["--hide-scrollbars", "--window-size=1100,1200", f"--screenshot={Path('top.png').resolve()}"]
+    subprocess.run([*browser, *view, Path("report/report.html").resolve().as_uri()], check=True, capture_output=True)
+    return Image.open("top.png")
 
 
 # Methods
@@ -142,11 +154,13 @@ def calibration() -> Figure:
 # Tutorials
 
 
-def save(drawn: Figure, path: Path) -> None:
+def save(drawn: Figure | Image.Image, path: Path) -> None:
     """A palette makes the file about a third of the size."""
-    buffer = io.BytesIO()
-    drawn.savefig(buffer, format="png", dpi=WIDTH_PIXELS / drawn.get_figwidth(), facecolor="white")
-    image = Image.open(buffer).convert("RGB")
+    if isinstance(drawn, Figure):
+        buffer = io.BytesIO()
+        drawn.savefig(buffer, format="png", dpi=WIDTH_PIXELS / drawn.get_figwidth(), facecolor="white")
+        drawn = Image.open(buffer)
+    image = drawn.convert("RGB")
     image.quantize(128, method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(path, optimize=True)
 
 

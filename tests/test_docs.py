@@ -89,3 +89,11 @@ def test_every_figure_is_shown_and_can_be_redrawn():
 
     shown = {name for text in PAGES.values() for name in re.findall(r"figures/([\w-]+)\.png", text)}
     assert shown == set(figures.FIGURES) == {path.stem for path in figures.FOLDER.iterdir()}
+
+
+def test_every_method_says_when_to_use_it_and_how_it_fails():
+    listed = (DOCS.parent / "mkdocs.yml").read_text("utf-8").partition("- Methods:")[2].partition("- Reference:")[0]
+    names = set(re.findall(r"[\w-]+\.md", listed)) - {"production-options.md"}
+    parts = ("## When to use it", "## What it needs", "## What it assumes", "## How it fails", "](figures/", "$$")
+    assert "safe.md" in names
+    assert [(name, part) for name in sorted(names) for part in parts if part not in PAGES[DOCS / name]] == []

@@ -50,7 +50,7 @@ def _sections(settings: type[Settings], path: str, titles: dict[type, str]) -> I
     """`titles` has every class that has a place on the page, and gains those placed here."""
     bases = [base for base in settings.__mro__[1:] if base in titles]
     keys = [key for key in keys_of(settings) if not any(issubclass(base, key.owner) for base in bases)]
-    keys.sort(key=lambda key: not key.field.is_required())
+    keys.sort(key=lambda key: (not key.field.is_required(), key.owner is not settings))
     inner = {}
     for key in keys:
         for found, suffix in _classes(key.field.annotation):
@@ -109,8 +109,8 @@ def _in_words(kind: object, titles: dict[type, str]) -> str:
         return f"a table by name ({each})" if each.startswith("see") else "a table by name"
     if origin in (tuple, list):
         size = "" if origin is list or ... in get_args(kind) else f" of {len(parts)}"
-        each = " or ".join(words)
-        return (
-            f"a list of tables ({each})" if each.startswith("see") else f"a list{size}" + f", each {each}" * bool(each)
-        )
+        each = words[0] if len(words) == 1 and not words[0].startswith("a list") else ""
+        if each.startswith("see"):
+            return f"a list of tables ({each})"
+        return f"a list{size} of texts" if each == "text" else f"a list{size}" + f" (each is {each})" * bool(each)
     return "; or ".join(words) if origin else _WORDS.get(kind, "")
