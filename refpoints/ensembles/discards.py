@@ -43,6 +43,11 @@ def changed(model: Model, changes: Changes, folder: Path) -> tuple[Model, list[s
         return model, []
     catch, notes = model.catch_table(), list(model.notes)
     shares = [_shares(discards[name], name, catch, model, folder, notes) for name in _SHARES]
+    if model.kind == "production" and any(name.startswith("effort_error[") for name in model.problem().names):
+        notes.append(
+            "The discards change recorded catches only. A catch that comes from effort follows effort_f, which is one "
+            "rate of dead catch for all years, so it misses any change in release."
+        )
     dead = catch.assign(catch=dead_removals(catch["catch"], *shares))
     return model.changed({"catch": dead}, folder), notes
 

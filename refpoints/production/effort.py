@@ -9,8 +9,9 @@ import numpy as np
 from refpoints.core.arrays import Array, BoolArray, FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.tables.reading import listed
+from refpoints.production.gaps import unreported
 from refpoints.production.series import Series, check_cells, partner, spans
-from refpoints.production.tables import Cell
+from refpoints.production.tables import EFFORT_WORDS, Cell
 
 MAX_UNKNOWN = 1000
 """Each unknown catch of a fleet and year is a parameter."""
@@ -69,19 +70,22 @@ def harvest(xp: ModuleType, f: Array, sd: Array, errors: Array, data: Mapping[st
     return -xp.expm1(-(own @ data["effort_year"]))
 
 
-def fleet_effort(series: Series, cells: Sequence[Cell], with_prior: Sequence[str], name: str) -> FleetEffort:
-    """`with_prior` are the fleets that `effort_f` names. Only those may have effort and no catch at all."""
+def fleet_effort(series: Series, cells: Sequence[Cell], with_prior: Sequence[str], rule: str, name: str) -> FleetEffort:
+    """`with_prior` are the fleets that `effort_f` names. Only those may have effort and no catch at all.
+
+    `rule` is `empty_catch`.
+    """
     cells = [cell for cell in cells if series.years[0] <= cell.year <= series.years[-1]]
     check_cells(cells, "effort")
     columns = list(dict.fromkeys(cell.series for cell in cells))
-    catches = {partner(fleet, columns, len(series.catches)): fleet for fleet in series.catches}
+    catches = {partner(fleet, columns, len(series.catches), EFFORT_WORDS): fleet for fleet in series.catches}
     if len(columns) == len(series.catches) == 1 and partner("", [*series.catches], 1) and not with_prior:
         # A lone column of catch, headed only "catch", is of whichever fleet the effort is.
         catches = {columns[0]: series.catches[0]}
     nothing, notes = np.full(series.years.size, np.nan), []
     found: dict[str, tuple[str, FloatArray, FloatArray]] = {}
     for column in columns:
-        fleet = catches.get(column) or partner(column, list(with_prior), 2)
+        fleet = catches.get(column) or partner(column, list(with_prior), 2, EFFORT_WORDS)
         if not fleet:
             raise InputError(
                 f'{name}: the effort of "{column}" belongs to no fleet of the catch ({listed(series.catches)}). Give '
@@ -91,11 +95,22 @@ def fleet_effort(series: Series, cells: Sequence[Cell], with_prior: Sequence[str
         by_year = {cell.year: cell.value for cell in cells if cell.series == column}
         effort = np.array([by_year.get(year) for year in series.years.tolist()], float)
         catch = series.by_fleet[series.catches.index(fleet)] if column in catches else nothing
-        if not (driven := np.isnan(catch) & (effort > 0)).any():
+        if not (np.isnan(catch) & (effort > 0)).any():
             notes.append(f'The catch of "{fleet}" is known wherever it has effort, so its effort is not used.')
             continue
+        guessed = series.guesses(rule)[series.catches.index(fleet)] if column in catches else nothing
+        active, measured = ~np.isnan(catch) | ~np.isnan(effort), ~np.isnan(effort)
+        missing = ~active & np.isnan(guessed) & unreported(active, np.ones_like(active), rule)
+        missing[: series.early] = False
+        if missing.any():
+            effort[missing] = np.interp(series.years[missing], series.years[measured], effort[measured])
+            notes.append(
+                f'"{fleet}" has neither catch nor effort in {spans(series.years[missing])}, so its effort is taken '
+                "from the years beside. Write 0 where it did not fish."
+            )
         if column not in catches and (gaps := np.isnan(effort)).any():
             notes.append(f'"{fleet}" has neither catch nor effort in {spans(series.years[gaps])}, and took nothing.')
+        driven = np.isnan(catch) & (effort > 0)
         notes.append(f'The catch of "{fleet}" in {spans(series.years[driven])} is estimated from its effort.')
         found[fleet] = column, effort, catch
     shape = len(found), series.years.size

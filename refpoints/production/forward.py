@@ -84,13 +84,17 @@ def _hopeful(model: ProductionSpecification, steps: FloatArray) -> dict[str, Flo
         values[name] = median * (end / median) ** (steps if name == "K" else steps**2)
     if "early_catch" in values:
         values["early_catch"] = np.maximum(model.priors["early_catch"].quantile(0.5 - 0.49 * steps**2), 1e-9)
-    own = model.layout.effort
+    return values | _effort_f(model, values)
+
+
+def _effort_f(model: ProductionSpecification, values: _Values) -> dict[str, FloatArray]:
+    """What the years with both catch and effort suggest, since the prior may be far wider than they allow."""
+    own, found = model.layout.effort, {}
     for fleet, catch, relative, paired in zip(own.fleets, own.catch, own.relative, own.paired, strict=True):
-        # Where catch and effort are both known, the prior may be far wider than they allow.
         if paired.any():
             f = np.median(catch[paired] / relative[paired]) / (values["K"] * values["initial_depletion"])
-            values[f"effort_f[{fleet}]"] = np.clip(f, *model.priors[f"effort_f[{fleet}]"].quantile([0.01, 0.99]))
-    return values
+            found[f"effort_f[{fleet}]"] = np.clip(f, *model.priors[f"effort_f[{fleet}]"].quantile([0.01, 0.99]))
+    return found
 
 
 def draw_prior(model: ProductionSpecification, rng: np.random.Generator, size: int) -> FloatArray:
@@ -129,6 +133,9 @@ def at_values(model: ProductionSpecification, known: Mapping[str, float], rng: n
         if not low < value < high:
             raise InputError(f"{name} is {value:g}, and its prior allows only values between {low:g} and {high:g}.")
     values = {name: np.full(_BATCH, known.get(name, prior.centre)) for name, prior in model.priors.items()}
+    if model.settings.priors.effort_f is None:
+        # The median of the default prior says nothing of this fleet.
+        values |= {name: f for name, f in _effort_f(model, values).items() if name not in known}
     thetas, lowest = run(model, values, rng)
     if np.mean(lowest > 0) < 0.05:
         raise InputError(f"a stock with r {values['r'][0]:g} and K {values['K'][0]:g} cannot supply the catches.")

@@ -63,7 +63,7 @@ def project(
 
 def _table_warnings(model: ProductionSpecification, planned: list[YearCatches]) -> Iterator[str]:
     """The model adds up the fleets, so one that a table lacks would pass unseen."""
-    fitted = model.series.catches
+    fitted = list(dict.fromkeys((*model.series.catches, *model.layout.effort.fleets)))
     for fleets in dict.fromkeys(tuple(own) for own in planned if ALL_FLEETS not in own):
         if len(fitted) > 1 and set(map(normalise, fleets)) != set(map(normalise, fitted)):
             yield (

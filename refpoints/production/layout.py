@@ -11,7 +11,7 @@ from refpoints.core.errors import InputError
 from refpoints.core.tables.problems import stop_if_any
 from refpoints.production.effort import FleetEffort, fleet_effort
 from refpoints.production.removals import Removals, removals
-from refpoints.production.series import Series, select
+from refpoints.production.series import Series, effort_of, select
 from refpoints.production.settings import FIRST_INDEX, ProductionSettings
 from refpoints.production.sharing import Sharing, sharing
 from refpoints.production.status_priors import StatusPrior, status_priors, yearly_f
@@ -41,7 +41,8 @@ def lay_out(cells: Mapping[str, Sequence[Cell]], settings: ProductionSettings, n
     series = timed(select(cells, settings, name), settings, known, name)
     stop_if_any()
     given = settings.priors.effort_f
-    effort = fleet_effort(series, cells.get("effort", ()), list(given) if isinstance(given, dict) else [], name)
+    with_prior = list(given) if isinstance(given, dict) else []
+    effort = fleet_effort(series, effort_of(cells, series.catches), with_prior, settings.empty_catch, name)
     driven = dict(zip(effort.fleets, effort.driven, strict=True))
     removed = removals(series, cells.get("catch_cv", ()), driven, settings, name)
     places = np.arange(series.years.size)

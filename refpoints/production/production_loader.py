@@ -61,6 +61,7 @@ def _restored(cells: list[list[Any]], account: TableAccount | None) -> list[Cell
 
 def change(model: ProductionModel, changes: Content, folder: Path) -> ProductionModel:
     """The model with other settings, by dotted key. None removes a key."""
+    _refuse_without_effect(model, changes)
     content = copy.deepcopy(dict(model.content))
     for key, value in changes.items():
         *groups, last = key.split(".")
@@ -90,6 +91,21 @@ def change(model: ProductionModel, changes: Content, folder: Path) -> Production
             ):
                 raise InputError(f'"where" chooses rows as a table is read. Give "{kind}" again along with it.')
     return replace(_build(content, "the changed model", folder, cells, notes, accounts), peel=model.peel)
+
+
+def _refuse_without_effect(model: ProductionModel, changes: Content) -> None:
+    """A table that has been read is no longer among the settings, so they cannot show a clash with it."""
+    for key, value in changes.items():
+        group, _, part = key.partition(".")
+        if group == "sheets":
+            for kind in [part] if part else value if isinstance(value, Mapping) else ():
+                if kind in model.cells and kind not in changes:
+                    raise InputError(f'"{key}" chooses a sheet as a table is read. Give "{kind}" again along with it.')
+        elif "catch_cv" in model.cells and "catch_cv" not in changes:
+            if group == "catch_cv":
+                raise InputError(f'"{key}" cannot be changed, since "catch_cv" is a table. Change all of "catch_cv".')
+            if key == "catch_sd" and value:
+                raise InputError("catch_sd and the table catch_cv both give the error of the catch. Change catch_cv.")
 
 
 def _build(
@@ -162,5 +178,5 @@ def _read_tables(
 def _as_toml(value: object) -> Any:
     """A copy in TOML's types, without the keys that are None. Tables in memory stay as they are."""
     if isinstance(value, Mapping):
-        return {key: _as_toml(item) for key, item in value.items() if item is not None}
+        return {str(key): _as_toml(item) for key, item in value.items() if item is not None}
     return value.spec() if isinstance(value, Distribution) else plain(value, strict=False)

@@ -8,14 +8,11 @@ import numpy as np
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.core.tables.reading import listed
+from refpoints.production.gaps import LONGEST_GAP
 from refpoints.production.series import Series, check_cells, match, partner, spans
 from refpoints.production.settings import ProductionSettings
 from refpoints.production.tables import Cell, log_sd
 
-LONGEST_GAP = 15
-"""Years on end with no record at all. A longer gap is more likely a mistyped year."""
-_LATE_YEARS = 2
-"""A fleet whose record stops this near the end has more likely not reported than stopped fishing."""
 _CORRELATION = 0.7
 """Between a fleet's missing catches in successive years. Independent errors would cancel over a long gap."""
 _MAX_CV = 3.0
@@ -84,46 +81,29 @@ def _guessed(
 ) -> FloatArray:
     """By fleet and year, the centre of the prior of each missing catch, and 0 elsewhere."""
     years, late = series.years, np.arange(series.years.size) >= series.early
-    guessed, zeros = np.zeros_like(series.by_fleet), 0
-    for row, (fleet, own) in enumerate(zip(series.catches, series.by_fleet, strict=True)):
-        known = ~np.isnan(own)
-        empty = ~known & late & ~driven.get(fleet, np.False_)
-        if known.any():
-            missing = empty & _unreported(known, ~np.isnan(series.catch), settings.empty_catch)
-            guessed[row] = missing * np.interp(years, years[known], own[known])
-        zeros += int((empty & (guessed[row] == 0)).sum())
+    by_effort = np.array([driven.get(fleet, np.zeros_like(late)) for fleet in series.catches])
+    empty = np.isnan(series.by_fleet) & late & ~by_effort
+    guessed = empty * np.nan_to_num(series.guesses(settings.empty_catch))
+    zeros = empty & (guessed == 0)
+
+    def named(cells: BoolArray) -> str:
+        pairs = zip(series.catches, cells, strict=True)
+        several = len(series.catches) > 1
+        return listed([f'"{fleet}" in ' * several + spans(years[own]) for fleet, own in pairs if own.any()], "; ")
+
     total = np.nan_to_num(series.catch) + guessed.sum(axis=0)
     blank = np.isnan(series.catch) & late & ~np.any([np.zeros_like(late), *driven.values()], axis=0)
     _refuse_blanks(years, blank, total, name)
     if guessed.any():
-        fleets = [
-            f'"{fleet}" in ' * (len(series.catches) > 1) + spans(years[own > 0])
-            for fleet, own in zip(series.catches, guessed, strict=True)
-            if own.any()
-        ]
         notes.append(
-            f"The catch is missing for {listed(fleets, '; ')}. It is estimated, from a prior that is centred on the "
+            f"The catch is missing for {named(guessed > 0)}. It is estimated, from a prior that is centred on the "
             f"years beside it with a log SD of {settings.missing_catch_sd:g}, and makes "
             f"{guessed.sum() / total.sum():.1%} of all the catch. Write 0 where none was taken."
         )
-    if zeros:
+    if zeros.any():
         mend = ' If they are unknown, set empty_catch = "unknown".' * (settings.empty_catch == "auto")
-        notes.append(f"{zeros} catches are empty in years when another fleet has one, and were taken as 0.{mend}")
+        notes.append(f"Empty catches were taken as 0 for {named(zeros)}.{mend}")
     return guessed
-
-
-def _unreported(known: BoolArray, any_record: BoolArray, rule: str) -> BoolArray:
-    """The years in which a fleet's empty cell means a catch that nobody knows, and not that it did not fish."""
-    if rule == "unknown":
-        return np.ones_like(known)
-    places = np.arange(known.size)
-    first, last = places[known][[0, -1]]
-    within = (places > first) & (places < last)
-    # A table made from a database leaves an occasional fleet's zeros empty.
-    regular = known.sum() >= 3 and 2 * known.sum() > any_record[first : last + 1].sum()
-    if rule == "zero" or not regular:
-        return ~any_record & (places > first) & (within | (last == places[any_record][-1]))
-    return within | ((places > last) & (last >= places[any_record][-1] - _LATE_YEARS))
 
 
 def _refuse_blanks(years: IntArray, blank: BoolArray, total: FloatArray, name: str) -> None:

@@ -11,8 +11,9 @@ from refpoints.core.errors import InputError, suggest
 from refpoints.core.tables import TableAccount, headings, normalise, units, vocabulary
 from refpoints.core.tables.problems import going_on, report
 from refpoints.core.tables.reading import SeriesAccount, Wanted, left_out, listed, rejoined, setting
+from refpoints.production import gaps
 from refpoints.production.settings import Selection
-from refpoints.production.tables import Cell, log_sd
+from refpoints.production.tables import EFFORT_WORDS, Cell, log_sd
 
 MAX_YEARS = 300
 MAX_INDICES = 50
@@ -46,6 +47,13 @@ class Series:
     """By index and year, the share of the year that had passed."""
     early: int = 0
     """How many years come before any catch or effort."""
+    around: FloatArray | None = None
+    """`by_fleet` with `LONGEST_GAP` more years on each side: `first_year` or `last_year` may cut through a gap."""
+
+    def guesses(self, rule: str) -> FloatArray:
+        """By fleet and year, the centre of each missing catch, and NaN elsewhere. `rule` is `empty_catch`."""
+        assert self.around is not None
+        return gaps.guesses(self.around, rule)[:, gaps.LONGEST_GAP : -gaps.LONGEST_GAP]
 
     @property
     def index_years(self) -> IntArray:
@@ -62,8 +70,10 @@ def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, 
         unnamed = [series for series, why in _reasons(cells["catch"]).items() if "not named" in why]
         mend = setting("use_catches", unnamed or ["NAME"], flags=flags)
         raise InputError(f'{name}: there is no column "catch".{unused} Rename one, or name it with {mend}.')
+    removed = _without_hidden_gaps(cells["catch"], removed, settings, notes, flags)
     scaled, unit = _in_one_unit(removed, settings, name, notes, flags)
-    years, catch, early = _catch(scaled, cells.get("effort", ()), settings, name, notes)
+    catches, times = tuple(_abouts(removed)), settings.catch_multiplier
+    years, catch, early = _catch(scaled, effort_of(cells, catches), settings, name, notes)
     chosen = _chosen(_without(cells.get("index", ()), removed, settings), settings, "use_indices", name)
     if cells.get("index") and not chosen and settings.use_indices is None:
         reasons = _reasons(cells["index"])
@@ -85,10 +95,40 @@ def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, 
     index[places] = [cell.value for cell in observed]
     se[places] = _standard_errors(cells, observed)
     timing[places] = [cell.time for cell in observed]
-    catches, times = tuple(dict.fromkeys(cell.series for cell in removed)), settings.catch_multiplier
-    amounts = {cell[:2]: cell.value for cell in scaled}
-    by_fleet = times * np.array([[amounts.get((fleet, year)) for year in years.tolist()] for fleet in catches], float)
-    return Series(years, catch * times, indices, index, se, tuple(notes), catches, unit, by_fleet, timing, early)
+    margin = gaps.LONGEST_GAP
+    around = times * gaps.by_year(scaled, catches, np.arange(years[0] - margin, years[-1] + margin + 1))
+    by_fleet, around = around[:, margin:-margin], np.where(around >= 0, around, np.nan)
+    return Series(
+        years, catch * times, indices, index, se, tuple(notes), catches, unit, by_fleet, timing, early, around
+    )
+
+
+def effort_of(cells: Mapping[str, Sequence[Cell]], catches: Sequence[str]) -> list[Cell]:
+    """The effort, without that of the fleets whose catch `use_catches` leaves out."""
+    effort, reasons = cells.get("effort", ()), _reasons(cells["catch"])
+    columns = list(_abouts(effort))
+    others = [fleet for fleet in _abouts(cells["catch"]) if fleet not in catches and fleet not in reasons]
+    unused = {partner(fleet, columns, 2, EFFORT_WORDS) for fleet in others}
+    unused -= {partner(fleet, columns, 2, EFFORT_WORDS) for fleet in catches}
+    return [cell for cell in effort if cell.series not in unused]
+
+
+def _without_hidden_gaps(
+    cells: Sequence[Cell], chosen: list[Cell], settings: Selection, notes: list[str], flags: bool
+) -> list[Cell]:
+    """The fleets in place of a total that counts their missing catches as 0, or else a warning."""
+    for total in _abouts(chosen) if settings.use_catches is None and not settings.empty_is_zero else ():
+        parts, years = gaps.hidden_gaps(cells, total)
+        if not years.size:
+            continue
+        problem = f'"{total}" counts empty cells as 0 in {spans(years)}'
+        if parts and settings.estimates_catch:
+            mend = setting("use_catches", [total], flags=flags)
+            notes.append(f"{problem}, so its parts are used instead. If none was taken then, set {mend}.")
+            chosen = [*parts, *(cell for cell in chosen if cell.series != total)]
+        else:
+            notes.append(f"{problem}. If those catches are unknown, the total is too low: mend it in those years.")
+    return chosen
 
 
 def select_indices(cells: Mapping[str, Sequence[Cell]], name: str) -> Series:
@@ -261,7 +301,7 @@ def _catch(
     recorded = filled if settings.estimates_catch and filled else typed
     first = recorded[0] if settings.first_year is None else settings.first_year
     last = recorded[-1] if settings.last_year is None else settings.last_year
-    if last > max(recorded[-1], typed[-1]):
+    if last > max(recorded[-1] + gaps.LATE_YEARS * settings.estimates_catch, typed[-1]):
         raise InputError(f'{name}, key "last_year": the catch ends in {recorded[-1]}, before {last}. Add the catch.')
     if typed[0] < first and settings.first_year is None:
         notes.append(
@@ -279,8 +319,8 @@ def _catch(
         raise InputError(f"{name}: {first} to {last} is over the limit of {MAX_YEARS} years. {mend}")
     if settings.estimates_catch:
         totals = _known_totals(cells, start, last)
-    elif gaps := len({cell.series for cell in cells}) * len(totals) - sum(cell.value is not None for cell in cells):
-        notes.append(f"{gaps} catches are empty in years when another fleet has one, and were taken as 0.")
+    elif empty := len({cell.series for cell in cells}) * len(totals) - sum(cell.value is not None for cell in cells):
+        notes.append(f"{empty} catches are empty in years when another fleet has one, and were taken as 0.")
     return np.arange(first, last + 1), np.array([math.nan] * (start - first) + totals), start - first
 
 
@@ -358,7 +398,7 @@ def _standard_errors(cells: Mapping[str, Sequence[Cell]], observed: Sequence[Cel
     return found
 
 
-def partner(series: str, known: list[str], count: int) -> str:
+def partner(series: str, known: list[str], count: int, ignoring: frozenset[str] = frozenset()) -> str:
     """Which of another table's columns goes with one of `count` series, or "".
 
     The errors of "JPN (kg/hook)" may be headed "jpn" or "JPN_se", and those of a lone series just "SE".
@@ -366,7 +406,7 @@ def partner(series: str, known: list[str], count: int) -> str:
 
     def words(name: str) -> set[str]:
         heading = headings.parse(name)
-        return {*heading.name, *heading.unread, heading.sex} - _NAMES_NO_SERIES
+        return {*heading.name, *heading.unread, heading.sex} - _NAMES_NO_SERIES - ignoring
 
     same = [name for name in known if name.casefold() == series.casefold()]
     alike = [name for name in known if words(name) == words(series) or (count == 1 and not words(name))]

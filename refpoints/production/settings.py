@@ -75,11 +75,11 @@ def _peak(value: object) -> Distribution | Fowler:
     return _uncertain(value, {})
 
 
-def _by_index(one: Callable[[object], object]) -> PlainValidator:
-    """One value for every index, or a table of them by name."""
+def _by_index(one: Callable[[object], object], *, uncertain: bool = True) -> PlainValidator:
+    """One value for every index, or a table of them by name. An `uncertain` value may itself be a table."""
 
     def validate(value: object) -> object:
-        if _is_table(value):
+        if isinstance(value, Mapping) and not (is_distribution(value) if uncertain else "dist" in value):
             return {str(name): one(item) for name, item in value.items()}
         return one(value)
 
@@ -100,6 +100,7 @@ def _number(low: float, high: float, mend: str) -> Callable[[object], float]:
 
 
 _CV = _number(0, 3, "Write 20% as 0.2.")
+_TIME = _number(0, 1, "Write the middle of the year as 0.5.")
 
 
 def _catch_cv(value: object, info: ValidationInfo) -> object:
@@ -236,6 +237,11 @@ class Selection(Settings):
     """Whether the analysis can do without the catch of some years."""
 
     @property
+    def empty_is_zero(self) -> bool:
+        """Whether the user has said that a fleet's empty cell is 0."""
+        return False
+
+    @property
     def years_after_catch(self) -> int:
         """How far past the last catch an index is used."""
         return 0
@@ -278,17 +284,17 @@ class ProductionSettings(Selection):
     """An error of the log index, added to the others as a square. One value, or one for each index: `{ logbook = 0.1,
     observer = "estimated" }`. It may also be `"reweighted"`. Left out, it is 0 for an index that has other errors, and
     otherwise `"estimated"`."""
-    fixed_observation_sd: Annotated[_Numbers, _by_index(_CV)] | None = None
+    fixed_observation_sd: Annotated[_Numbers, _by_index(_CV, uncertain=False)] | None = None
     """A known error of the log index, added to the others as a square. One value, or one for each index."""
     share_observation_sd: _Groups = False
     """Groups of indices that have one `observation_sd`, or true for all."""
     share_q: _Groups = False
     """Groups of indices that have one catchability, or true for all."""
-    q_break: Annotated[tuple[int, ...] | dict[str, tuple[int, ...]], _by_index(_years)] = ()
+    q_break: Annotated[tuple[int, ...] | dict[str, tuple[int, ...]], _by_index(_years, uncertain=False)] = ()
     """The first year of each new catchability, for all indices or by index."""
     q_creep: _ByName | None = None
     """The yearly rise in catchability, as 0.02 for 2%: a number or a prior, for all indices or by index."""
-    index_timing: Annotated[_Numbers, _by_index(_number(0, 1, "Write the middle of the year as 0.5."))] | None = None
+    index_timing: Annotated[_Numbers, _by_index(_TIME, uncertain=False)] | None = None
     """When in the year an index is observed, as 0.5 for the middle. By default, the start."""
     index_after_catch: StrictBool | None = None
     """Whether to fit index values of the year after the last catch. By default yes, unless `last_year` is set."""
@@ -317,6 +323,10 @@ class ProductionSettings(Selection):
     """Replaces the priors by ones that give a plausible last depletion. An empty table uses the defaults."""
 
     estimates_catch: ClassVar[bool] = True
+
+    @property
+    def empty_is_zero(self) -> bool:
+        return self.empty_catch == "zero"
 
     @property
     def years_after_catch(self) -> int:

@@ -26,6 +26,8 @@ _EXPECTED = {
     "cv": ("cv", "value"),
     "effort": ("effort", "hooks", "value"),
 }
+EFFORT_WORDS = vocabulary.EFFORT | vocabulary.MAYBE_EFFORT | vocabulary.COUNTING | {"net", "length"}
+"""Words that say how a fleet's effort is measured, and not which fleet it is."""
 _ERRORS = ("cv", "se", "sd")
 """In order of choice: a CV has one meaning, and the others may be on either scale."""
 
@@ -278,17 +280,13 @@ class _CellReader:
     def effort(self) -> dict[str, list[Cell]]:
         """A table of effort alone, or the effort of a table that holds the catch too."""
         columns = [own for own in self.yearly.columns if not own.worded and not own.heading.statistic]
-        columns = next(
-            chosen
-            for topics in (("effort",), ("maybe effort",), ("fleet", "generic", "unknown"), ())
-            if (chosen := [own for own in columns if own.topic in topics]) or not topics
-        )
-        columns = [own for own in columns if len(columns) == 1 or not footers.is_total(own.name)]
+        columns = _efforts([own for own in columns if len(columns) == 1 or not footers.is_total(own.name)])
+        labels = {label: rows for label, rows in self.yearly.rows.items() if not footers.is_total(label)}
         if not columns or (self.yearly.labels and len(columns) > 1):
             raise InputError(f'{self.yearly.table.name}: which column holds the effort? Call it "effort".')
         for column in columns:
             self.reading.use(column.name, "effort", role="value")
-            for label, rows in self.yearly.rows.items():
+            for label, rows in (labels or self.yearly.rows).items():
                 self.cells["effort"] += (
                     cells := list(self._cells(_Part(column, column, rows), label or column.name, None))
                 )
@@ -318,6 +316,25 @@ class _CellReader:
         what = "indices" if of == "an index" else "catch"
         self.reading.conclude(f"CVs of the {what}" if self.kind == "cv" else "SEs of the log indices")
         return self.cells
+
+
+def _efforts(columns: list[SeriesRole]) -> list[SeriesRole]:
+    """The best column of effort for each fleet. Fleets may differ in their units, and in whether they state one."""
+    plain = [own for own in columns if own.topic in ("fleet", "generic", "unknown")]
+    plain += [own for own in columns if own.topic == "other" and own.heading.has(vocabulary.GEARS)]
+    named = [own for topic in ("effort", "maybe effort") for own in columns if own.topic == topic]
+    if not named:
+        return plain or columns
+    best: dict[frozenset[str], str] = {}
+    for own in named:
+        best.setdefault(own.identity - EFFORT_WORDS, own.topic)
+    chosen = [own for own in named if best[own.identity - EFFORT_WORDS] == own.topic]
+    if best.get(frozenset()) == "effort":
+        return [own for own in chosen if own.topic == "effort"]
+    # Beside catches, or beside its own effort, a fleet's bare name heads its catch.
+    if not any(best) or any(own.topic == "catch" for own in columns) or any(own.identity in best for own in plain):
+        return chosen
+    return chosen + [own for own in plain if not (own.heading.unit and own.heading.unit.dimension == "weight")]
 
 
 def _rise_together(index: FloatArray, se: FloatArray) -> bool:

@@ -1,5 +1,7 @@
 """Missing and uncertain catches, and those that come from effort."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 import refpoints
 from refpoints.core.errors import InputError
+from refpoints.ensembles import discards
 
 YEARS = range(2001, 2011)
 PRIORS = {"r": {"dist": "lognormal", "median": 0.3, "log_sd": 0.4}, "K": {"dist": "lognormal", "median": 5000, "cv": 1}}
@@ -135,3 +138,87 @@ def test_what_cannot_be_meant_is_refused(catch, others, message):
 def test_catch_only_still_needs_every_catch():
     with pytest.raises(InputError, match="catch of 2005 is empty"):
         refpoints.catch_only(table(catch=GAP), r=0.2, depletion=0.5)
+
+
+@pytest.mark.parametrize("long", [False, True])
+def test_a_spreadsheets_sum_does_not_turn_a_missing_year_into_0(long):
+    catch = table(longline=GAP, gillnet=[30, 41, 25, 50, None, None, 20, 33, 47, None])
+    catch.loc[9, "longline"] = None
+    catch["Total"] = catch[["longline", "gillnet"]].sum(axis=1)
+    catch = catch.melt("year", var_name="fleet", value_name="catch") if long else catch
+    model = load(catch)
+    assert model.layout.removals.centre == pytest.approx([130, 141, 125, 150, 160, 170, 180, 193, 207])
+    assert any('"Total" counts empty cells as 0 in 2005 to 2006, 2010' in note for note in model.notes)
+    assert load(catch, use_catches="Total").layout.removals.centre[4:6].tolist() == [0, 0]
+
+
+def test_a_total_that_must_be_used_names_the_years_that_it_undercounts():
+    catch = table(longline=[None, *GAP[1:]], gillnet=[None, 41, 25, 50, 31, 38, 20, 33, 47, 29])
+    catch["Total"] = [90, *catch[["longline", "gillnet"]].sum(axis=1)[1:]]
+    assert any("as 0 in 2005 to 2006. If those" in note for note in load(catch).notes)
+
+
+@pytest.mark.parametrize(("years", "expected"), [({"last_year": 2006}, slice(6)), ({"first_year": 2005}, slice(4, 10))])
+def test_a_gap_is_still_one_where_the_models_years_cut_through_it(years, expected):
+    centre = load(table(longline=STEADY, gillnet=GAP), **years).layout.removals.centre
+    assert centre - 100 == pytest.approx(([100] * 4 + [120, 140] + [160] * 4)[expected])
+
+
+def test_last_year_may_reach_a_catch_that_is_not_yet_reported():
+    removed = load(table(catch=[*STEADY[:8], None, None]), last_year=2010).layout.removals
+    assert (removed.centre.tolist(), removed.uncertain_years.tolist()) == (STEADY, [2009, 2010])
+
+
+LATE = table(longline=STEADY, gillnet=[None] * 5 + [40, 52, 47, 61, 58])
+DAYS = [10, 20, 30, 40, 50, 60, 70, 80, 90, 100]
+
+
+@pytest.mark.parametrize(
+    "gillnet", ["gillnet", "gillnet (km)", "Gillnet days", "Gillnet days at sea", "Number of gillnet vessels"]
+)
+def test_fleets_may_measure_effort_in_different_ways(gillnet):
+    effort = table(**{"longline (1000 hooks)": STEADY, "longline sets": GAP, gillnet: DAYS})
+    assert load(LATE, effort=effort).layout.effort.effort.tolist() == [DAYS]
+
+
+def test_effort_may_have_a_total_and_fleets_that_are_not_chosen():
+    effort = table(longline=STEADY, gillnet=DAYS, Total=np.add(STEADY, DAYS))
+    effort = effort.melt("year", var_name="fleet", value_name="effort")
+    assert load(LATE, effort=effort, use_catches="gillnet").layout.effort.effort.tolist() == [DAYS]
+
+
+def test_a_year_with_neither_catch_nor_effort_is_not_0():
+    effort = table(gillnet=[10, 20, None, *DAYS[3:9], None])
+    model = load(table(longline=STEADY), {"effort_f": {"gillnet": F_PRIOR}}, effort=effort)
+    assert model.layout.effort.effort.tolist() == [[*DAYS[:9], 90]]
+    assert load(LATE, effort=effort).layout.effort.effort[0, :5].tolist() == DAYS[:5]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"catch_sd": 0.5}, "both give"), ({"catch_cv.a": 0.5}, "is a table"), ({"sheets.catch": "High"}, "again")],
+)
+def test_a_change_that_a_table_would_override_is_refused(change, message):
+    with pytest.raises(InputError, match=message):
+        load(table(catch=STEADY), catch_cv=table(cv=[0.2] * 10)).changed(change)
+
+
+def test_years_as_numbers_and_short_names_can_be_keys():
+    model = load(table(catch=STEADY), {"F": {2005: F_PRIOR}}, index=table(a=DAYS), q_break={"a": 2006})
+    assert "[priors.F.2005]" in model.files()["model.toml"]
+    assert list(model.flat_q) == ["a", "a from 2006"]
+
+
+def test_simulated_effort_keeps_its_scale():
+    model = load(LATE, effort=table(gillnet=DAYS), process_sd=0, effort_sd=0.05)
+    effort = refpoints.simulate(model).tables["fitted"].query("component == 'effort'")
+    assert np.median(effort["observed"] / DAYS[5:]) == pytest.approx(1, abs=0.3)
+
+
+def test_a_fleet_known_only_by_effort_is_missed_by_discards_and_catch_tables():
+    model = load(table(longline=STEADY), {"effort_f": {"gillnet": 0.02}}, effort=table(gillnet=DAYS), process_sd=0)
+    shares = {"discards.released_alive": 0.5, "discards.post_release_mortality": 0.1}
+    assert "recorded catches only" in discards.changed(model, shares, Path())[1][-1]
+    future = pd.DataFrame({"year": [2011, 2012], "longline": 100})
+    warnings = refpoints.project(refpoints.fit(model, mcmc=False), catch_table=future, draws=100).warnings
+    assert any("the fit has longline, gillnet" in text for text in warnings)
