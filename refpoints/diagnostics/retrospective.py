@@ -30,6 +30,9 @@ class Peel:
 
 def _observed_years(base: Solution) -> list[int]:
     fitted = base.fitted()
+    # The only value of an index with a flat prior on q sets that q, and says nothing of the stock.
+    flat = ("q[" + fitted["series"] + "]").isin(base.model.problem().flat)
+    fitted = fitted[~flat | fitted.duplicated(["component", "series"], keep=False)]
     # An index of the year after the last catch goes with the first peel.
     return np.unique(np.minimum(fitted["year"][fitted["used"]], base.model.years[-1])).tolist()
 
@@ -85,9 +88,14 @@ def _errors(base: Solution, refit: Solution, peel: int) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["peel", "quantity", "year", "relative error", "coverage"])
 
 
+def predictable(fitted: pd.DataFrame) -> pd.Series:
+    """Effort is chosen by the fleet, and its last value beats even a model that is right."""
+    return fitted["used"] & (fitted["component"] != "effort")
+
+
 def _forecasts(base: Solution, refit: Solution, peel: int) -> pd.DataFrame:
     """The prediction of each observation in the first year left out, beside the last one that was fitted."""
-    fitted = refit.fitted()[base.fitted()["used"]].sort_values("year", kind="stable")
+    fitted = refit.fitted()[predictable(base.fitted())].sort_values("year", kind="stable")
     year = refit.model.years[-peel]
     keys = ["component", "series"]
     naive = fitted[fitted["used"]].groupby(keys, sort=False)["observed"].last().rename("naive")

@@ -9,6 +9,7 @@ RHO_RANGE = (-0.15, 0.2)
 """The usual rule of thumb for long-lived species."""
 
 _NEARLY_CONSTANT = 0.01
+_UNCHANGED = 1e-6
 
 
 def retrospective_bias(study: FitUnderCheck) -> Finding:
@@ -20,6 +21,8 @@ def retrospective_bias(study: FitUnderCheck) -> Finding:
     rho = table.set_index("quantity")["Mohn's rho"].dropna()
     if rho.empty:
         return Finding(None, "No peel has a status to compare with the full fit's.")
+    if errors["relative error"].abs().max() < _UNCHANGED:
+        return Finding(None, "No peel changes the status, so the years left out do not inform it, and test nothing.")
     outside = rho[~rho.between(*RHO_RANGE)]
     verdict = f"Over {len(peels)} peels, Mohn's rho is {'outside' if len(outside) else 'within'} -0.15 to 0.20 for "
     verdict += ", ".join(f"{name} ({value:+.2f})" for name, value in (outside if len(outside) else rho).items()) + "."
@@ -48,5 +51,10 @@ def hindcast_skill(study: FitUnderCheck) -> Finding:
     if len(still := names[poor & (table["naive error"] < _NEARLY_CONSTANT)]):
         verdict += f" The last value is hard to beat for {', '.join(still)}, where it is within 1% of the next."
     fitted = study.base.fitted(study.options.interval)
+    every = series_names(fitted[retrospective.predictable(fitted)]).unique()
+    if untested := [name for name in every if name not in set(names)]:
+        verdict += f" Not tested, with no value to predict in those years: {', '.join(untested)}."
+    if unfitted := sum(not peel.converged for peel in study.peeled):
+        verdict += f" {unfitted} of the peels did not converge, so MASE cannot be trusted."
     tables = {"hindcast": table, "hindcast predictions": forecasts, "fitted": fitted}
-    return Finding(not poor.any(), verdict, summary_rows(table, names, {"MASE": "MASE"}), tables)
+    return Finding(not (poor.any() or unfitted), verdict, summary_rows(table, names, {"MASE": "MASE"}), tables)
