@@ -35,8 +35,9 @@ def check(
 
     Args:
         source: A table, as a file or a DataFrame, or a TOML file of settings, whose tables are checked too.
-        kind: A table's is life-history, ages, lengths, catch, index, errors, series (catch and index), effort or
-            range. That of settings is model, grid, safe, screen, stock or steepness. By default the file shows it.
+        kind: A table's is life-history, ages, lengths, catch, index, errors, series (catch and index), cmsy (an ID
+            file), effort or range. That of settings is model, grid, safe, screen, stock, steepness or records. By
+            default the file shows it.
         where: The rows of a table to use, by the values of their columns: `{"Stock": "north"}`.
         columns: What the columns of ages, lengths, effort or a range are: `{"count": "CatchNo"}`.
         unit: The unit of a table's ages, lengths or effort. By default it is the heading's.

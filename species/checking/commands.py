@@ -11,7 +11,7 @@ from refpoints.reporting.options import BAD_INPUT, Format, FormatOption, OutOpti
 app = typer.Typer()
 
 _KINDS = (
-    "What it is: life-history, ages, lengths, catch, index, errors, series, effort or range; "
+    "What it is: life-history, ages, lengths, catch, index, errors, series, cmsy, effort or range; "
     "model, grid, safe, screen, stock or steepness. Default: as it looks."
 )
 

@@ -114,26 +114,9 @@ def _stock(path: Path) -> Checked:
 
 
 def _records(path: Path) -> Checked:
-    """Reads the records through their filters. The first key that only one analysis has says which it is."""
-    from refpoints.fisherydata.compositions.analysis import CompositionSettings
-    from refpoints.fisherydata.cpue.settings import CpueSettings
-    from refpoints.fisherydata.fate.settings import FateSettings
-    from refpoints.fisherydata.gear_efficiency.analysis import GearEfficiencySettings
-    from refpoints.fisherydata.inquiry import Inquiry
-    from refpoints.fisherydata.reconstruct.settings import ReconstructSettings
-    from refpoints.fisherydata.settings import FormulaSettings, RecordSettings
+    from species.checking import records
 
-    kinds: dict[str, type[RecordSettings]] = {"effort": ReconstructSettings, "formula": CpueSettings}
-    kinds |= {"bins": CompositionSettings, "fate": FateSettings, "alive_count": FateSettings}
-    keys = read_toml(path)
-    settings = next((kind for key, kind in kinds.items() if key in keys), GearEfficiencySettings).read(path)
-    names = (
-        [*settings.form.response.names(), *settings.form.predictors] if isinstance(settings, FormulaSettings) else []
-    )
-    imputed, inquiry = getattr(settings, "impute", ()), Inquiry(settings)
-    inquiry.records([name for name in names if name not in imputed], year=getattr(settings, "year", None))
-    found = inquiry.result("check", {}, {})
-    return Checked(found.warnings, tuple(found.inputs["read"]))
+    return records.read(path)
 
 
 READERS: dict[str, Callable[[Path], Checked]] = {

@@ -6,10 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from refpoints.core.errors import InputError
 from refpoints.core.tables import Table, TableAccount, TableSource, Where, normalise, read_table, roles, vocabulary
 from refpoints.core.tables.cells import holds_number
-from refpoints.core.tables.problems import report
+from refpoints.core.tables.problems import going_on, report
 from refpoints.core.tables.reading import pairs
 from refpoints.core.tables.turning import year_columns
 from refpoints.datalimited import classes, frequency_columns, series
@@ -59,6 +61,8 @@ def guess_kind(request: TableRequest) -> str:
         join=True,
         section=aquamaps.map_rows,
     )
+    if table.find("Stock") and table.find("endb.low"):
+        return "cmsy"
     if _is_of_an_age_model(table):
         raise InputError(
             f"{table.name} looks like a table of an age-structured model, whose fleets say how to read it. Check the "
@@ -119,6 +123,12 @@ def _kind_of_series(table: Table) -> str:
     if "catch" in topics:
         return "series" if "index" in topics else "catch"
     named = normalise(table.name.replace("\\", "/").rpartition("/")[2])
+    of_effort = "effort" in topics and topics <= {"effort", "maybe effort"}
+    if "index" not in topics and (of_effort or re.match(r"effort|catch(es)?cv", named)):
+        raise InputError(
+            f"{table.name} looks like the effort or the catch CVs of a production model, whose fleets say how to read "
+            "it. Check the model's file, or say what else it is with --as."
+        )
     is_index = "index" in topics or any(own.statistic for own in headings) or "cpue" in named or "ind" in named
     return "index" if is_index else "errors" if named.startswith(("secsv", "sexl", "cv")) else "catch"
 
@@ -145,7 +155,18 @@ def _frequencies(measure: str) -> Callable[[TableRequest], Checked]:
 
 def _catch(request: TableRequest) -> Checked:
     found, read = series.read_catch(request.source, series.Choice(where=request.where), request.sheet)
-    return Checked(found.notes, tuple(read))
+    other = "That is how catch-only reads it. A production model may estimate empty catches: check the model's file."
+    return Checked(found.notes + (other,) * bool(np.isnan(found.by_fleet).any()), tuple(read))
+
+
+def _cmsy(request: TableRequest) -> Checked:
+    from refpoints.datalimited.catch_only.cmsy_files import CmsyIds
+
+    ids, notes = CmsyIds(request.source, request.where, request.sheet), []
+    for stock in ids.stocks:
+        with going_on():
+            notes += [f"{stock}: {note}" for note in ids.check(stock)]
+    return Checked((*notes, "The catch file was not read, so the stocks' catches were not checked."), (ids.account(),))
 
 
 def _catch_and_index(request: TableRequest) -> Checked:
@@ -154,13 +175,13 @@ def _catch_and_index(request: TableRequest) -> Checked:
 
 
 def _index(request: TableRequest) -> Checked:
-    read = read_cells(request.source, "index", request.sheet, where=pairs(request.where, "where"))
+    read = read_cells(request.source, "index", request.sheet, where=pairs(request.where, "where"), timed=True)
     found = select_indices(read.cells, read.account["table"])
     return Checked((*read.notes, *found.notes), tuple(accounts_of({"index": read.account}, found)))
 
 
 def _errors(request: TableRequest) -> Checked:
-    read = read_cells(request.source, "se", request.sheet, where=pairs(request.where, "where"))
+    read = read_cells(request.source, "se", request.sheet, where=pairs(request.where, "where"), timed=True)
     for cell in read.cells["se"]:
         if cell.problem:
             report(InputError(cell.problem))
@@ -203,6 +224,7 @@ READERS: dict[str, Callable[[TableRequest], Checked]] = {
     "catch": _catch,
     "index": _index,
     "errors": _errors,
+    "cmsy": _cmsy,
     "series": _catch_and_index,
     "effort": _effort,
     "range": _range,

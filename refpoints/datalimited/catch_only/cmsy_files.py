@@ -14,7 +14,6 @@ from refpoints.core.tables.workbooks import Row
 from refpoints.datalimited.catch_only.estimation import MAX_R, AssumedStock
 from refpoints.datalimited.catch_only.priors import StatePrior, final_by_rule
 from refpoints.datalimited.series import Choice, catch_of_rows
-from refpoints.production.series import Series
 
 RESILIENCE = {"High": (0.6, 1.5), "Medium": (0.2, 0.8), "Low": (0.05, 0.5), "Very low": (0.015, 0.1)}
 """The range of r for each class (Froese et al. 2017)."""
@@ -49,59 +48,84 @@ class CmsyStock:
     warnings: tuple[str, ...]
 
 
+class CmsyIds:
+    """The ID file, which has a row of years and priors for each stock."""
+
+    def __init__(self, ids: TableSource, where: Where | None, sheet: str | None) -> None:
+        table = _read(ids, _ID_USES, sheet, "the ID table")
+        if table.find("ct") and not table.find("Resilience"):
+            raise InputError(f"{table.name} is a catch file. Give it first, and the file of priors as --id-file.")
+        self.reading = _reading(table, _ID_USES, {"ScientificName": "names the species"})
+        self.reading.choose_rows(pairs(where, "where"))
+        self._rows = _rows_by_stock(self.reading.table)
+        if len(self._rows) > MAX_STOCKS:
+            raise InputError(
+                f"{table.name}: {len(self._rows):,} stocks are over the limit of {MAX_STOCKS:,}. Use --where."
+            )
+        if not self._rows:
+            raise InputError(f'{table.name}: the column "Stock" is empty. Name each stock as the catch file does.')
+
+    @property
+    def stocks(self) -> list[str]:
+        return list(self._rows)
+
+    def account(self) -> TableAccount:
+        count = len(self._rows)
+        unused = ", ".join(name[:60] for name in list(self.reading.unused())[:_MOST_COLUMNS]) or "none"
+        self.reading.summary = f"the years and priors of {count:,} stock{'s' * (count > 1)}; columns not used: {unused}"
+        return self.reading.account()
+
+    def row(self, name: str) -> "_IdRow":
+        ids, (row, *again) = self.reading.table, self._rows[name]
+        if again:
+            problem = f'"{name}" is also in row {ids.row_numbers[row]}. Keep one.'
+            raise ids.error(again[0], ids.require("Stock"), problem)
+        return _IdRow(ids, row)
+
+    def check(self, name: str) -> list[str]:
+        """Read all of a stock's row that needs no catch, and give its warnings."""
+        own = self.row(name)
+        own.r()
+        own.depletion("stb")
+        list(own.priors(own.year("StartYear") or 0, own.year("EndYear") or 9999))
+        return own.warnings
+
+
 class CmsyFiles:
     """A fault in one stock's rows is raised only when that stock is asked for."""
 
     def __init__(self, catch: TableSource, ids: TableSource, where: Where | None, sheet: str | None) -> None:
-        table = _read(ids, _ID_USES, None, "the ID table")
-        if table.find("ct") and not table.find("Resilience"):
-            raise InputError(f"{table.name} is a catch file. Give it first, and the file of priors as --id-file.")
-        self._ids = _reading(table, _ID_USES, {"ScientificName": "names the species"})
-        self._ids.choose_rows(pairs(where, "where"))
-        self._id_rows = _rows_by_stock(self._ids.table)
-        if len(self._id_rows) > MAX_STOCKS:
-            raise InputError(
-                f"{table.name}: {len(self._id_rows):,} stocks are over the limit of {MAX_STOCKS:,}. Use --where."
-            )
-        if not self._id_rows:
-            raise InputError(f'{table.name}: the column "Stock" is empty. Name each stock as the catch file does.')
+        self._ids = CmsyIds(ids, where, None)
         uses = {"Stock": "names the stock", "yr": "year", "ct": "catch"}
         table = _read(catch, uses, sheet, "the catch table")
         self._catch, self._catch_rows = _reading(table, uses, {}), _rows_by_stock(table)
 
     @property
     def stocks(self) -> list[str]:
-        return list(self._id_rows)
+        return self._ids.stocks
 
     @property
     def notes(self) -> list[str]:
-        return [*self._catch.notes, *self._ids.notes]
+        return [*self._catch.notes, *self._ids.reading.notes]
 
     def accounts(self) -> list[TableAccount]:
-        others = len(self._catch_rows.keys() - self._id_rows.keys())
+        others = len(self._catch_rows.keys() - set(self.stocks))
         self._catch.conclude("catch = ct" + f"; {others:,} other stocks were not asked for" * bool(others))
-        count = len(self._id_rows)
-        unused = ", ".join(name[:60] for name in list(self._ids.unused())[:_MOST_COLUMNS]) or "none"
-        self._ids.summary = f"the years and priors of {count:,} stock{'s' * (count > 1)}; columns not used: {unused}"
         return [self._catch.account(), self._ids.account()]
 
     def stock(self, name: str) -> CmsyStock:
-        ids, catch, (row, *again) = self._ids.table, self._catch.table, self._id_rows[name]
-        if again:
-            raise ids.error(
-                again[0], ids.require("Stock"), f'"{name}" is also in row {ids.row_numbers[row]}. Keep one.'
-            )
+        own, catch = self._ids.row(name), self._catch.table
         if name not in self._catch_rows:
             hint = suggest(name, self._catch_rows)
             raise InputError(f'{catch.name}: there is no catch of "{name}". {hint if "?" in hint else "Add its rows."}')
-        own, rows = _IdRow(ids, row), self._catch_rows[name]
+        ids, row, rows = own.table, own.row, self._catch_rows[name]
         choice = Choice(own.year("StartYear"), own.year("EndYear"))
         try:
             series = catch_of_rows(catch, rows, catch.require("yr"), catch.require("ct"), choice)
         except InputError as error:
             message = str(error).replace(', key "last_year"', "")
             raise InputError(message.replace("first_year", "StartYear").replace("last_year", "EndYear")) from None
-        priors, start = list(own.priors(series)), own.depletion("stb")
+        priors, start = list(own.priors(int(series.years[0]), int(series.years[-1]))), own.depletion("stb")
         if not own.depletion("endb"):
             final, warning = final_by_rule(series)
             priors.append(final)
@@ -198,8 +222,8 @@ class _IdRow:
             raise self.error(column, f"the range is {ends[0]:g} to {ends[1]:g}. It is B/K, so keep it from 0 to 1.")
         return Uniform(low=ends[0], high=ends[1])
 
-    def priors(self, series: Series) -> Iterator[StatePrior]:
-        first, last, year = int(series.years[0]), int(series.years[-1]), self.year("int.yr")
+    def priors(self, first: int, last: int) -> Iterator[StatePrior]:
+        year = self.year("int.yr")
         if between := self.depletion("intb"):
             if year is None or not first < year <= last:
                 said = "it is empty" if year is None else f"it is {year}"

@@ -100,3 +100,33 @@ def test_shares_and_sizes_are_not_added_up(examples):
     rows = species.check(examples / "retention" / "model.toml").rows.set_index("quantity")["estimate"]
     assert rows["mean share discarded"] == pytest.approx(0.451)
     assert rows["mean size"] == pytest.approx(58.3)
+
+
+def test_an_index_may_be_of_mid_year_as_in_a_model(tmp_path):
+    result = species.check(written(tmp_path, "Year,CPUE\n2001.5,2.1\n2002.5,1.7\n"))
+    assert result.diagnostics == {"kind": "index", "problems": []}
+
+
+@pytest.mark.parametrize("name", ["effort.csv", "catch-cv.csv"])
+def test_a_models_effort_and_cvs_are_not_taken_for_catch(tmp_path, name):
+    result = species.check(written(tmp_path, "year,gillnet\n2001,1\n2002,2\n2003,2\n", name))
+    assert "Check the model's file" in result.diagnostics["problems"][0]
+
+
+def test_every_faulty_stock_of_a_cmsy_id_file_is_listed(tmp_path):
+    head = "Stock,StartYear,EndYear,Resilience,r.low,r.hi,stb.low,stb.hi,int.yr,intb.low,intb.hi,endb.low,endb.hi\n"
+    rows = "a,1990,2020,Low,,,,,,,,0.2,0.6\nb,1990,2020,Slow,,,,,,,,0.2,0.6\nc,1990,2020,Low,,,,,,,,20,60\n"
+    found = species.check(written(tmp_path, head + rows)).diagnostics
+    assert found["kind"] == "cmsy"
+    [resilience, depletion] = found["problems"]
+    assert 'row 3, column "Resilience"' in resilience
+    assert 'row 4, column "endb.hi"' in depletion
+
+
+@pytest.mark.parametrize(("file", "key"), [("fate", "fate"), ("compositions", "length"), ("gear", "gear")])
+def test_the_columns_that_settings_of_records_name_are_read(tmp_path, file, key):
+    refpoints.copy_example("observers", tmp_path / "own")
+    path = tmp_path / "own" / f"{file}.toml"
+    assert species.check(path).diagnostics["problems"] == []
+    path.write_text(path.read_text(encoding="utf-8").replace(f'\n{key} = "', f'\n{key} = "absent_'), encoding="utf-8")
+    assert "absent_" in species.check(path).diagnostics["problems"][0]
