@@ -10,6 +10,7 @@ import refpoints
 from refpoints.diagnostics.analysis import diagnose
 from refpoints.diagnostics.retrospective import skill_table
 from refpoints.inference import compiled
+from refpoints.inference.evaluation import evaluate
 from refpoints.inference.residuals import runs_test
 from refpoints.inference.sources import load_model
 
@@ -32,6 +33,9 @@ def test_mase_is_the_ratio_of_log_errors():
 
 @pytest.fixture(scope="module")
 def checked(production_file, production_fit):
+    # The check of process errors has one function of its own, which no peel uses.
+    problem = load_model(production_file).problem()
+    evaluate(problem.pointwise, problem, np.tile(problem.start, (400, 1)))
     before = compiled.compilations()
     result = diagnose(production_file, peels=10, draws=1600)
     return result, compiled.compilations() - before
