@@ -29,7 +29,10 @@ def commented(settings: type[Settings], start: str, command: str) -> str:
 
 
 def _comment(text: str) -> list[str]:
-    return textwrap.wrap(text, _WIDTH, initial_indent="# ", subsequent_indent="# ", break_on_hyphens=False)
+    # Broken over two lines, an example in backticks would look like an optional key.
+    joined = re.sub(r"`[^`]*`", lambda code: code[0].replace(" ", "\0"), text)
+    lines = textwrap.wrap(joined, _WIDTH, break_on_hyphens=False, break_long_words=False)
+    return ["# " + line.replace("\0", " ") for line in lines]
 
 
 def _table(settings: type[Settings], given: Mapping[str, Any], path: str) -> Iterator[str]:
