@@ -137,6 +137,9 @@ def kobe(result: Result) -> Figure:
         _shade(axes, (0, 1) if left else (1, width), (1, height) if above else (0, 1), colour)
         if shares:
             place, side = (0.02 if left else 0.98, 0.96 if above else 0.02), "left" if left else "right"
+            if name == "green":
+                # A stock's track starts in that quadrant's far corner.
+                place, side = (1 / width + 0.02, 0.02), "left"
             axes.text(*place, chance(shares[name]), transform=axes.transAxes, ha=side, fontweight="bold")
     axes.axvline(1, color=style.INK, linestyle="--", linewidth=0.9)
     return figure

@@ -10,6 +10,8 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from typing import Any, get_args, get_origin
 
+from pydantic import TypeAdapter, ValidationError
+
 from refpoints.core.settings import Settings
 from refpoints.core.settings_keys import SettingsKey, keys_of
 from refpoints.core.toml import SETTINGS_FORMAT_VERSION
@@ -74,7 +76,13 @@ def _inner_keys(key: SettingsKey) -> str:
 
 
 def _default(key: SettingsKey) -> str:
+    """Nothing if there is none, or if it is a marker that a user cannot write."""
     default = key.field.default
+    if isinstance(default, str) and key.field.metadata:
+        try:
+            TypeAdapter(key.field.rebuild_annotation(), config=Settings.model_config).validate_python(default)
+        except ValidationError:
+            return ""
     return _value(default) if isinstance(default, bool | int | float | str | tuple) and default not in ("", ()) else ""
 
 

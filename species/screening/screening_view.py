@@ -41,11 +41,9 @@ def plot(result: Result) -> Figure:
     x = np.array([left, 0, right])
     for category, low, high in zip(CATEGORIES, _BAND_SLOPES, _BAND_SLOPES[1:], strict=False):
         upper = np.full(3, top) if category == CATEGORIES[-1] else high * x.clip(0)
-        panel.fill_between(
-            x, low * x.clip(0), upper, color=style.RISK_COLOURS[category], alpha=0.4, linewidth=0, label=category
-        )
-    panel.hlines(f["estimate"], limit["lower"], limit["upper"], color=style.INK, linewidth=0.7, alpha=0.4)
-    panel.vlines(limit["estimate"], f["lower"], f["upper"], color=style.INK, linewidth=0.7, alpha=0.4)
+        panel.fill_between(x, low * x.clip(0), upper, color=style.RISK_COLOURS[category], linewidth=0, label=category)
+    panel.hlines(f["estimate"], limit["lower"], limit["upper"], color=style.INK, linewidth=0.7, alpha=0.7)
+    panel.vlines(limit["estimate"], f["lower"], f["upper"], color=style.INK, linewidth=0.7, alpha=0.7)
     panel.plot(limit["estimate"], f["estimate"], "o", color=style.INK, markersize=5, clip_on=False)
     _label_points(panel, list(limit.index), limit["estimate"].to_numpy(), f["estimate"].to_numpy(), (right - left, top))
     panel.set(
