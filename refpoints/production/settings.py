@@ -75,15 +75,20 @@ def _peak(value: object) -> Distribution | Fowler:
     return _uncertain(value, {})
 
 
-def _by_index(one: Callable[[object], object], *, uncertain: bool = True) -> PlainValidator:
+def _by_index(one: Callable[[object], object]) -> PlainValidator:
     """One value for every index, or a table of them by name. An `uncertain` value may itself be a table."""
 
     def validate(value: object) -> object:
-        if isinstance(value, Mapping) and not (is_distribution(value) if uncertain else "dist" in value):
+        if isinstance(value, Mapping) and "dist" not in value and not _lacks_dist(value):
             return {str(name): one(item) for name, item in value.items()}
         return one(value)
 
     return PlainValidator(validate)
+
+
+def _lacks_dist(value: Mapping[str, object]) -> bool:
+    """Indices may be called a and b, or low and high, as a distribution's parameters are. None is called cv."""
+    return is_distribution(value) and not {"cv", "sd", "log_sd", "range"}.isdisjoint(value)
 
 
 def _is_table(value: object) -> TypeGuard[Mapping[str, object]]:
@@ -284,17 +289,17 @@ class ProductionSettings(Selection):
     """An error of the log index, added to the others as a square. One value, or one for each index: `{ logbook = 0.1,
     observer = "estimated" }`. It may also be `"reweighted"`. Left out, it is 0 for an index that has other errors, and
     otherwise `"estimated"`."""
-    fixed_observation_sd: Annotated[_Numbers, _by_index(_CV, uncertain=False)] | None = None
+    fixed_observation_sd: Annotated[_Numbers, _by_index(_CV)] | None = None
     """A known error of the log index, added to the others as a square. One value, or one for each index."""
     share_observation_sd: _Groups = False
     """Groups of indices that have one `observation_sd`, or true for all."""
     share_q: _Groups = False
     """Groups of indices that have one catchability, or true for all."""
-    q_break: Annotated[tuple[int, ...] | dict[str, tuple[int, ...]], _by_index(_years, uncertain=False)] = ()
+    q_break: Annotated[tuple[int, ...] | dict[str, tuple[int, ...]], _by_index(_years)] = ()
     """The first year of each new catchability, for all indices or by index."""
     q_creep: _ByName | None = None
     """The yearly rise in catchability, as 0.02 for 2%: a number or a prior, for all indices or by index."""
-    index_timing: Annotated[_Numbers, _by_index(_TIME, uncertain=False)] | None = None
+    index_timing: Annotated[_Numbers, _by_index(_TIME)] | None = None
     """When in the year an index is observed, as 0.5 for the middle. By default, the start."""
     index_after_catch: StrictBool | None = None
     """Whether to fit index values of the year after the last catch. By default yes, unless `last_year` is set."""

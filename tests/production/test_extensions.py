@@ -106,6 +106,12 @@ def test_two_indices_may_have_rows_at_different_times(tiny):
     assert model.series.timing[:, :2].tolist() == [[0.25, 0.25], [0.75, 0.75]]
 
 
+def test_indices_may_have_the_names_of_a_distributions_parameters(tiny):
+    index = BOTH.set_axis(["year", "a", "b"], axis=1)
+    model = tiny(index=index, use_indices=["a", "b"], observation_sd={"a": 0.1, "b": 0.3}, q_creep={"b": 0.01})
+    assert [model.priors[name].centre for name in ("observation_sd[b]", "q_trend[b]")] == [0.3, 1.01]
+
+
 def test_last_year_leaves_out_the_index_of_the_year_after(tiny):
     assert tiny(index=BOTH).series.index_years[-1] == 2006
     assert tiny(index=BOTH, last_year=2005).series.index_years[-1] == 2005

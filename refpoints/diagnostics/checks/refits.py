@@ -28,6 +28,8 @@ def retrospective_bias(study: FitUnderCheck) -> Finding:
     verdict += ", ".join(f"{name} ({value:+.2f})" for name, value in (outside if len(outside) else rho).items()) + "."
     if end := retrospective.unobserved_end(study.base):
         verdict += f" The peels go back from {study.base.model.years[-end - 1]}, the last year with an observation."
+    if len(outside) and study.base.model.problem().evidence_given:
+        verdict += " A peel also drops any effort and priors on status or F of its years, which can itself move rho."
     if unfitted := sum(not peel.converged for peel in peels):
         verdict += f" {unfitted} of the peels did not converge, so rho cannot be trusted."
     refits = pd.DataFrame([{"peel": peel.years, "converged": peel.converged, **peel.diagnostics} for peel in peels])
