@@ -3,12 +3,7 @@
 from refpoints.reporting.templating import commented
 from safe.settings import SafeSettings
 
-_START = """
-stock = "OCS"
-
-[distribution]
-file = "range.geojson"
-
+FISHERY = """
 [[fishery]]
 name = "longline"
 effort = "effort.csv"
@@ -23,6 +18,12 @@ type = "longline"
 hook_spacing_m = 40
 attraction_width_km = { dist = "lognormal", median = 0.6, log_sd = 0.3 }
 """
+_START = f"""
+stock = "OCS"
+
+[distribution]
+file = "range.geojson"
+{FISHERY}"""
 
 
 def text() -> str:

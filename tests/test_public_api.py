@@ -22,6 +22,7 @@ WITHOUT_METHOD = {
     "convert",
     "copy_example",
     "list_examples",
+    "write_figures",
     "write_report",
     "write_template",
     "stocks",

@@ -166,9 +166,10 @@ def methods(result: Result) -> str:
     named = ("assessment_cv", "assessment_autocorrelation", "implementation_cv", "overrun")
     errors = keys_and_values({key: settings.get(key) or None for key in named})
     start = "posterior" if result.inputs["fit"].get("method") == "mcmc" else "estimates"
+    source = "grid" if "design" in result.inputs["fit"] else "fit"
     sentences = [
-        f"The stock was projected to {result.rows['year'].max()} from the {start} of the fit, after ISC (2014), under "
-        f"these policies: {policies}. Every policy met the same {result.draws.sizes['draw']:,} futures."
+        f"The stock was projected to {result.rows['year'].max()} from the {start} of the {source}, after ISC (2014), "
+        f"under these policies: {policies}. Every policy met the same {result.draws.sizes['draw']:,} futures."
     ]
     if settings.get("start_year"):
         sentences.append(f"The policies began in {settings['start_year']}.")
