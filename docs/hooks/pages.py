@@ -47,7 +47,7 @@ def _typeset(found: re.Match[str]) -> str:
 
 def _as_mathml(latex: str, display: str) -> str:
     """Browsers draw MathML themselves, so the site needs no script or font for it."""
-    spaced = re.sub(r"(?<=[\w}]) \\ln\b", r"\\, \\ln", latex.strip()).replace(r"\ln ", r"\ln\, ")
+    spaced = re.sub(r"(?<=[\w}]) (\\(?:ln|exp))\b", r"\\, \1", latex.strip()).replace(r"\ln ", r"\ln\, ")
     mathml = convert(spaced, display=display).replace("<mi>&#x0007E;</mi>", "<mo>∼</mo>")
     if unknown := re.search(r">(\\[A-Za-z]+)<", mathml):
         raise ValueError(f"{unknown[1]} cannot be typeset, in {latex}")
