@@ -47,8 +47,10 @@ def cpue(
     """
     options = keywords(locals())
     from refpoints.fisherydata.cpue.analysis import cpue
+    from refpoints.fisherydata.terminal import index_text
 
-    emit(cpue(file, **options), format, out)
+    result = cpue(file, **options)
+    emit(result, format, out, shown=index_text(result))
 
 
 @app.command("reconstruct")
@@ -69,8 +71,10 @@ def reconstruct(
     """
     options = keywords(locals())
     from refpoints.fisherydata.reconstruct.analysis import reconstruct
+    from refpoints.fisherydata.terminal import catch_text
 
-    emit(reconstruct(file, **options), format, out)
+    result = reconstruct(file, **options)
+    emit(result, format, out, shown=catch_text(result))
 
 
 @app.command("fate")
@@ -92,8 +96,10 @@ def fate(
     """
     options = keywords(locals())
     from refpoints.fisherydata.fate.analysis import fate
+    from refpoints.fisherydata.terminal import fate_text
 
-    emit(fate(file, **options), format, out)
+    result = fate(file, **options)
+    emit(result, format, out, shown=fate_text(result))
 
 
 @app.command("compositions")

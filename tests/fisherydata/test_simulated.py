@@ -167,3 +167,14 @@ def test_the_example_goes_from_records_to_a_fit_that_finds_the_fall(run, tmp_pat
     assert run("check", "lengths/lengths.csv", "--as", "lengths").status == 0
     efficiency = refpoints.gear_efficiency("gear.toml").rows.query("quantity == 'gear_efficiency'")
     assert (np.abs(efficiency["estimate"] - [0.55, 0.3]) < 2.5 * efficiency["sd"]).all()
+
+
+def test_fate_prints_the_dead_catch_of_the_fishery_and_not_of_the_sharks_recorded(run, tmp_path):
+    (tmp_path / "sharks.csv").write_text("year,fleet,fate\n" + "2020,A,released alive\n2020,A,dead\n" * 20)
+    (tmp_path / "catch.csv").write_text("year,fleet,catch\n2019,A,700\n2020,A,1000\n")
+    keys = 'records = "sharks.csv"\nfate = "fate"\nfleet = "fleet"\nterms = "~ 1"\ncatch = "catch.csv"\n'
+    (tmp_path / "fate.toml").write_text(keys + "post_release_mortality = 0.2\n")
+    printed = run("fate", tmp_path / "fate.toml", "--draws", 100).out
+    # Half are released, and a fifth of those die. No fate is known for 2019, so all of its catch is dead.
+    assert [line.split() for line in printed.splitlines()[2:4]] == [["2019", "700"], ["2020", "0.5", "600"]]
+    assert "dead_removals" not in printed
