@@ -1,5 +1,6 @@
 """Names in figures: short enough for their place, and in a font that has their letters."""
 
+import io
 import logging
 import textwrap
 import unicodedata
@@ -52,6 +53,12 @@ class LetteredFigure(Figure):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
             super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        """Without this, a notebook shows a figure only once pyplot has drawn something, and we never use pyplot."""
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
 
     def _wrap_titles(self, axes: Axes) -> None:
         place = axes.get_subplotspec()

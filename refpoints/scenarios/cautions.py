@@ -24,7 +24,8 @@ def of_the_fit(fitted: Result) -> Iterator[str]:
     if not fitted.converged:
         yield "The fit did not converge, so these projections cannot be relied on."
     if fitted.settings.get("method") in ("optimum", "given"):
-        yield "The fit was not sampled, so the probabilities leave out the uncertainty of its parameters. Use --mcmc."
+        mend = 'Set method = "mcmc" in the grid file' if fitted.analysis == "grid" else "Fit it with --mcmc"
+        yield f"The fit was not sampled, so the probabilities leave out the uncertainty of its parameters. {mend}."
     if fitted.settings.get("method") == "prior":
         yield "The fit is a prior-only run, which no index informs."
 
