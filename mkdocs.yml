@@ -62,6 +62,10 @@ nav:
   - Start: index.md
   - Tutorials:
       - install.md
+      - tutorials/own-stock.md
+      - tutorials/bycatch.md
+      - tutorials/observers.md
+      - tutorials/ensemble.md
   - How-to guides:
       - reports.md
       - check.md

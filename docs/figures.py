@@ -154,6 +154,35 @@ def calibration() -> Figure:
 # Tutorials
 
 
+@figure
+def tutorial_limit() -> Figure:
+    return refpoints.estimate(example("spreadsheet") / "bay-shark.xlsx").plot()
+
+
+@figure
+def tutorial_bycatch() -> Figure:
+    return species.screen(example("bycatch") / "screen.toml", fill_from_relatives=True).plot()
+
+
+@figure
+def tutorial_index() -> Figure:
+    return refpoints.cpue(example("observers") / "cpue.toml").plot()
+
+
+@figure
+def tutorial_kobe() -> Figure:
+    with chdir(example("observers")):
+        refpoints.write_report(refpoints.cpue("cpue.toml"), "index")
+        refpoints.write_report(refpoints.reconstruct("reconstruct.toml"), "caught")
+        refpoints.write_report(refpoints.fate("fate.toml"), "fate")
+        return refpoints.fit("model.toml").plot(kind="kobe")
+
+
+@figure
+def tutorial_axes() -> Figure:
+    return refpoints.grid(example("stock-synthesis") / "grid.toml", workers=1).plot(kind="axes")
+
+
 def save(drawn: Figure | Image.Image, path: Path) -> None:
     """A palette makes the file about a third of the size."""
     if isinstance(drawn, Figure):

@@ -19,9 +19,11 @@ from refpoints.core.settings_keys import keys_of
 DOCS = Path(__file__).parents[1] / "docs"
 BLOCK = re.compile(r'^```(sh|python|\w+ title="[^"]+")\n(.*?)^```', re.MULTILINE | re.DOTALL)
 PAGES = {page: page.read_text(encoding="utf-8") for page in sorted(DOCS.rglob("*.md"))}
+# test_tutorials.py runs the tutorials, and checks their output too.
+RUNNABLE = [page for page in PAGES if BLOCK.search(PAGES[page]) and page.parent.name != "tutorials"]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(PAGES[page])], ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.stem)
 def test_a_page_runs_from_top_to_bottom(page, run, tmp_path, monkeypatch):
     """A block with a title is a file that the reader is told to save."""
     monkeypatch.chdir(tmp_path)
