@@ -12,8 +12,8 @@ import pytest
 TUTORIALS = Path(__file__).parents[1] / "docs" / "tutorials"
 BLOCK = re.compile(r"^```(sh|python|text|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 NUMBER = re.compile(r"\d(?:[\d,]*\d)?(?:\.\d+)?")
-# Another processor takes other steps in MCMC. With an effective sample size of 2,000, the standard error is about 1% for
-# a quantile and 1 point for a percentage. The other pages' draws are the same everywhere.
+# Another processor takes other steps in MCMC. With an effective sample size of 2,000, the standard error is about 1%
+# for a quantile and 1 point for a percentage. The other pages' draws are the same everywhere.
 SAMPLED_SHARE, SAMPLED_POINTS = 0.08, 5
 
 
