@@ -37,6 +37,9 @@ def agrees(shown, printed, is_sampled):
 def is_in(excerpt, printed, is_sampled=False):
     """The same words, however they are spaced, and nearly the same numbers."""
     excerpt, printed = " ".join(excerpt.split()), " ".join(printed.split())
+    if is_sampled:
+        # Other draws can turn a chance of 99 into ">99".
+        printed = re.sub(r"(?<= )[<>](?=\d)", "", printed)
     pattern = f"({NUMBER.pattern})".join(map(re.escape, NUMBER.split(excerpt)))
     return any(
         all(agrees(*pair, is_sampled) for pair in zip(NUMBER.findall(excerpt), found.groups(), strict=True))
