@@ -15,6 +15,7 @@ from docs.hooks.tables import plain
 from refpoints.core import registry
 from refpoints.core.settings import Settings
 from refpoints.core.settings_keys import keys_of
+from refpoints.reporting.references import REFERENCES
 
 DOCS = Path(__file__).parents[1] / "docs"
 BLOCK = re.compile(r'^```(sh|python|\w+ title="[^"]+")\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -84,6 +85,11 @@ def test_every_citation_is_in_the_bibliography():
     cited = [found for text in texts for found in citations.CITATION.finditer(text) if found["others"]]
     assert "then-2015" in map(citations.key, cited)
     assert {found[0] for found in cited if citations.key(found) not in citations.entries()} == set()
+
+
+def test_every_work_that_a_report_cites_is_in_the_bibliography():
+    listed = {key.rstrip("ab") for key in citations.entries()}
+    assert {f"{name.split()[0].lower()}-{name[-4:]}" for name in REFERENCES} <= listed
 
 
 def test_every_figure_is_shown_and_can_be_redrawn():

@@ -6,7 +6,7 @@ _CJFAS, _ICES = "Canadian Journal of Fisheries and Aquatic Sciences", "ICES Jour
 _IATTC = "Inter-American Tropical Tuna Commission Bulletin"
 
 REFERENCES = {
-    "Beverton & Holt 1956": "Beverton, R. J. H., and Holt, S. J. 1956. A review of methods for estimating mortality "
+    "Beverton & Holt 1956": "Beverton, R. J. H., and Holt, S. J. 1956. A review of methods of estimating mortality "
     "rates in exploited fish populations, with special reference to sources of bias in catch sampling. Rapports et "
     "Procès-Verbaux des Réunions du Conseil International pour l'Exploration de la Mer 140: 67–83.",
     "Caddy 2002": "Caddy, J. F. 2002. Limit reference points, traffic lights, and holistic approaches to fisheries "
@@ -24,12 +24,9 @@ REFERENCES = {
     "Froese et al. 2017": "Froese, R., Demirel, N., Coro, G., Kleisner, K. M., and Winker, H. 2017. Estimating "
     "fisheries reference points from catch and resilience. Fish and Fisheries 18: 506–526.",
     "Froese et al. 2018": "Froese, R., Winker, H., Coro, G., Demirel, N., Tsikliras, A. C., Dimarchopoulou, D., "
-    f"Scarcella, G., et al. 2018. A new approach for estimating stock status from length frequency data. {_ICES} 75: "
-    "2004–2015.",
-    "Griffiths et al. 2019": "Griffiths, S. P., Kesner-Reyes, K., Garilao, C., Duffy, L. M., and Román, M. H. 2019. "
-    "Ecological Assessment of the Sustainable Impacts of Fisheries (EASI-Fish): a flexible vulnerability assessment "
-    "approach to quantify the cumulative impacts of fishing in data-limited settings. Marine Ecology Progress Series "
-    "625: 89–113.",
+    f"Scarcella, G., et al. 2018. A new approach for estimating stock status from length frequency data. {_ICES}. "
+    "doi:10.1093/icesjms/fsy078.",
+    "Griffiths et al. 2019": "Griffiths et al. 2019. EASI-Fish. Marine Ecology Progress Series 625: 89–113.",
     "Hisano et al. 2011": "Hisano, M., Connolly, S. R., and Robbins, W. D. 2011. Population growth rates of reef "
     "sharks with and without fishing on the Great Barrier Reef: robust estimation with multiple models. PLoS ONE 6: "
     "e25028.",

@@ -208,6 +208,6 @@ def _combine(stock: StockDraws, options: Options, streams: Streams) -> None:
                 stock.ages["combined"] += " (in part)"
                 stock.doubts.append(
                     f"{' and '.join(blind)} cannot allow for the gear, so the combined limit is probably low for it. "
-                    "The rows of euler_lotka are for the gear alone, and --rescale scales the others to it, as SAFE "
-                    "by length does."
+                    "The rows of euler_lotka are for the gear alone, and `refpoints estimate --rescale` scales the "
+                    "others to it, as SAFE by length does."
                 )
