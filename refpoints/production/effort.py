@@ -9,8 +9,9 @@ import numpy as np
 from refpoints.core.arrays import Array, BoolArray, FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.tables.reading import listed
+from refpoints.production.cells import check_cells, partner, spans
 from refpoints.production.gaps import unreported
-from refpoints.production.series import Series, check_cells, partner, spans
+from refpoints.production.series import Series
 from refpoints.production.tables import EFFORT_WORDS, Cell
 
 MAX_UNKNOWN = 1000

@@ -12,10 +12,11 @@ from refpoints.core.distributions import Distribution, Fixed, LogNormal, LogUnif
 from refpoints.core.errors import InputError
 from refpoints.core.types import Content
 from refpoints.production import curves, densities
+from refpoints.production.cells import match
 from refpoints.production.dynamics import PEAK_RANGE
 from refpoints.production.effort import FleetEffort
 from refpoints.production.layout import ProductionLayout
-from refpoints.production.series import Series, match
+from refpoints.production.series import Series
 from refpoints.production.settings import (
     ESTIMATED_OBSERVATION_SD,
     FLAT_IN_LOG_Q,

@@ -8,8 +8,9 @@ import numpy as np
 from refpoints.core.arrays import BoolArray, FloatArray, IntArray
 from refpoints.core.errors import InputError
 from refpoints.core.tables.reading import listed
+from refpoints.production.cells import check_cells, match, partner, spans
 from refpoints.production.gaps import LONGEST_GAP
-from refpoints.production.series import Series, check_cells, match, partner, spans
+from refpoints.production.series import Series
 from refpoints.production.settings import ProductionSettings
 from refpoints.production.tables import Cell, log_sd
 

@@ -1,6 +1,5 @@
 """The years, catch and indices that a model uses, chosen from its tables' cells and matched by year."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,17 +7,17 @@ import numpy as np
 
 from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import InputError, suggest
-from refpoints.core.tables import TableAccount, headings, normalise, units, vocabulary
-from refpoints.core.tables.problems import going_on, report
+from refpoints.core.tables import TableAccount, normalise
+from refpoints.core.tables.problems import report
 from refpoints.core.tables.reading import SeriesAccount, Wanted, left_out, listed, rejoined, setting
 from refpoints.production import gaps
+from refpoints.production.catch_totals import catch_by_year, in_one_unit
+from refpoints.production.cells import abouts_of, check_cells, match, partner, spans
+from refpoints.production.index_errors import standard_errors
 from refpoints.production.settings import Selection
-from refpoints.production.tables import EFFORT_WORDS, Cell, log_sd
+from refpoints.production.tables import EFFORT_WORDS, Cell
 
-MAX_YEARS = 300
 MAX_INDICES = 50
-_MAX_SE = 5.0
-_NAMES_NO_SERIES = frozenset({"cpue", "index", "catch", "landings", "days", "sets", "trips", "", *vocabulary.EFFORT})
 _UNUSED_WITHOUT_ACCOUNT = {
     "use_catches": ("cpue", "index", "effort", "se", "cv"),
     "use_indices": ("catch", "landings", "effort"),
@@ -71,9 +70,9 @@ def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, 
         mend = setting("use_catches", unnamed or ["NAME"], flags=flags)
         raise InputError(f'{name}: there is no column "catch".{unused} Rename one, or name it with {mend}.')
     removed = _without_hidden_gaps(cells["catch"], removed, settings, notes, flags)
-    scaled, unit = _in_one_unit(removed, settings, name, notes, flags)
-    catches, times = tuple(_abouts(removed)), settings.catch_multiplier
-    years, catch, early = _catch(scaled, effort_of(cells, catches), settings, name, notes)
+    scaled, unit = in_one_unit(removed, settings, name, notes, flags)
+    catches, times = tuple(abouts_of(removed)), settings.catch_multiplier
+    years, catch, early = catch_by_year(scaled, effort_of(cells, catches), settings, name, notes)
     chosen = _chosen(_without(cells.get("index", ()), removed, settings), settings, "use_indices", name)
     if cells.get("index") and not chosen and settings.use_indices is None:
         reasons = _reasons(cells["index"])
@@ -93,7 +92,7 @@ def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, 
     index, se, timing = np.full(shape, np.nan), np.zeros(shape), np.zeros(shape)
     places = [indices.index(cell.series) for cell in observed], [cell.year - years[0] for cell in observed]
     index[places] = [cell.value for cell in observed]
-    se[places] = _standard_errors(cells, observed)
+    se[places] = standard_errors(cells, observed)
     timing[places] = [cell.time for cell in observed]
     margin = gaps.LONGEST_GAP
     around = times * gaps.by_year(scaled, catches, np.arange(years[0] - margin, years[-1] + margin + 1))
@@ -106,8 +105,8 @@ def select(cells: Mapping[str, Sequence[Cell]], settings: Selection, name: str, 
 def effort_of(cells: Mapping[str, Sequence[Cell]], catches: Sequence[str]) -> list[Cell]:
     """The effort, without that of the fleets whose catch `use_catches` leaves out."""
     effort, reasons = cells.get("effort", ()), _reasons(cells["catch"])
-    columns = list(_abouts(effort))
-    others = [fleet for fleet in _abouts(cells["catch"]) if fleet not in catches and fleet not in reasons]
+    columns = list(abouts_of(effort))
+    others = [fleet for fleet in abouts_of(cells["catch"]) if fleet not in catches and fleet not in reasons]
     unused = {partner(fleet, columns, 2, EFFORT_WORDS) for fleet in others}
     unused -= {partner(fleet, columns, 2, EFFORT_WORDS) for fleet in catches}
     return [cell for cell in effort if cell.series not in unused]
@@ -117,7 +116,7 @@ def _without_hidden_gaps(
     cells: Sequence[Cell], chosen: list[Cell], settings: Selection, notes: list[str], flags: bool
 ) -> list[Cell]:
     """The fleets in place of a total that counts their missing catches as 0, or else a warning."""
-    for total in _abouts(chosen) if settings.use_catches is None and not settings.empty_is_zero else ():
+    for total in abouts_of(chosen) if settings.use_catches is None and not settings.empty_is_zero else ():
         parts, years = gaps.hidden_gaps(cells, total)
         if not years.size:
             continue
@@ -139,10 +138,10 @@ def select_indices(cells: Mapping[str, Sequence[Cell]], name: str) -> Series:
         raise InputError(f'{name}: there is no index in it. Call its column "cpue".')
     years = np.unique([cell.year for cell in chosen])
     observed = _observations(chosen, settings, years, name, notes)
-    _standard_errors(cells, observed)
+    standard_errors(cells, observed)
     notes += _choice_notes(cells, (), chosen, settings)
     empty = np.empty(0)
-    return Series(years, empty, tuple(_abouts(observed)), empty, empty, tuple(notes), (), "", empty, empty)
+    return Series(years, empty, tuple(abouts_of(observed)), empty, empty, tuple(notes), (), "", empty, empty)
 
 
 def require_where(where: Wanted, accounts: Iterable[TableAccount], name: str) -> None:
@@ -153,35 +152,12 @@ def require_where(where: Wanted, accounts: Iterable[TableAccount], name: str) ->
             raise InputError(f'{name}: where names "{column}", and no table has it. {suggest(column, known)}')
 
 
-def match(wanted: str, known: Sequence[str], place: str) -> str:
-    """The series that a setting names, in any letter case."""
-    found = [name for name in known if name == wanted]
-    found = found or [name for name in known if name.casefold() == wanted.casefold()]
-    # The name may be given without its unit, if that leaves no doubt.
-    bare = [name for name in known if name.casefold().startswith(f"{wanted.casefold()} (")]
-    found = found or (bare if len(bare) == 1 else [])
-    if not found:
-        hint = suggest(wanted, known) if known else "Add the table that holds it."
-        raise InputError(f'{place}: there is no series "{wanted}". {hint}')
-    return found[0]
-
-
-def spans(years: IntArray) -> str:
-    """Years in order, as "1990 to 1994, 2001"."""
-    runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-    return listed([f"{run[0]} to {run[-1]}" if run.size > 1 else str(run[0]) for run in runs])
-
-
-def _abouts(cells: Iterable[Cell]) -> dict[str, SeriesAccount | None]:
-    return {cell.series: cell.about for cell in cells}
-
-
 def _reasons(cells: Iterable[Cell]) -> dict[str, str]:
-    return {series: about["why"] for series, about in _abouts(cells).items() if about and about["why"]}
+    return {series: about["why"] for series, about in abouts_of(cells).items() if about and about["why"]}
 
 
 def _chosen(cells: Sequence[Cell], settings: Selection, key: str, name: str) -> list[Cell]:
-    abouts, wanted = _abouts(cells), getattr(settings, key)
+    abouts, wanted = abouts_of(cells), getattr(settings, key)
     if wanted is None:
         names = [
             series
@@ -220,140 +196,23 @@ def _choice_notes(
     cells: Mapping[str, Sequence[Cell]], catches: Sequence[Cell], indices: Sequence[Cell], settings: Selection
 ) -> list[str]:
     """What the reader chose where no setting did, and any total that a setting adds to its own parts."""
-    notes, used = [], _abouts([*catches, *indices])
+    notes, used = [], abouts_of([*catches, *indices])
     said: dict[str, str] = {}
     errors = {cell.place for kind in ("se", "cv") for cell in cells.get(kind, ())}
     for kind, wanted, chosen in (("catch", settings.use_catches, catches), ("index", settings.use_indices, indices)):
         reasons = _reasons(cell for cell in cells.get(kind, ()) if cell.place not in errors)
         if wanted is None:
-            notes += [about["warning"] for about in _abouts(chosen).values() if about and about["warning"]]
+            notes += [about["warning"] for about in abouts_of(chosen).values() if about and about["warning"]]
             unused = {series: why for series, why in reasons.items() if series not in used and "not named" not in why}
             # In a table of both kinds, a column that is neither is named once.
             unused = {series: why for series, why in unused.items() if said.get(series) != why}
             said |= unused
             taken = "counted as catch" if kind == "catch" else "taken as an index"
             notes += [f"Not {taken}, and so {text}." for text in left_out(unused)]
-        elif len(own := _abouts(chosen)) > 1:
+        elif len(own := abouts_of(chosen)) > 1:
             totals = [series for series in own if reasons.get(series) == "a total"]
             notes += [f'"{series}" is the sum of other series, which may now count twice.' for series in totals]
     return list(dict.fromkeys(notes))
-
-
-def _in_one_unit(
-    cells: list[Cell], settings: Selection, name: str, notes: list[str], flags: bool
-) -> tuple[list[Cell], str]:
-    """The catches in the unit that `unit` names, or else the one that they share, or else tonnes or fish."""
-    labels = {series: about["unit"] if about else "" for series, about in _abouts(cells).items()}
-    stated = {series: found for series, label in labels.items() if (found := units.amount(label))}
-    if not stated:
-        # Words in brackets that tell series apart are names. Those that all share may be their unit.
-        odd = min(labels.values()).strip("()") if len(set(labels.values())) == 1 else ""
-        if odd not in ("", settings.unit.casefold()) and set(odd.split()).isdisjoint(
-            vocabulary.FLEETS | vocabulary.SPECIES | vocabulary.CATCH
-        ):
-            notes.append(f'"{odd}" is not a known unit, so the catch was not converted. Results are in its unit.')
-        return cells, settings.unit
-    first, dimensions = next(iter(stated)), {dimension for dimension, _ in stated.values()} - {""}
-    unstated = [series for series in labels if series not in stated]
-    unsure = unstated and (set(stated.values()) != {("weight", 1)} or any(labels[series] for series in unstated))
-    if len(dimensions) > 1 or (unsure and settings.use_catches is None):
-        alike = [series for series in stated if stated[series][0] == stated[first][0]]
-        own = listed([f'"{series}" has {label.strip("()") or "no unit"}' for series, label in labels.items()])
-        mend = (
-            f"Give each a unit of weight, or each a number, or choose with {setting('use_catches', alike, flags=flags)}"
-        )
-        report(InputError(f"{name}: the catches cannot be added up, since their units differ: {own}. {mend}."))
-    dimension = min(dimensions, default="")
-    unit, size = (
-        (labels[first], stated[first][1]) if len(set(stated.values())) == 1 else (units.BASES.get(dimension, ""), 1.0)
-    )
-    # A multiplier far from 1 is the user's own conversion.
-    if (wanted := units.amount(settings.unit)) and 0.1 < settings.catch_multiplier < 10:
-        if dimension and wanted[0] and wanted[0] != dimension:
-            notes.append(f'unit is "{settings.unit}", but the catch is in {unit}, and so are the results.')
-        else:
-            unit, size = settings.unit, wanted[1]
-    factors = {series: own / size for series, (_, own) in stated.items() if own != size}
-    notes += [f'"{series}" was converted from {labels[series]} to {unit or "single units"}.' for series in factors]
-    scaled = [
-        cell._replace(value=cell.value * factors[cell.series]) if cell.value and cell.series in factors else cell
-        for cell in cells
-    ]
-    return scaled, unit
-
-
-def check_cells(cells: Iterable[Cell], what: str) -> None:
-    for cell in cells:
-        if cell.problem:
-            report(InputError(cell.problem))
-        elif cell.value is not None and cell.value < 0:
-            mend = f"Correct it, or leave the index empty to skip {cell.year}."
-            mend = "Give 0 or more." if what in ("catch", "effort") else mend
-            report(InputError(f"{cell.place}: the {what} is {cell.value:g}, which is negative. {mend}"))
-
-
-def _catch(
-    cells: Sequence[Cell], effort: Sequence[Cell], settings: Selection, name: str, notes: list[str]
-) -> tuple[IntArray, FloatArray, int]:
-    """The years, their total catch, and how many of them come before any record."""
-    typed = sorted({cell.year for cell in cells})
-    filled = sorted({cell.year for cell in (*cells, *effort) if cell.value is not None or cell.problem})
-    recorded = filled if settings.estimates_catch and filled else typed
-    first = recorded[0] if settings.first_year is None else settings.first_year
-    last = recorded[-1] if settings.last_year is None else settings.last_year
-    if last > max(recorded[-1] + gaps.LATE_YEARS * settings.estimates_catch, typed[-1]):
-        raise InputError(f'{name}, key "last_year": the catch ends in {recorded[-1]}, before {last}. Add the catch.')
-    if typed[0] < first and settings.first_year is None:
-        notes.append(
-            f"The catch is empty before {first}, so the model begins then. To begin earlier, set first_year and "
-            "early_catch."
-        )
-    cells = [cell for cell in cells if first <= cell.year <= last]
-    check_cells(cells, "catch")
-    start = max(first, recorded[0])
-    if last - start < 2:
-        raise InputError(f"{name}: the catch from {start} to {last} is too short. A model needs 3 years or more.")
-    totals = [] if settings.estimates_catch else _yearly_totals(cells, start, last, name)
-    if last - first >= MAX_YEARS:
-        mend = "Check the years for a slip, or set first_year."
-        raise InputError(f"{name}: {first} to {last} is over the limit of {MAX_YEARS} years. {mend}")
-    if settings.estimates_catch:
-        totals = _known_totals(cells, start, last)
-    elif empty := len({cell.series for cell in cells}) * len(totals) - sum(cell.value is not None for cell in cells):
-        notes.append(f"{empty} catches are empty in years when another fleet has one, and were taken as 0.")
-    return np.arange(first, last + 1), np.array([math.nan] * (start - first) + totals), start - first
-
-
-def _known_totals(cells: Sequence[Cell], first: int, last: int) -> list[float]:
-    by_year: dict[int, list[float]] = {}
-    for cell in cells:
-        if cell.value is not None:
-            by_year.setdefault(cell.year, []).append(cell.value)
-    return [math.fsum(by_year.get(year, [math.nan])) for year in range(first, last + 1)]
-
-
-def _yearly_totals(cells: Sequence[Cell], first: int, last: int, name: str) -> list[float]:
-    by_year: dict[int, list[Cell]] = {}
-    for cell in cells:
-        by_year.setdefault(cell.year, []).append(cell)
-    totals = []
-    for year in range(first, last + 1):
-        if year not in by_year:
-            beside = by_year[min(by_year, key=lambda other: abs(other - year - 0.1))][0] if by_year else None
-            place = f"{beside.place}: this is {beside.year}, and" if beside else f"{name}:"
-            error = InputError(f"{place} there is no row for {year}. Add its catch, which is 0 only if none was taken.")
-            if last - first >= MAX_YEARS:
-                raise error
-            report(error)
-            totals.append(math.nan)
-            continue
-        values = [cell.value for cell in by_year[year] if cell.value is not None]
-        if not values and not any(cell.problem for cell in by_year[year]):
-            mend = "Give your best estimate of it, which is 0 only if none was taken."
-            ends = " Or leave the year out, with first_year or last_year." * (year in (first, last))
-            report(InputError(f"{by_year[year][0].place}: the catch of {year} is empty. {mend}{ends}"))
-        totals.append(math.fsum(values))
-    return totals
 
 
 def _observations(
@@ -376,55 +235,9 @@ def _observations(
             notes.append(f'The index "{series}" has no value from {span}, and was left out.')
         elif outside:
             notes.append(f'{outside} values of the index "{series}" lie outside {span}, and were left out.')
-    if later := list(_abouts(cell for cell in used if cell.year > years[-1])):
+    if later := list(abouts_of(cell for cell in used if cell.year > years[-1])):
         notes.append(
             f"The {years[-1] + 1} value of {listed(later)} comes after the last catch, and is fitted to the biomass "
             "that it leaves. To leave it out, set index_after_catch = false."
         )
     return used
-
-
-def _standard_errors(cells: Mapping[str, Sequence[Cell]], observed: Sequence[Cell]) -> list[float]:
-    kind = next((kind for kind in ("se", "cv") if kind in cells), None)
-    if kind is None:
-        return [0.0] * len(observed)
-    errors = {(cell.series, cell.year): cell for cell in cells[kind]}
-    indices = list(_abouts(observed))
-    names = {series: partner(series, list(_abouts(cells[kind])), len(indices)) for series in indices}
-    found = [0.0] * len(observed)
-    for at, cell in enumerate(observed):
-        with going_on():
-            found[at] = _standard_error(cell, errors.get((names[cell.series], cell.year)), kind)
-    return found
-
-
-def partner(series: str, known: list[str], count: int, ignoring: frozenset[str] = frozenset()) -> str:
-    """Which of another table's columns goes with one of `count` series, or "".
-
-    The errors of "JPN (kg/hook)" may be headed "jpn" or "JPN_se", and those of a lone series just "SE".
-    """
-
-    def words(name: str) -> set[str]:
-        heading = headings.parse(name)
-        return {*heading.name, *heading.unread, heading.sex} - _NAMES_NO_SERIES - ignoring
-
-    same = [name for name in known if name.casefold() == series.casefold()]
-    alike = [name for name in known if words(name) == words(series) or (count == 1 and not words(name))]
-    return same[0] if same else alike[0] if len(alike) == 1 else ""
-
-
-def _standard_error(cell: Cell, error: Cell | None, kind: str) -> float:
-    if error is None:
-        raise InputError(
-            f'{cell.place}: there is no {kind.upper()} for "{cell.series}" in {cell.year}. '
-            "Give the errors the same series names and years as the indices."
-        )
-    check_cells([error], kind.upper())
-    if error.value is None:
-        raise InputError(f"{error.place}: the cell is empty, but the index has a value in {cell.year}. Fill it in.")
-    if error.value > _MAX_SE:
-        raise InputError(
-            f"{error.place}: {error.value:g} is too large for the {kind.upper()} of a log index. "
-            'Give it relative to the index, as 0.2 for 20%, or put "(%)" in the heading.'
-        )
-    return error.value if kind == "se" else log_sd(error.value)

@@ -8,7 +8,8 @@ import numpy as np
 
 from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import InputError
-from refpoints.production.series import Series, match
+from refpoints.production.cells import match
+from refpoints.production.series import Series
 from refpoints.production.settings import ProductionSettings
 
 _JOIN = " + "

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from refpoints.core.errors import InputError
-from refpoints.production.series import Series, match
+from refpoints.production.cells import match
+from refpoints.production.series import Series
 from refpoints.production.settings import ProductionSettings
 
 
