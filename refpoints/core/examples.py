@@ -44,6 +44,8 @@ def copy_example(name: str, folder: PathLike) -> list[Path]:
     if name.lower() not in known:
         raise InputError(f'there is no example "{name}". {suggest(name, known)}')
     source, folder = _FOLDER / name.lower(), Path(folder)
-    files = sorted(path.relative_to(source) for path in source.rglob("*") if path.is_file())
+    found = (path.relative_to(source) for path in source.rglob("*") if path.is_file())
+    # pip compiles an example's scripts when it installs them.
+    files = sorted(file for file in found if "__pycache__" not in file.parts)
     write_new_files(folder, {str(file): (source / file).read_bytes() for file in files})
     return [folder / file for file in files]

@@ -1,4 +1,5 @@
 import io
+import py_compile
 import re
 import subprocess
 import sys
@@ -73,6 +74,16 @@ def test_an_example_is_never_copied_over_other_work(run, tmp_path):
     (tmp_path / "wide.csv").write_text("mine")
     assert run("example", "life-history", tmp_path).status == 2
     assert (tmp_path / "wide.csv").read_text() == "mine"
+
+
+def test_an_installed_example_is_copied_without_its_compiled_scripts(tmp_path, monkeypatch):
+    installed = tmp_path / "installed" / "bay"
+    installed.mkdir(parents=True)
+    (installed / "README.md").write_text("# A bay")
+    (installed / "simulate.py").write_text("pass")
+    py_compile.compile(installed / "simulate.py")
+    monkeypatch.setattr("refpoints.core.examples._FOLDER", installed.parent)
+    assert [file.name for file in refpoints.copy_example("bay", tmp_path / "mine")] == ["README.md", "simulate.py"]
 
 
 def test_the_page_is_self_contained_and_escapes_users_text(run, tmp_path):
