@@ -26,3 +26,13 @@ def stream(seed: int, *labels: str | int) -> np.random.Generator:
     check_seed(seed)
     digest = hashlib.sha256("\0".join(map(str, labels)).encode()).digest()
     return np.random.default_rng([seed, int.from_bytes(digest[:16], "little")])
+
+
+def symmetric_root(covariance: FloatArray) -> FloatArray:
+    """The matrix that turns standard normal draws into draws with this covariance, which may be singular.
+
+    Rounding can flip or turn the eigenvectors, so draws along them would change with the machine and its number of
+    threads. This root does not.
+    """
+    variances, axes = np.linalg.eigh(covariance)
+    return (axes * np.sqrt(variances.clip(0))) @ axes.T

@@ -11,6 +11,7 @@ from refpoints import InputError
 from refpoints.core.tables import Reading, read_table
 from refpoints.fisherydata.mixed.families import FAMILIES, Response
 from refpoints.fisherydata.mixed.formula import Formula
+from refpoints.fisherydata.mixed.maximum import Maximum
 from refpoints.fisherydata.mixed.model import Glmm, ModelForm
 from refpoints.fisherydata.records import RecordTable
 
@@ -119,3 +120,14 @@ def test_the_tweedie_density_adds_up_to_1_with_the_right_mean(extras):
 
     assert density(0.0) + integrate.quad(density, 0, 80, points=[3])[0] == pytest.approx(1)
     assert integrate.quad(lambda y: y * density(y), 0, 80, points=[3])[0] == pytest.approx(3)
+
+
+def test_rounding_in_a_covariance_does_not_change_the_draws():
+    # Equal correlations give equal eigenvalues, whose eigenvectors turn at the least change.
+    covariance = (np.eye(6) + 0.5) * np.outer(np.arange(1, 7), np.arange(1, 7))
+    noise = np.random.default_rng(2).normal(0, 1e-13, (6, 6))
+    exact, rounded = (
+        Maximum(np.zeros(6), 0.0, own, np.zeros(6, bool), True) for own in (covariance, covariance + noise + noise.T)
+    )
+    assert exact.root @ exact.root.T == pytest.approx(covariance)
+    assert rounded.draw(np.random.default_rng(1), 5) == pytest.approx(exact.draw(np.random.default_rng(1), 5))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from refpoints.core.arrays import FloatArray, stream
+from refpoints.core.arrays import FloatArray, stream, symmetric_root
 from refpoints.core.errors import InputError
 from refpoints.fisherydata.mixed.model import Glmm
 from refpoints.fisherydata.records import Column, RecordTable, coded, levels_of
@@ -73,4 +73,4 @@ def with_errors(
         # Centring the derivatives too shares the error among all years. Otherwise the first would have none.
         covariance += part.covariance(*(centred(np.array([own[at][side] for own in slopes]).T).T for side in (0, 1)))
     logs = centred(np.array(means))
-    return logs, covariance, rng.multivariate_normal(logs, covariance, size, method="eigh", check_valid="ignore")
+    return logs, covariance, logs + rng.standard_normal((size, logs.size)) @ symmetric_root(covariance)

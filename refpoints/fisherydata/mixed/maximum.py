@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from refpoints.core.arrays import BoolArray, FloatArray
+from refpoints.core.arrays import BoolArray, FloatArray, symmetric_root
 
 Cost: TypeAlias = Callable[[FloatArray], tuple[float, FloatArray]]
 """The negative log likelihood and its gradient."""
@@ -33,8 +33,7 @@ class Maximum:
     @property
     def root(self) -> FloatArray:
         scale = np.sqrt(np.diag(self.covariance)) + self.held
-        variances, directions = np.linalg.eigh(self.covariance / scale / scale[:, None])
-        return scale[:, None] * directions * np.sqrt(np.maximum(variances, 0))
+        return scale[:, None] * symmetric_root(self.covariance / scale / scale[:, None])
 
 
 def whitening(information: FloatArray) -> FloatArray:

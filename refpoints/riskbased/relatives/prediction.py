@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from refpoints.core.arrays import BoolArray, FloatArray
+from refpoints.core.arrays import BoolArray, FloatArray, symmetric_root
 from refpoints.riskbased.relatives.model import (
     LENGTHS,
     LOADINGS,
@@ -99,10 +99,7 @@ class Prediction:
             gain = self.gain[:, [list(self.known).index(name) for name in varied]]
             moves = gain @ np.stack([logs[name] - logs[name].mean() for name in varied])
             centre, covariance = centre + moves, covariance - moves @ moves.T / size
-        variances, axes = np.linalg.eigh(covariance)
-        # The symmetric root, unlike the axes themselves, is the same on every machine.
-        root = (axes * np.sqrt(variances.clip(0))) @ axes.T
-        drawn = centre + root @ rng.standard_normal(centre.shape)
+        drawn = centre + symmetric_root(covariance) @ rng.standard_normal(centre.shape)
         logs |= dict(zip(self.names, drawn, strict=True))
         pairs = [pair for pair in _ORDERED if set(pair) <= logs.keys() and set(pair) & set(self.names)]
         rows = np.flatnonzero(_impossible(logs, pairs, np.arange(size)))
