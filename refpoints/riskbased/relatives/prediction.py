@@ -99,7 +99,8 @@ class Prediction:
             gain = self.gain[:, [list(self.known).index(name) for name in varied]]
             moves = gain @ np.stack([logs[name] - logs[name].mean() for name in varied])
             centre, covariance = centre + moves, covariance - moves @ moves.T / size
-        drawn = centre + symmetric_root(covariance) @ rng.standard_normal(centre.shape)
+        root = symmetric_root(covariance)
+        drawn = centre + root @ rng.standard_normal(centre.shape)
         logs |= dict(zip(self.names, drawn, strict=True))
         pairs = [pair for pair in _ORDERED if set(pair) <= logs.keys() and set(pair) & set(self.names)]
         rows = np.flatnonzero(_impossible(logs, pairs, np.arange(size)))
