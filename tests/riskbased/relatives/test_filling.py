@@ -225,7 +225,7 @@ def test_a_ranking_s_page_has_few_columns_and_says_when_the_first_rank_is_shared
     (tmp_path / "list.csv").write_text("stock\nCentrophorus uyato\nCentrophorus isodon\nCarcharhinus falciformis\n")
     run("screen", tmp_path / "list.csv", FLAG, "--draws", 200, "--out", tmp_path / "out")
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
-    heading = re.search(r'wide"><table class="searchable">\s*<thead>(.*?)</thead>', page)[1]
+    heading = re.search(r'wide"[^>]*><table class="searchable">\s*<thead>(.*?)</thead>', page)[1]
     assert heading.count("</th>") <= 14 and "shares that rank with 1 more" in page
     assert "poor: predicted from genus Centrophorus" in page and "Centrophoridae, Squaliformes" in page
 
