@@ -174,7 +174,7 @@ def load(path: PathLike) -> Result:
     given = str(path)
     path = Path(path) / RESULT_FILE if Path(path).is_dir() else Path(path)
     if not path.is_file():
-        raise InputError(f"{path}: there is no such file.")
+        raise InputError(f"{path}: there is no such file. Give the folder of a result, which --out writes.")
     result = Result(**decode(path))
     note_loaded(given, result.call)
     return result

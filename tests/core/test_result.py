@@ -78,6 +78,11 @@ def test_later_formats_and_other_files_are_refused(result, tmp_path):
         refpoints.load(path)
 
 
+def test_a_folder_with_no_result_is_refused_with_the_mend(tmp_path):
+    with pytest.raises(refpoints.InputError, match=r"no such file.*--out"):
+        refpoints.load(tmp_path)
+
+
 def test_a_saved_result_cannot_name_a_module_to_import(result):
     with pytest.raises(refpoints.InputError, match="no plot"):
         dataclasses.replace(result, analysis="os.path").plot()
