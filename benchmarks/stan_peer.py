@@ -2,8 +2,8 @@
 
     python benchmarks/stan_peer.py [PYTHON]
 
-PYTHON is an interpreter that has pystan, which needs a C++ compiler. By default it is this one. Stan's model is centred:
-non-centred, it samples both stocks far more slowly.
+PYTHON is an interpreter that has pystan, which needs a C++ compiler. By default it is this one. Stan's model is
+centred: non-centred, it samples both stocks far more slowly.
 """
 
 import json
