@@ -80,7 +80,8 @@ def _covariance_root(
     residual = by_cell @ (catch - expected)
     dispersion = np.sum(residual**2 / (1 - leverage)) / expected.sum()
     values, vectors = np.linalg.eigh(inverse @ (scores.T @ scores + dispersion * penalty) @ inverse)
-    return vectors * np.sqrt(np.maximum(values, 0))
+    # The symmetric root is unique. The signs of eigenvectors differ between machines, and so would the draws.
+    return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
 
 
 def _basis(places: FloatArray) -> sparse.csr_array:
