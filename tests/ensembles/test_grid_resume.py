@@ -61,7 +61,7 @@ def test_a_change_refits_only_the_runs_that_it_touches(again, folder, tmp_path):
         ("model.toml", "Test shark", "Another name", 0),
         ("released.csv", "2015,0.5", "2015,0.6", 3),
         ("grid-1.toml", "0.3]", "0.35]", 2),
-        ("index.csv", "2015,", "2015,1.2\n2016,", 6),
+        ("index.csv", "2015,", "2015,1.2\n2017,", 6),
     ):
         edit(folder / file, old, new)
         assert fitted(again()) == count, new
