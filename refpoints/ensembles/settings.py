@@ -175,7 +175,7 @@ class GridSettings(Settings):
     hessian: StrictBool = False
     """Whether an optimum fails if its Hessian is not positive definite. It also names parameters at a bound."""
     draws: int | None = None
-    """A fixed number of MCMC draws for each run. Left out, each runs until it converges."""
+    """A fixed number of MCMC draws for each run. Left out, each runs on until it converges or reaches its limit."""
     chains: int | None = None
     """The number of MCMC chains in each run. Left out, it is as for `fit`."""
     warmup: int | None = None

@@ -85,7 +85,7 @@ def _short_runs(ensemble: Ensemble) -> Iterator[str]:
             f"{len(short):,} runs are pooled that would not have converged as fits of their own: R-hat reaches "
             f"{max(own['max_rhat'] for own in short):.3f}, the effective sample size falls to "
             f"{min(own['min_ess'] for own in short):.0f}, and {diverged:.1%} of their transitions diverged. "
-            'Leave out "draws" to run each until it converges.'
+            'Leave out "draws" to let each run go on for longer.'
         )
     if ensemble.pooled_ess < LEAST_ESS:
         yield f"The ensemble's effective sample size is {ensemble.pooled_ess:.0f}, under {LEAST_ESS}. Raise the draws."

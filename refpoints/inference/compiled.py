@@ -25,10 +25,9 @@ from refpoints.core.version import __version__
 
 jax.config.update("jax_enable_x64", True)
 
-# Our arrays are so small that handing work to other threads nearly doubles the cost of a gradient. So compiled code
-# runs in the thread that calls it. XLA reads all of these settings when it first runs.
+# Our arrays are so small that handing work to other threads adds much to the cost of a gradient. So compiled code
+# starts in the thread that calls it. XLA reads all of these settings when it first runs.
 jax.config.update("jax_cpu_enable_async_dispatch", False)
-os.environ.setdefault("PJRT_NPROC", "1")
 
 # The first option makes a whole loop one kernel, which runs in about half the time. The others halve the time to
 # compile. XLA ignores any that it does not know.

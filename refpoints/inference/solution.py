@@ -50,6 +50,8 @@ class Solution:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     diagnostics: Record = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    sampler_warnings: list[str] = field(default_factory=list)
+    """Those of `warnings` that are about the chains."""
     converged: bool = True
 
     @property
@@ -170,6 +172,7 @@ def _sampled(model: Model, method: Method, seed: int, progress: Progress) -> Sol
         tables=tables | {"convergence": drawn.convergence},
         diagnostics=drawn.diagnostics,
         warnings=warnings + drawn.warnings,
+        sampler_warnings=drawn.warnings,
         converged=drawn.converged,
     )
 

@@ -114,7 +114,7 @@ def _judged(solution: Solution, short: bool) -> Run:
         found["first_start_is_best"] = "all at once" in optima["starts"].iloc[0]
     if short and not solution.converged and _can_be_pooled(solution):
         # The ensemble reports on such runs together.
-        found["short"], warnings = True, []
+        found["short"], warnings = True, [text for text in warnings if text not in solution.sampler_warnings]
     names = solution.model.quantity_names
     status = {name: solution.quantities[name] for name in (names.depletion, names.over_msy, "F/F_msy")}
     broken = [f"{name} is not a number." for name, values in status.items() if not np.isfinite(values).all()]

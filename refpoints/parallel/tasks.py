@@ -102,7 +102,8 @@ def local_pool(workers: int) -> Iterator[Pool]:
     # Unlike multiprocessing, loky does not run the user's script again in each worker.
     import loky
 
-    threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+    # The last is JAX's. It suits only a worker: in a lone fit, chains would queue for that one thread.
+    threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "PJRT_NPROC"), "1")
     start = partial(_start_worker, os.getpid())
     executor = loky.ProcessPoolExecutor(workers, initializer=start, env=threads)
     finished = False
