@@ -10,7 +10,7 @@ from sklearn.linear_model import PoissonRegressor
 from sklearn.metrics import mean_poisson_deviance
 from sklearn.preprocessing import SplineTransformer
 
-from refpoints.core.arrays import FloatArray, IntArray, stream
+from refpoints.core.arrays import FloatArray, IntArray, stream, symmetric_root
 
 _PENALTIES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
 _FOLDS = 5
@@ -79,9 +79,7 @@ def _covariance_root(
     scores = (by_cell @ (design * (catch - expected)[:, None])).toarray() / (1 - leverage[:, None])
     residual = by_cell @ (catch - expected)
     dispersion = np.sum(residual**2 / (1 - leverage)) / expected.sum()
-    values, vectors = np.linalg.eigh(inverse @ (scores.T @ scores + dispersion * penalty) @ inverse)
-    # The symmetric root is unique. The signs of eigenvectors differ between machines, and so would the draws.
-    return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    return symmetric_root(inverse @ (scores.T @ scores + dispersion * penalty) @ inverse)
 
 
 def _basis(places: FloatArray) -> sparse.csr_array:

@@ -1,6 +1,7 @@
 """Cells of a model's tables: checking them, and matching their series by name."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from refpoints.core.tables.reading import SeriesAccount, listed
 from refpoints.production.tables import Cell
 
 _NAMES_NO_SERIES = frozenset({"cpue", "index", "catch", "landings", "days", "sets", "trips", "", *vocabulary.EFFORT})
+
+_Value = TypeVar("_Value")
 
 
 def match(wanted: str, known: Sequence[str], place: str) -> str:
@@ -25,6 +28,16 @@ def match(wanted: str, known: Sequence[str], place: str) -> str:
         hint = suggest(wanted, known) if known else "Add the table that holds it."
         raise InputError(f'{place}: there is no series "{wanted}". {hint}')
     return found[0]
+
+
+def by_index(
+    value: dict[str, _Value] | _Value | None, indices: Sequence[str], known: Sequence[str], place: str
+) -> Mapping[str, _Value | None]:
+    """A setting's value for each index in use, or None."""
+    if not isinstance(value, dict):
+        return dict.fromkeys(indices, value)
+    named = {match(name, known, place): item for name, item in value.items()}
+    return {name: named.get(name) for name in indices}
 
 
 def partner(series: str, known: list[str], count: int, ignoring: frozenset[str] = frozenset()) -> str:

@@ -27,18 +27,13 @@ def production(shape: str, x: Values, r: Values, n: Values) -> Values:
     return curves.fletcher_schaefer(x, r, n) if shape == "fletcher-schaefer" else curves.pella_tomlinson(x, r, n)
 
 
-def survival(shape: str, x: Values, r: Values, n: Values, catch_over_k: Values) -> Values:
-    """Next year's biomass over this year's, before process error."""
-    return 1 + (production(shape, x, r, n) - catch_over_k) / x
-
-
 def survival_of(shape: str, x: Values, values: Mapping[str, Values], catch_over_k: Values) -> Values:
-    """`survival`, given the parameters by name. Below B/K = `depensation`, production falls in proportion."""
+    """Next year's biomass over this year's, before process error. Below `depensation`, production falls with B/K."""
     r = values["r"]
     if "depensation" in values:
         threshold = _threshold(values)
         r = r * (1 + (x < threshold) * (x / threshold - 1))
-    return survival(shape, x, r, values["n"], catch_over_k)
+    return 1 + (production(shape, x, r, values["n"]) - catch_over_k) / x
 
 
 def _threshold(values: Mapping[str, Values]) -> Values:

@@ -10,7 +10,7 @@ from refpoints.core.arrays import Array, BoolArray, FloatArray
 from refpoints.core.errors import InputError
 from refpoints.core.tables.reading import listed
 from refpoints.production.cells import check_cells, partner, spans
-from refpoints.production.gaps import unreported
+from refpoints.production.gaps import by_year, unreported
 from refpoints.production.series import Series
 from refpoints.production.tables import EFFORT_WORDS, Cell
 
@@ -93,8 +93,7 @@ def fleet_effort(series: Series, cells: Sequence[Cell], with_prior: Sequence[str
                 f'it that fleet\'s name. If none of its catch is known, give it a prior: effort_f = {{ "{column}" = '
                 '{ dist = "lognormal", median = 0.05, log_sd = 0.5 } }, under [priors].'
             )
-        by_year = {cell.year: cell.value for cell in cells if cell.series == column}
-        effort = np.array([by_year.get(year) for year in series.years.tolist()], float)
+        effort = by_year(cells, [column], series.years)[0]
         catch = series.by_fleet[series.catches.index(fleet)] if column in catches else nothing
         if not (np.isnan(catch) & (effort > 0)).any():
             notes.append(f'The catch of "{fleet}" is known wherever it has effort, so its effort is not used.')

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from refpoints.core.distributions import Distribution, Fixed, LogNormal, LogUnif
 from refpoints.core.errors import InputError
 from refpoints.core.types import Content
 from refpoints.production import curves, densities
-from refpoints.production.cells import match
+from refpoints.production.cells import by_index
 from refpoints.production.dynamics import PEAK_RANGE
 from refpoints.production.effort import FleetEffort
 from refpoints.production.layout import ProductionLayout
@@ -35,8 +35,6 @@ _MAY_BE_ZERO = ("process_sd", "observation_sd", "early_catch")
 _MOST_CREEP = 0.3
 _EFFORT_SD, _EFFORT_F = LogNormal(median=0.3, log_sd=0.5), LogUniform(low=1e-5, high=1.5)
 _LEAST_PAIRED = 3
-
-_Value = TypeVar("_Value")
 
 
 def fowler(r: float, generation_time: float) -> float:
@@ -76,16 +74,6 @@ def r_from_stock(spec: Content, place: str, folder: Path) -> tuple[LogNormal, li
     note = f"The prior of r, {prior}, is fitted to Euler-Lotka draws for {history.code}"
     note += f", without the {100 * dropped:.2g}% that are not above 0." if dropped else "."
     return prior, [note, *(text for text in points.warnings if "are borrowed" in text or "are assumed" in text)]
-
-
-def by_index(
-    value: dict[str, _Value] | _Value | None, indices: tuple[str, ...], known: list[str], place: str
-) -> Mapping[str, _Value | None]:
-    """A setting's value for each index in use, or None."""
-    if not isinstance(value, dict):
-        return dict.fromkeys(indices, value)
-    named = {match(name, known, place): item for name, item in value.items()}
-    return {name: named.get(name) for name in indices}
 
 
 def resolve(

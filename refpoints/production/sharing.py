@@ -1,6 +1,6 @@
 """Which observations share a catchability, and which indices share an estimated error."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from refpoints.core.arrays import FloatArray, IntArray
 from refpoints.core.errors import InputError
-from refpoints.production.cells import match
+from refpoints.production.cells import by_index, match
 from refpoints.production.series import Series
 from refpoints.production.settings import ProductionSettings
 
@@ -33,14 +33,14 @@ def sharing(series: Series, settings: ProductionSettings, known: Sequence[str], 
     """`known` are all the index table's series. Settings may name those that are not in use."""
     variances = _groups(settings.share_observation_sd, series.indices, known, f'{name}, key "share_observation_sd"')
     place = f'{name}, key "q_break"'
-    breaks = _breaks(settings.q_break, series.indices, known, place)
+    breaks = by_index(settings.q_break, series.indices, known, place)
     years = series.index_years
     catchabilities: dict[str, tuple[str, ...]] = {}
     at, elapsed = np.zeros(series.index.shape, int), np.zeros(series.index.shape)
     for label, members in _groups(settings.share_q, series.indices, known, f'{name}, key "share_q"').items():
         rows = [series.indices.index(member) for member in members]
         seen = years[~np.isnan(series.index[rows]).all(axis=0)]
-        starts = sorted({year for member in members for year in breaks.get(member, ())})
+        starts = sorted({year for member in members for year in breaks[member] or ()})
         for first, following in pairwise([None, *starts, None]):
             period = (years >= (first or years[0])) & (years < (following or years[-1] + 1))
             if not np.isin(years[period], seen).any():
@@ -52,14 +52,6 @@ def sharing(series: Series, settings: ProductionSettings, known: Sequence[str], 
             catchabilities[f"{label} from {first}" if first else label] = members
         elapsed[rows] = years - seen[0]
     return Sharing(catchabilities, at, variances, elapsed)
-
-
-def _breaks(
-    given: Mapping[str, Sequence[int]] | Sequence[int], indices: Sequence[str], known: Sequence[str], place: str
-) -> Mapping[str, Sequence[int]]:
-    if isinstance(given, Mapping):
-        return {match(index, known, place): years for index, years in given.items()}
-    return dict.fromkeys(indices, given)
 
 
 def _groups(

@@ -6,18 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from refpoints.core.errors import InputError
-from refpoints.production.cells import match
+from refpoints.production.cells import by_index
 from refpoints.production.series import Series
 from refpoints.production.settings import ProductionSettings
 
 
 def timed(series: Series, settings: ProductionSettings, known: Sequence[str], name: str) -> Series:
     """With the times that `index_timing` gives. An index after the start of any year needs the next year's biomass."""
-    given, place = settings.index_timing, f'{name}, key "index_timing"'
-    named = {match(index, known, place): time for index, time in given.items()} if isinstance(given, dict) else {}
+    place = f'{name}, key "index_timing"'
+    times = by_index(settings.index_timing, series.indices, known, place)
     timing, observed, notes = series.timing.copy(), ~np.isnan(series.index), list(series.notes)
-    for row, index in enumerate(series.indices):
-        time = named.get(index) if isinstance(given, dict) else given
+    for row, (index, time) in enumerate(times.items()):
         if timing[row].any() and time is not None and (timing[row][observed[row]] != time).any():
             raise InputError(f'{place}: the years of "{index}" already give its time, as 1991.5 does. Keep one.')
         if timing[row].any():
